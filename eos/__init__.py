@@ -1,0 +1,1 @@
+"""The gas: which substance a name means, and its fugacity and density."""

@@ -1,0 +1,1 @@
+"""The adsorbed phase, in numbers only: SI units and fugacities."""

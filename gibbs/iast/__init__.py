@@ -1,0 +1,1 @@
+"""Solvers for the ideal adsorbed solution (Mangano, Friedrich and Brandani, 2015)."""

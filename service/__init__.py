@@ -1,0 +1,1 @@
+"""The ways in: command line, batch audit and HTTP."""

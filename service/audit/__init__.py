@@ -1,0 +1,1 @@
+"""Checking every mixture in a folder."""

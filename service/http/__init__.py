@@ -1,0 +1,1 @@
+"""The validation service and its page."""

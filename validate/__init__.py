@@ -1,0 +1,1 @@
+"""Judgement: checks of data, screens of models, fits, and their reports."""

@@ -1,0 +1,1 @@
+"""Consistency tests of measurements, one file each."""

@@ -1,0 +1,1 @@
+"""Fits of pure isotherms and of excess models."""

@@ -1,0 +1,1 @@
+"""One flexible potential fitted to all rows, on which the thermodynamic checks rest."""

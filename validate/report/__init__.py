@@ -1,0 +1,1 @@
+"""Findings, reports and the forms in which people read them."""

@@ -1,0 +1,40 @@
+"""What one test concludes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from .figure import Figure
+
+Verdict = Literal["pass", "fail", "inconclusive"]
+FindingVerdict = Literal["pass", "fail", "inconclusive", "not-applicable"]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The physical quantity behind a statistic, in SI, with its standard uncertainty."""
+
+    label: str
+    value: float
+    uncertainty: float | None = None
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A test fails when `statistic` exceeds `threshold`; for data both are in standard deviations.
+
+    `rows` are positions in the report's data. `advice` is what to do or measure next. `state` is
+    where a model shows the finding: temperature, pressure and y, in SI.
+    """
+
+    check: str
+    verdict: FindingVerdict
+    message: str
+    statistic: float | None = None
+    threshold: float | None = None
+    rows: tuple[int, ...] = ()
+    estimate: Estimate | None = None
+    advice: str = ""
+    state: Mapping[str, float | list[float]] | None = None
+    figures: tuple[Figure, ...] = ()

@@ -1,0 +1,84 @@
+"""The answer to one question, with all that is needed to read and to repeat it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from ...datasets.dataset import Dataset
+from ...datasets.display import DisplayUnits
+from .figure import Figure, Table
+from .finding import Finding, Verdict
+
+SCHEMA = "duhem.report/1"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Report:
+    """`summary` gives the reason for the verdict, and `advice` what to do next.
+
+    `notes` lists each assumption. `results` are further JSON keys, in SI; `tables` and `figures`
+    show them to people. `inputs` maps file names to their SHA-256.
+    """
+
+    kind: Literal["check", "screen", "fit", "gravimetry", "audit", "solve"]
+    source: str
+    components: tuple[str, ...]
+    verdict: Verdict
+    summary: str
+    findings: tuple[Finding, ...] = ()
+    advice: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    data: Dataset | None = None
+    results: Mapping[str, Any] = field(default_factory=dict)
+    tables: tuple[Table, ...] = ()
+    figures: tuple[Figure, ...] = ()
+    loading_unit: str = "mol/kg"
+    units: DisplayUnits = field(default_factory=DisplayUnits)
+    options: Mapping[str, str] = field(default_factory=dict)
+    inputs: Mapping[str, str] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document: SI throughout, and null for NaN."""
+        document = {
+            "schema": SCHEMA,
+            "kind": self.kind,
+            "source": self.source,
+            "components": self.components,
+            "loading_unit": self.loading_unit,
+            "verdict": self.verdict,
+            "summary": self.summary,
+            "advice": self.advice,
+            "findings": [_finding(finding) for finding in self.findings],
+            "notes": self.notes,
+            **self.results,
+            "options": self.options,
+            "inputs": self.inputs,
+            "data": [] if self.data is None else _rows(self.data),
+        }
+        return {key: plain(value) for key, value in document.items()}
+
+
+def plain(value: Any) -> Any:
+    """A value as JSON can hold it."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _finding(finding: Finding) -> dict[str, Any]:
+    keys = ("check", "verdict", "statistic", "threshold", "rows", "message", "advice", "state")
+    estimate = finding.estimate and asdict(finding.estimate)
+    return {key: getattr(finding, key) for key in keys} | {"estimate": estimate}
+
+
+def _rows(data: Dataset) -> list[dict[str, Any]]:
+    keys = ("source", "line", "temperature", "pressure", "y", "loading")
+    columns = [getattr(data, key).tolist() for key in keys]
+    return [dict(zip(keys, row, strict=True)) for row in zip(*columns, strict=True)]
