@@ -1,0 +1,117 @@
+"""From rows as they were read to fugacities and absolute loadings."""
+
+import numpy as np
+
+from ..datasets.dataset import Dataset
+from ..datasets.model import Model
+from ..eos.gas import Gas
+from ..eos.registry import make_gas
+from ..eos.substances import identify
+from ..numeric import Array, Mask
+from .observations import Observations
+from .uncertainty import assumed_rows, assumptions, ln_f_covariance, loading_covariance
+
+# Printed mole fractions may miss a sum of one by this much through rounding and noise.
+SUM_TOLERANCE = 0.03
+# A gas printed as y = 0 that holds more of the loading than this was present: y lost its digits.
+ABSENT_SHARE = 0.01
+# Far beyond any experiment, and far below where squares and products overflow.
+LARGEST, SMALLEST = 1e30, 1e-30
+
+
+def observe(data: Dataset, pure: Model | None = None, gas: str = "auto") -> Observations:
+    """`pure` defaults to the isotherms that come with the data set."""
+    pure = pure or data.pure
+    pure = pure and pure.select(data.components)
+    phase, gas_note = _choose_gas(data, pure, gas)
+    notes = [gas_note]
+
+    y = np.nan_to_num(data.y)
+    y_sum = y.sum(axis=1, keepdims=True)
+    usable = _valid_states(data)
+    if (usable & (y_sum[:, 0] < 1 - SUM_TOLERANCE)).any():
+        notes.append(
+            "Where y sums to less than 1, the rest is taken as a gas that is not adsorbed."
+        )
+    pressure = data.pressure * np.where(y_sum < 1 - SUM_TOLERANCE, y_sum, 1.0)[:, 0]
+    y = np.where(usable[:, None], y / np.where(y_sum > 0, y_sum, 1.0), 0.0)
+
+    fugacity = np.where(usable[:, None], pressure[:, None] * y, 0.0)
+    density = np.zeros(len(data))
+    real = usable & ~data.is_fugacity
+    if real.any():
+        state = data.temperature[real], pressure[real], y[real]
+        fugacity[real], density[real] = phase.fugacity(*state), phase.density(*state)
+        usable[real] &= ~phase.condenses(*state) & np.isfinite(fugacity[real]).all(axis=1)
+    if left_out := int((~usable & (data.pressure != 0)).sum()):
+        notes.append(
+            f"{left_out} of {len(data)} rows are left out of the thermodynamic tests: their "
+            "temperature, pressure or composition is missing or impossible, or the gas condenses."
+        )
+    fugacity[~usable] = 0.0
+
+    loading, total = _absolute(data, y, density, notes)
+    covariance, total_uncertainty = loading_covariance(data, fugacity > 0)
+    return Observations(
+        data=data,
+        gas=phase,
+        pure=pure,
+        usable=usable,
+        y=y,
+        fugacity=fugacity,
+        loading=loading,
+        total=total,
+        ln_f_covariance=ln_f_covariance(data, y),
+        loading_covariance=covariance,
+        total_uncertainty=total_uncertainty,
+        assumed=assumed_rows(data),
+        notes=(*notes, *assumptions(data)),
+    )
+
+
+def _choose_gas(data: Dataset, pure: Model | None, kind: str) -> tuple[Gas, str]:
+    if kind != "auto":
+        gas = pure.gas if pure and pure.gas.name == kind else make_gas(kind, data.components)
+        return gas, f"Gas phase: {gas.name}, as asked."
+    if pure:
+        return pure.gas, f"Gas phase: {pure.gas.name}, as in the pure-gas model."
+    if data.is_fugacity.all():
+        return make_gas("ideal", data.components), "The rows give fugacities: no gas model is used."
+    substances = [identify(name) for name in data.components]
+    if unknown := [n for n, found in zip(data.components, substances, strict=True) if not found]:
+        note = f"Gas phase: ideal, since no single substance is known as {', '.join(unknown)}."
+        return make_gas("ideal", data.components), note
+    names = ", ".join(substance.name for substance in substances if substance)
+    return make_gas("srk", data.components), f"Gas phase: srk with every kij = 0, for {names}."
+
+
+def _valid_states(data: Dataset) -> Mask:
+    y_sum = data.y.sum(axis=1)
+    held = np.abs(np.nan_to_num(data.loading))
+    stray = ((data.y == 0) & (held > ABSENT_SHARE * held.sum(axis=1, keepdims=True))).any(axis=1)
+    return np.asarray(
+        (data.temperature > 0)
+        & (data.pressure > SMALLEST)
+        & (data.pressure < LARGEST)
+        & (held < LARGEST).all(axis=1)
+        & (data.y >= 0).all(axis=1)
+        & (y_sum > 0)
+        & (y_sum < 1 + SUM_TOLERANCE)
+        & ~stray
+    )
+
+
+def _absolute(data: Dataset, y: Array, density: Array, notes: list[str]) -> tuple[Array, Array]:
+    """Absolute = excess + pore volume × gas density."""
+    in_pores = np.zeros(len(data))
+    if data.is_excess.any() and data.pore_volume is None:
+        notes.append("The loadings are excess ones. With no pore volume they are tested as given.")
+    elif data.is_excess.any() and data.pore_volume is not None:
+        in_pores = np.where(data.is_excess, data.pore_volume * np.nan_to_num(density), 0.0)
+        notes.append(
+            "Excess loadings are made absolute with a pore volume of "
+            f"{data.pore_volume * 1e3:.4g} cm³/g."
+        )
+    loading = np.where(y > 0, data.loading + in_pores[:, None] * y, 0.0)
+    complete = np.isfinite(loading).all(axis=1)
+    return loading, np.where(complete, loading.sum(axis=1), data.total + in_pores)

@@ -1,0 +1,123 @@
+"""The uncertainty of each row: as stated, else typical of the field, and never below rounding."""
+
+import numpy as np
+
+from ..datasets.dataset import Dataset
+from ..numeric import Array, Mask
+
+# Typical of careful volumetric and gravimetric work.
+TYPICAL_LOADING = 0.02
+TYPICAL_PRESSURE = 0.005
+# A minor gas's loading is a difference of large amounts, so its error is a share of the total.
+TYPICAL_SHARE = 0.005
+# Of a mole fraction of one half. Gas analysis is finer near the ends, and then relative.
+TYPICAL_FRACTION = 0.003
+TYPICAL_TRACE = 0.03
+# A point is read off a figure to about this share of the axis.
+DIGITISING = 0.004
+# First-order propagation means nothing beyond this relative error.
+MAX_RELATIVE = 0.5
+# Rounding errors are spread evenly over one unit of the last digit.
+ROUNDING = 12**-0.5
+
+
+def assumed_rows(data: Dataset) -> Mask:
+    """Rows with no stated uncertainty of any loading."""
+    stated = np.isfinite(data.stated("loading")).any(axis=1) | np.isfinite(data.stated("total"))
+    return np.asarray(~stated)
+
+
+def ln_f_covariance(data: Dataset, y: Array) -> Array:
+    """From the errors of pressure and composition; zero for a gas that is absent."""
+    imposed = data.is_fugacity | (data.category in ("simulated", "modelled"))
+    typical = np.where(imposed, 0.0, TYPICAL_PRESSURE * np.abs(data.pressure))
+    spread = _spread(data, "pressure", np.hypot(typical, _digitising(data, data.pressure)))
+    relative = np.minimum(_ratio(spread, data.pressure), MAX_RELATIVE)
+
+    minor = np.clip(np.minimum(y, 1 - y), 0, None)
+    typical_y = np.minimum(TYPICAL_FRACTION * np.sqrt(2 * minor), TYPICAL_TRACE * minor)
+    typical_y = np.where(imposed[:, None], 0.0, typical_y)
+    spread_y = _spread(data, "y", np.hypot(typical_y, _digitising(data, y)))
+    fractions = _closed(np.minimum(spread_y, MAX_RELATIVE * minor))
+    present = y > 0
+    both = present[:, :, None] & present[:, None, :]
+    return both * (relative[:, None, None] ** 2 + _ratio(fractions, _outer(y)))
+
+
+def loading_covariance(data: Dataset, present: Mask) -> tuple[Array, Array]:
+    """The covariance of the loadings, and the standard uncertainty of their total."""
+    loading = np.where(present, np.nan_to_num(data.loading), 0.0)
+    total = np.where(np.isfinite(data.total), data.total, loading.sum(axis=1))
+    share = TYPICAL_SHARE * np.abs(total) * (present.sum(axis=1) > 1)
+    read = _digitising(data, total)
+    typical = np.hypot(TYPICAL_LOADING * loading, np.hypot(share, read)[:, None])
+    separate = (present * _spread(data, "loading", typical))[:, :, None] ** 2
+    covariance = separate * np.eye(len(data.components))
+
+    spread_total = _spread(data, "total", np.hypot(TYPICAL_LOADING * total, read))
+    x = _ratio(loading, total[:, None])
+    typical_x = TYPICAL_SHARE + TYPICAL_LOADING * np.abs(x * (1 - x))
+    spread_x = present * _spread(data, "x", np.hypot(typical_x, _digitising(data, x)))
+    product = _outer(x * spread_total[:, None]) + total[:, None, None] ** 2 * _closed(spread_x)
+    covariance = np.where(data.from_total[:, None, None], product, covariance)
+
+    complete = (np.isfinite(data.loading) | ~present).all(axis=1)
+    return covariance, np.where(complete, np.sqrt(covariance.sum(axis=(1, 2))), spread_total)
+
+
+def assumptions(data: Dataset) -> list[str]:
+    """What was assumed, in words."""
+    notes = []
+    assumed = assumed_rows(data)
+    if assumed.any():
+        scope = "" if assumed.all() else f" for {assumed.sum()} of {len(data)} rows"
+        notes.append(
+            f"No uncertainty of the loadings is stated{scope}. Assumed: {TYPICAL_LOADING:.0%} of "
+            f"each loading, and in a mixture also {TYPICAL_SHARE:.1%} of the total. State yours "
+            "with '# u(n): 1%' or --uncertainty n=1%."
+        )
+    if not data.is_fugacity.all() and data.category not in ("simulated", "modelled"):
+        if np.isnan(data.stated("pressure")).any():
+            notes.append(f"Assumed uncertainty of the pressure: {TYPICAL_PRESSURE:.1%}.")
+        if np.isnan(data.stated("y")[(data.y > 0) & (data.y < 1)]).any():
+            notes.append(f"Assumed uncertainty of y: {TYPICAL_FRACTION}, and less near 0 and 1.")
+    if (data.digitised & assumed).any():
+        notes.append(
+            "Values that may have been read off a figure are also uncertain by "
+            f"{DIGITISING:.1%} of the largest value in their column."
+        )
+    return notes
+
+
+def _spread(data: Dataset, key: str, typical: Array) -> Array:
+    stated = data.stated(key)
+    spread = np.hypot(np.where(np.isnan(stated), typical, stated), ROUNDING * data.step(key))
+    return np.nan_to_num(spread)
+
+
+def _digitising(data: Dataset, values: Array) -> Array:
+    """A share of the axis, for the columns that vary within their series."""
+    spread = np.zeros_like(values)
+    for series in np.unique(data.series[data.digitised]):
+        rows = data.digitised & (data.series == series)
+        column = np.nan_to_num(values[rows])
+        spread[rows] = DIGITISING * np.abs(column).max() * (np.ptp(column, axis=0) > 0)
+    return spread
+
+
+def _closed(spread: Array) -> Array:
+    """The covariance of fractions that sum to one. Two of them err by `spread`, oppositely."""
+    variance = spread**2
+    count = (variance > 0).sum(axis=1)[:, None, None]
+    free = variance[:, :, None] * np.eye(spread.shape[1])
+    tied = _ratio(_outer(variance), variance.sum(axis=1)[:, None, None])
+    return (free - tied) * count / np.maximum(count - 1, 1)
+
+
+def _outer(vectors: Array) -> Array:
+    return vectors[:, :, None] * vectors[:, None, :]
+
+
+def _ratio(top: Array, bottom: Array) -> Array:
+    """Zero where the denominator is not positive."""
+    return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1.0), 0.0)
