@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
@@ -44,6 +45,7 @@ class Report:
         """The JSON document: SI throughout, and null for NaN."""
         document = {
             "schema": SCHEMA,
+            "version": version(),
             "kind": self.kind,
             "source": self.source,
             "components": self.components,
@@ -59,6 +61,23 @@ class Report:
             "data": [] if self.data is None else _rows(self.data),
         }
         return {key: plain(value) for key, value in document.items()}
+
+    def to_text(self) -> str:
+        """The report as the command line prints it, wrapped for the terminal."""
+        from . import text
+
+        return text.render(self)
+
+    def __repr__(self) -> str:
+        return f"<Report: {self.kind} of {self.source!r}, {self.verdict}>"
+
+
+@cache
+def version() -> str:
+    """Duhem's version, as installed."""
+    from importlib import metadata
+
+    return metadata.version("duhem")
 
 
 def plain(value: Any) -> Any:

@@ -1,0 +1,133 @@
+"""Each test's title, the law that it holds data or a model to, and where that law is published."""
+
+from dataclasses import dataclass
+
+SANTORI = "Santori, Luberti and Brandani (2015)"
+SIPERSTEIN = "Siperstein and Myers (2001)"
+MANGANO = "Mangano, Friedrich and Brandani (2015)"
+TONDEUR = "Tondeur, Bonnot and Luo (2004)"
+
+BIBLIOGRAPHY = {
+    MANGANO: "Robust algorithms for the solution of the ideal adsorbed solution theory equations. "
+    "AIChE Journal 61, 981–991. doi:10.1002/aic.14684",
+    SANTORI: "Common tangent plane in mixed-gas adsorption. "
+    "Fluid Phase Equilibria 392, 49–55. doi:10.1016/j.fluid.2015.02.017",
+    SIPERSTEIN: "Mixed-gas adsorption. AIChE Journal 47. doi:10.1002/aic.690470520",
+    TONDEUR: "Incremental gravimetry: a method for two-parameter model building of binary gas "
+    "adsorption equilibria. Adsorption 10, 159–185. doi:10.1023/B:ADSO.0000039871.54178.1b",
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`paper` is a key of the bibliography, and `place` says where in it the law stands."""
+
+    title: str
+    law: str = ""
+    paper: str = ""
+    place: str = ""
+
+    @property
+    def reference(self) -> str:
+        return ", ".join(part for part in (self.paper, self.place) if part)
+
+
+ENTRIES = {
+    "arithmetic": Entry(
+        "Arithmetic",
+        "Mole fractions sum to one, and loadings, total and selectivity agree",
+        SIPERSTEIN,
+        "Eqs. 4 and 19",
+    ),
+    "plausibility": Entry(
+        "Plausibility", "Temperatures, pressures and loadings are physically possible"
+    ),
+    "pure-isotherm": Entry(
+        "Pure isotherms",
+        "A pure gas's loading rises with its fugacity, so that its Gibbs energy is convex",
+        SANTORI,
+    ),
+    "end-point": Entry(
+        "End points",
+        "A gas's loading tends to its pure isotherm as its mole fraction tends to one",
+        SIPERSTEIN,
+        "from Eqs. 9 and 17",
+    ),
+    "zero-loading": Entry(
+        "Zero-loading limit",
+        "The adsorbed solution becomes ideal as the loading vanishes",
+        SIPERSTEIN,
+        "after Eq. 26",
+    ),
+    "gibbs-duhem": Entry(
+        "Gibbs–Duhem",
+        "At constant temperature dψ = Σ nᵢ d ln fᵢ, whatever the path",
+        SIPERSTEIN,
+        "Eqs. 12 and 14",
+    ),
+    "point": Entry(
+        "Point test",
+        "One smooth potential ψ gives every loading, as nᵢ = ∂ψ/∂ln fᵢ",
+        SIPERSTEIN,
+        "from Eq. 12",
+    ),
+    "herington": Entry(
+        "Herington area",
+        "∫ ln(γ₁/γ₂) dx₁ = 0 at constant temperature and ψ",
+        TONDEUR,
+        "Eq. 62, after Herington (1947)",
+    ),
+    "van-ness": Entry(
+        "Van Ness",
+        "The total loading alone fixes the adsorbed composition",
+        TONDEUR,
+        "Eqs. 4 to 8, after Van Ness (1969)",
+    ),
+    "stability": Entry(
+        "Stability",
+        "Between any two stable states Σ Δnᵢ Δln fᵢ ≥ 0, by the tangent-plane criterion",
+        SANTORI,
+    ),
+    "crossing": Entry(
+        "Crossing",
+        "Along an isobar the real and the ideal curve of n(x − y) cross",
+        TONDEUR,
+        "from Eq. 7",
+    ),
+    "triangle": Entry(
+        "Triangle",
+        "The closures of three binary isobars sum to zero",
+        SIPERSTEIN,
+        "from Eq. 12",
+    ),
+    "heats": Entry(
+        "Heats",
+        "Heats of adsorption agree with the shift of the isotherms with temperature",
+        SIPERSTEIN,
+        "Eq. 7",
+    ),
+    "henry-limit": Entry(
+        "Henry limit",
+        "Loading is proportional to fugacity as the fugacity vanishes",
+        MANGANO,
+        "on the integrand of Eq. 2",
+    ),
+    "multiple-roots": Entry(
+        "Multiple roots",
+        "Of the solutions of isofugacity, only the one on the common tangent plane is stable",
+        SANTORI,
+        "Section 6",
+    ),
+    "extrapolation": Entry(
+        "Extrapolation",
+        "A mixture needs each pure isotherm up to the mixture's ψ",
+        SIPERSTEIN,
+        "Eqs. 9 and 14",
+    ),
+    "agreement": Entry("Agreement with data", "The model reproduces the measurements"),
+}
+
+
+def entry(check: str) -> Entry:
+    """A test that is not listed goes by its name."""
+    return ENTRIES.get(check) or Entry(check.replace("-", " ").capitalize())

@@ -1,0 +1,82 @@
+"""What a report says, in the order and the grouping that all its forms share."""
+
+from collections import defaultdict
+
+from . import phrases
+from .catalogue import BIBLIOGRAPHY, entry
+from .figure import Table
+from .finding import Finding
+from .report import Report, version
+
+GRAVITY = {"fail": 0, "inconclusive": 1, "pass": 2}
+
+
+def applied(report: Report) -> list[Finding]:
+    """The tests that ran, failures first."""
+    ran = [finding for finding in report.findings if finding.verdict in GRAVITY]
+    return sorted(ran, key=lambda finding: GRAVITY[finding.verdict])
+
+
+def not_applied(report: Report) -> list[Finding]:
+    return [finding for finding in report.findings if finding.verdict not in GRAVITY]
+
+
+def flagged(report: Report) -> dict[int, list[str]]:
+    """The titles of the failed tests that name each row."""
+    titles: dict[int, list[str]] = defaultdict(list)
+    for finding in report.findings:
+        title = entry(finding.check).title
+        for row in finding.rows if finding.verdict == "fail" else ():
+            if title not in titles[row]:
+                titles[row].append(title)
+    return dict(titles)
+
+
+def next_steps(report: Report) -> list[str]:
+    """The report's advice, or else that of the tests that decided its verdict."""
+    deciding = [item.advice for item in report.findings if item.verdict == report.verdict]
+    return [step for step in dict.fromkeys(report.advice or deciding) if step]
+
+
+def details(report: Report, finding: Finding) -> list[tuple[str, str]]:
+    """The labelled facts that go with a finding's message."""
+    label = finding.estimate.label if finding.estimate else ""
+    facts = [
+        (label, phrases.estimate(report, finding)),
+        ("Rows", phrases.places(report.data, finding.rows)),
+        ("Reproduce at", phrases.state(report, finding)),
+        ("Next", "" if finding.advice in next_steps(report) else finding.advice),
+    ]
+    return [(name, text) for name, text in facts if text]
+
+
+def explanation(report: Report, finding: Finding) -> str:
+    """A finding's message and details as one paragraph."""
+    facts = [f"{name}: {text.rstrip('.')}." for name, text in details(report, finding)]
+    return " ".join([finding.message, *facts])
+
+
+def tests_table(report: Report) -> Table:
+    rows = tuple(
+        (
+            entry(finding.check).title,
+            finding.verdict,
+            phrases.statistic(report, finding.statistic) or None,
+            phrases.statistic(report, finding.threshold) or None,
+            entry(finding.check).reference or None,
+        )
+        for finding in applied(report)
+    )
+    return Table("tests", "Tests", ("Test", "Verdict", "Statistic", "Limit", "Reference"), rows)
+
+
+def references(report: Report) -> list[str]:
+    papers = {entry(finding.check).paper for finding in applied(report)}
+    return [f"{paper}. {rest}" for paper, rest in BIBLIOGRAPHY.items() if paper in papers]
+
+
+def provenance(report: Report) -> list[tuple[str, str]]:
+    """What is needed to repeat a report, beside its assumptions."""
+    options = "; ".join(f"{key} = {value}" for key, value in report.options.items())
+    facts = [("Program", f"Duhem {version()}, {report.kind}"), ("Options", options or "none")]
+    return facts + [(f"SHA-256 of {name}", digest) for name, digest in report.inputs.items()]

@@ -1,0 +1,106 @@
+"""A report for a terminal."""
+
+import shutil
+import textwrap
+from collections.abc import Iterable
+
+from tabulate import tabulate
+
+from . import outline, phrases
+from .catalogue import entry
+from .columns import is_numeric
+from .figure import Table
+from .finding import Finding
+from .report import Report
+
+# Prose is hard to read on lines outside this range, whatever the terminal allows.
+NARROWEST, WIDEST = 60, 110
+TITLE_WIDTH = 14
+# A column of prose is never squeezed below this; the table overflows the terminal instead.
+NARROWEST_COLUMN = 24
+GAP = 2
+
+
+def render(report: Report) -> str:
+    width = min(max(shutil.get_terminal_size().columns, NARROWEST), WIDEST)
+    skipped = [f"{entry(item.check).title}: {item.message}" for item in outline.not_applied(report)]
+    blocks = [
+        _heading(report, width),
+        _verdict(report, width),
+        _list("What to do next", outline.next_steps(report), width),
+        _findings(report, width),
+        *(table_text(table, width) for table in report.tables if table.rows),
+        _list("Not applicable", skipped, width),
+        _list("Assumptions", report.notes, width),
+    ]
+    return phrases.printable("\n\n".join(block for block in blocks if block))
+
+
+def table_text(table: Table, width: int = WIDEST) -> str:
+    """A table under its title, with the widest columns wrapped until it fits."""
+    rows = [[phrases.printable(phrases.cell(value)) for value in row] for row in table.rows]
+    headers = [phrases.printable(header) for header in table.headers]
+    widths = [max(map(len, column)) for column in zip(headers, *rows, strict=True)]
+    # tabulate pads each header by the gap as well.
+    while sum(widths) + 2 * GAP * len(widths) > width and max(widths) > NARROWEST_COLUMN:
+        widths[widths.index(max(widths))] -= 1
+    wrapped = [list(map(_wrap, row, widths)) for row in (headers, *rows)]
+    align = ["right" if numeric else "left" for numeric in is_numeric(table)]
+    body = tabulate(
+        wrapped[1:], wrapped[0], disable_numparse=True, colalign=align if rows else None
+    )
+    return "\n".join(part for part in (table.title, body, _wrap(table.caption, width)) if part)
+
+
+def _wrap(text: str, width: int, bullet: str = "") -> str:
+    return textwrap.fill(
+        phrases.printable(text),
+        max(width, 1),
+        initial_indent=bullet,
+        subsequent_indent=" " * len(bullet),
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
+
+
+def _heading(report: Report, width: int) -> str:
+    about = ": ".join(part for part in (report.source, phrases.subject(report)) if part)
+    return f"{phrases.TITLES[report.kind]}\n{_wrap(about, width)}"
+
+
+def _verdict(report: Report, width: int) -> str:
+    lines = [f"Verdict: {report.verdict.upper()}", _wrap(report.summary, width)]
+    if rows := phrases.places(report.data, outline.flagged(report)):
+        lines.append(_wrap(f"Rows in question: {rows}.", width))
+    return "\n".join(lines)
+
+
+def _list(title: str, items: Iterable[str], width: int) -> str:
+    lines = [_wrap(item, width, "  - ") for item in items]
+    return "\n".join([title, *lines]) if lines else ""
+
+
+def _findings(report: Report, width: int) -> str:
+    findings = outline.applied(report)
+    if not findings:
+        return ""
+    outcomes = [_outcome(report, finding) for finding in findings]
+    outcome_width = max(len(line) for text in [*outcomes, "Verdict  "] for line in text.split("\n"))
+    room = width - TITLE_WIDTH - outcome_width - 2 * GAP
+    rows = [
+        (
+            _wrap(entry(finding.check).title, TITLE_WIDTH),
+            outcome,
+            _wrap(outline.explanation(report, finding), room),
+        )
+        for finding, outcome in zip(findings, outcomes, strict=True)
+    ]
+    return tabulate(rows, ("Test", "Verdict", "Finding"), disable_numparse=True)
+
+
+def _outcome(report: Report, finding: Finding) -> str:
+    lines = [finding.verdict.upper() if finding.verdict == "fail" else finding.verdict]
+    if value := phrases.statistic(report, finding.statistic):
+        limit = phrases.statistic(report, finding.threshold)
+        lines += [value, f"limit {limit}"] if limit else [value]
+    return "\n".join(lines)
