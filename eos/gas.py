@@ -1,19 +1,31 @@
 """What the rest of Duhem needs to know of a gas phase."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import ClassVar
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, Self, TypeVar
 
 import numpy as np
 
 from ..numeric import GAS_CONSTANT, Array, Mask
+from .dew_point import above_dew_point
+from .substances import Substance
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
 class Gas(ABC):
-    """An equation of state. `temperature` and `pressure` have shape (N,), and `y` (N, C)."""
+    """An equation of state. `temperature` and `pressure` have shape (N,), and `y` (N, C).
+
+    `substances` is empty unless every gas was identified. `kij` and the user's `second_virial`
+    polynomials are keyed by the positions (i, j) of two gases, with i ≤ j.
+    """
 
     name: ClassVar[str]
+    substances: tuple[Substance, ...] = ()
+    kij: Mapping[tuple[int, int], float] = field(default_factory=dict)
+    second_virial: Mapping[tuple[int, int], tuple[float, ...]] = field(default_factory=dict)
 
     @abstractmethod
     def ln_phi(self, temperature: Array, pressure: Array, y: Array) -> Array:
@@ -25,7 +37,9 @@ class Gas(ABC):
 
     def condenses(self, temperature: Array, pressure: Array, y: Array) -> Mask:
         """Where the gas lies above its dew point. Without substances that cannot be told."""
-        return np.zeros(len(pressure), dtype=bool)
+        if not self.substances:
+            return np.zeros(len(pressure), dtype=bool)
+        return above_dew_point(self.substances, self.kij_matrix(), temperature, pressure, y)
 
     def fugacity(self, temperature: Array, pressure: Array, y: Array) -> Array:
         """fᵢ = φᵢ yᵢ P."""
@@ -35,6 +49,22 @@ class Gas(ABC):
         """Molar density in mol/m³."""
         z = self.compressibility(temperature, pressure, y)
         return pressure / (z * GAS_CONSTANT * temperature)
+
+    def kij_matrix(self) -> Array:
+        """kᵢⱼ of every pair of substances: zero where none is given."""
+        matrix = np.zeros((len(self.substances),) * 2)
+        for (i, j), value in self.kij.items():
+            matrix[i, j] = matrix[j, i] = value
+        return matrix
+
+    def take(self, order: Sequence[int]) -> Self:
+        """The same equation for the gases at these positions."""
+        return replace(
+            self,
+            substances=tuple(self.substances[i] for i in order) if self.substances else (),
+            kij=_renumbered(self.kij, order),
+            second_virial=_renumbered(self.second_virial, order),
+        )
 
 
 @dataclass(frozen=True)
@@ -51,3 +81,14 @@ class IdealGas(Gas):
 
     def fugacity(self, temperature: Array, pressure: Array, y: Array) -> Array:
         return pressure[:, None] * y
+
+
+def _renumbered(
+    pairs: Mapping[tuple[int, int], Value], order: Sequence[int]
+) -> dict[tuple[int, int], Value]:
+    new = {old: position for position, old in enumerate(order)}
+    return {
+        (min(new[i], new[j]), max(new[i], new[j])): value
+        for (i, j), value in pairs.items()
+        if i in new and j in new
+    }
