@@ -29,6 +29,7 @@ class Dataset:
 
     `uncertainty` (standard, absolute, as stated) and `resolution` (the unit of the last printed
     digit) are keyed by field name and shaped like the field: read them through `stated` and `step`.
+    `implied` marks the cells of `y` and `x` that the file leaves out, as 1 minus the others.
     `loading_unit` is "mol/kg", another molar unit such as "mol/m3", or "unknown". `category` is
     "measured", "simulated", "modelled" or "". `is_record` marks a database's record, whose faults
     need not be the authors'. `pure` holds the isotherms that come with a bundled data set.
@@ -55,6 +56,7 @@ class Dataset:
     digitised: Mask
     uncertainty: Mapping[str, Array] = field(default_factory=dict)
     resolution: Mapping[str, Array] = field(default_factory=dict)
+    implied: Mapping[str, Mask] = field(default_factory=dict)
     other_columns: Mapping[str, NDArray[np.object_]] = field(default_factory=dict)
     pore_volume: float | None = None
     loading_unit: str = "mol/kg"
@@ -113,6 +115,7 @@ class Dataset:
         }
         changes["uncertainty"] = {key: self.stated(key)[rows] for key in self.uncertainty}
         changes["resolution"] = {key: self.step(key)[rows] for key in self.resolution}
+        changes["implied"] = {key: cells[rows] for key, cells in self.implied.items()}
         changes["other_columns"] = {key: cells[rows] for key, cells in self.other_columns.items()}
         return replace(self, **changes)
 

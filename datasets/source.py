@@ -1,7 +1,12 @@
 """A file's name and bytes, wherever they came from."""
 
+import os
 from dataclasses import dataclass
 from hashlib import sha256
+from pathlib import Path
+
+from ..errors import InputError
+from .limits import MAX_BYTES, require_within
 
 
 @dataclass(frozen=True)
@@ -17,3 +22,24 @@ class Source:
     @property
     def digest(self) -> str:
         return sha256(self.content).hexdigest()
+
+
+def read_source(path: str | os.PathLike[str]) -> Source:
+    """A file's bytes, named by the path as it was given."""
+    name = os.fsencode(path).decode("utf-8", "replace")
+    try:
+        file = Path(path).expanduser()
+        require_within(name, file.stat().st_size, MAX_BYTES, "bytes")
+        with file.open("rb") as stream:
+            content = stream.read(MAX_BYTES + 1)  # a pipe has no size to ask for
+    except FileNotFoundError:
+        raise InputError(f"{name}: no such file. Check the name and the folder.") from None
+    except IsADirectoryError:
+        raise InputError(f"{name} is a folder. Name the files in it.") from None
+    except InputError:
+        raise
+    except (OSError, ValueError, RuntimeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{name} cannot be read: {reason}.") from None
+    require_within(name, len(content), MAX_BYTES, "bytes")
+    return Source(name, content)

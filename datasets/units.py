@@ -1,0 +1,202 @@
+"""Units as the field spells them. A table answers first; pint, slow to start, is the fallback."""
+
+import math
+import re
+from functools import cache
+from typing import TYPE_CHECKING, Literal
+
+from ..errors import InputError
+from .display import Unit
+from .spelling import plain, unit_key
+
+if TYPE_CHECKING:
+    import pint
+
+Kind = Literal[
+    "pressure",
+    "temperature",
+    "loading",
+    "energy",
+    "fraction",
+    "pore volume",
+    "molar volume",
+    "molar mass",
+    "volume",
+    "mass",
+    "amount",
+]
+
+ATMOSPHERE = 101_325.0
+CALORIE = 4.184
+POUND = 0.45359237
+
+AMOUNTS = {
+    spelling: factor
+    for prefixes, factor in {
+        ("",): 1.0,
+        ("k", "kilo"): 1e3,
+        ("m", "milli"): 1e-3,
+        ("u", "micro"): 1e-6,
+        ("n", "nano"): 1e-9,
+    }.items()
+    for prefix in prefixes
+    for spelling in (f"{prefix}mol", f"{prefix}mols", f"{prefix}mole", f"{prefix}moles")
+}
+MASSES = {"kg": 1.0, "kilogm": 1.0, "mg": 1e-6, "milligm": 1e-6, "ug": 1e-9, "ng": 1e-12}
+MASSES |= dict.fromkeys(["g", "gm", "gr", "gram", "grams"], 1e-3) | {"lb": POUND, "tonne": 1e3}
+VOLUMES = dict.fromkeys(["cm3", "cc", "ml", "ccm", "millil", "centim3"], 1e-6)
+VOLUMES |= dict.fromkeys(["l", "dm3", "liter", "litre"], 1e-3)
+VOLUMES |= {"m3": 1.0, "mm3": 1e-9, "ul": 1e-9, "nm3": 1e-27, "å3": 1e-30}
+_ENERGIES = {"j": 1.0, "kj": 1e3, "kiloj": 1e3, "cal": CALORIE, "kcal": 1e3 * CALORIE}
+
+_PRESSURES = {
+    Unit("Pa"): "pa pascal pascals n/m2",
+    Unit("hPa", 1e2): "hpa hectopa",
+    Unit("kPa", 1e3): "kpa kilopa kn/m2",
+    Unit("MPa", 1e6): "megpa megapa",
+    Unit("bar", 1e5): "bar bars bara",
+    Unit("mbar", 1e2): "mbar mbara millibar",
+    Unit("atm", ATMOSPHERE): "atm atmosphere atmospheres",
+    Unit("Torr", ATMOSPHERE / 760): "torr",
+    Unit("mTorr", ATMOSPHERE / 760e3): "mtorr millitorr",
+    Unit("mmHg", 133.322387415): "mmhg",
+    Unit("cmHg", 1333.22387415): "cmhg",
+    Unit("psi", 6894.757293168361): "psi psia",
+}
+_TEMPERATURES = {
+    Unit("K"): "k °k kelvin degk",
+    Unit("°C", 1.0, 273.15): "c °c oc degc deg_c celsius degreec degreesc degreescelsius",
+    Unit("°F", 5 / 9, 459.67 * 5 / 9): "f °f of degf deg_f fahrenheit degreef degreesf",
+    Unit("°R", 5 / 9): "°r degr rankine",
+}
+_FRACTIONS = {
+    Unit(""): "- 1 mol/mol molefraction molfraction molfrac fraction frac v/v unitless",
+    Unit("%", 1e-2): "% mol% mole% %mol mol-% vol% %vol vol-% %v/v percent pct",
+    Unit("ppm", 1e-6): "ppm ppmv umol/mol",
+}
+_NAMED: dict[Kind, dict[str, Unit]] = {
+    kind: {spelling: unit for unit, spellings in table.items() for spelling in spellings.split()}
+    for kind, table in list[tuple[Kind, dict[Unit, str]]](
+        [("pressure", _PRESSURES), ("temperature", _TEMPERATURES), ("fraction", _FRACTIONS)]
+    )
+}
+_SIMPLE: dict[Kind, dict[str, float]] = {"volume": VOLUMES, "mass": MASSES, "amount": AMOUNTS}
+_RATIOS: dict[Kind, tuple[dict[str, float], dict[str, float]]] = {
+    "energy": (_ENERGIES, AMOUNTS),
+    "pore volume": (VOLUMES, MASSES),
+    "molar volume": (VOLUMES, AMOUNTS),
+    "molar mass": (MASSES, AMOUNTS),
+}
+_SI_AND_EXAMPLES: dict[Kind, tuple[str, str]] = {
+    "pressure": ("Pa", "kPa, bar, MPa, atm, Torr or psi"),
+    "temperature": ("K", "K, degC or degF"),
+    "loading": ("mol/kg", "mol/kg, mmol/g or cm3(STP)/g"),
+    "energy": ("J/mol", "kJ/mol, J/mol or kcal/mol"),
+    "fraction": ("", "mol/mol, % or ppm"),
+    "pore volume": ("m**3/kg", "cm3/g or m3/kg"),
+    "molar volume": ("m**3/mol", "cm3/mol or m3/mol"),
+    "molar mass": ("kg/mol", "g/mol"),
+    "volume": ("m**3", "cm3, L or m3"),
+    "mass": ("kg", "g or kg"),
+    "amount": ("mol", "mmol or mol"),
+}
+_GAUGE = re.compile(r"(psi|m?bar|[km]?pa) ?\(?(g|gauge)\)?")
+_QUANTITY = re.compile(r"([-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?) ?(.*)")
+_PINT_FACTOR = r"[A-Za-z_]{1,20}(?:(?:\^|\*\*)-?\d)?"
+_PINT_TEXT = re.compile(rf"{_PINT_FACTOR}(?: ?[*/ ] ?{_PINT_FACTOR}){{0,4}}")
+"""Pint evaluates arithmetic, so it sees nothing but short products of names."""
+
+
+def parse_unit(text: str, kind: Kind) -> Unit:
+    """The unit that `text` spells. A loading here is molar; `loading_units` has the other kinds."""
+    if kind == "loading":
+        from .loading_units import parse_loading_unit  # that module builds on the tables above
+
+        return parse_loading_unit(text).molar()
+    unit = tabulated_unit(text, kind)
+    if unit is None:
+        _refuse_ambiguous(text, kind)
+        unit = pint_unit(text, kind)
+    if unit is None:
+        raise unknown_unit(text, kind)
+    return unit
+
+
+def parse_quantity(text: str, kind: Kind) -> tuple[float, Unit]:
+    """A number with its unit, such as "101.325 kPa": the value in SI, and the unit."""
+    number, unit_text = split_quantity(text)
+    if not unit_text and kind != "fraction":
+        raise InputError(
+            f"The {kind} {text!r} has no unit. Add one: {_SI_AND_EXAMPLES[kind][1]}.",
+        )
+    unit = parse_unit(unit_text, kind)
+    return float(number) * unit.factor + unit.offset, unit
+
+
+def split_quantity(text: str) -> tuple[str, str]:
+    """The number, with a decimal point, and the unit of "20,5 °C"."""
+    match = _QUANTITY.fullmatch(plain(text))
+    if match is None or not math.isfinite(float(match[1].replace(",", "."))):
+        raise InputError(f"{text!r} is not a number followed by a unit, such as '100 kPa'.")
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", match[1]):
+        raise InputError(
+            f"The comma in {text!r} may mark decimals or thousands. "
+            "Write the number with a decimal point or with no separator."
+        )
+    return match[1].replace(",", "."), match[2].strip("[] ")
+
+
+def tabulated_unit(text: str, kind: Kind) -> Unit | None:
+    """The unit, if it is one of the usual spellings."""
+    label, key = plain(text), unit_key(text).replace(" ", "")
+    if kind == "pressure":
+        key = re.sub(r"[(,]?abs(olute)?\.?\)?$|\(a\)$", "", key)
+        if key == "mpa" and label[0] == "M":
+            key = "megpa"
+    if kind in _NAMED:
+        return Unit("") if kind == "fraction" and not key else _NAMED[kind].get(key.rstrip("."))
+    if kind in _SIMPLE and key in _SIMPLE[kind]:
+        return Unit(label, _SIMPLE[kind][key])
+    if kind in _RATIOS:
+        above, below = _RATIOS[kind]
+        top, _, bottom = key.partition("/")
+        if top in above and bottom in below:
+            return Unit(label, above[top] / below[bottom])
+    return None
+
+
+def pint_unit(text: str, kind: Kind) -> Unit | None:
+    """The unit as pint understands it, if it has the right dimensions."""
+    label = plain(text)
+    expression = re.sub(r"(?<=[A-Za-z])(-?\d)", r"**\1", label)
+    if kind in ("temperature", "fraction") or not _PINT_TEXT.fullmatch(expression):
+        return None
+    import pint
+
+    try:
+        factor = _registry().Quantity(1.0, expression).to(_SI_AND_EXAMPLES[kind][0]).magnitude
+    except (pint.PintError, ValueError, TypeError, AssertionError):
+        return None
+    return Unit(label, float(factor))
+
+
+def unknown_unit(text: str, kind: Kind) -> InputError:
+    """The error for a unit that is missing or not understood."""
+    problem = f"{text!r} is not a unit of {kind}" if text.strip() else f"The {kind} has no unit"
+    return InputError(f"{problem}. Use, for example, {_SI_AND_EXAMPLES[kind][1]}.")
+
+
+def _refuse_ambiguous(text: str, kind: Kind) -> None:
+    if kind != "pressure":
+        return
+    if _GAUGE.fullmatch(unit_key(text)):
+        raise InputError(f"{text!r} is a gauge pressure. Add the ambient pressure to the values.")
+    if unit_key(text) == "mpa":
+        raise InputError(f"{text!r} may be mega- or millipascal. Write MPa or millipascal.")
+
+
+@cache
+def _registry() -> "pint.UnitRegistry[float]":
+    import pint
+
+    return pint.UnitRegistry()
