@@ -6,8 +6,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from ..numeric import GAS_CONSTANT, Array
-from .isotherms.base import Isotherm
-from .newton import solve_increasing
+from .isotherms.base import Isotherm, Point, invert_ln_f, invert_psi
 
 
 @dataclass(frozen=True)
@@ -33,46 +32,75 @@ class Component:
         terms = [d / (power + 1) for power, d in enumerate(self.heat or (0.0,))]
         return np.asarray(polynomial.polyval(loading, terms))
 
+    def henry_constant(self, temperature: Array | float) -> Array | None:
+        """The limit of n/f at zero fugacity, if there is one."""
+        constant = self.isotherm.henry_constant
+        return None if constant is None else np.asarray(constant / np.exp(self.offset(temperature)))
+
+    def max_fugacity(self, temperature: Array | float) -> Array:
+        """The end of the domain. A heat that varies with loading is taken at zero loading."""
+        return np.asarray(self.isotherm.max_fugacity * np.exp(self.offset(temperature)))
+
+    def offset(self, temperature: Array | float) -> Array | float:
+        """By how much ln f at low loading lies above that at the isotherm's own temperature."""
+        return self._shift(temperature) * self.heat[0] if self.heat else 0.0
+
+    def point(self, u: Array, temperature: Array | float) -> Point:
+        """The isotherm's curve, moved in temperature at fixed loading.
+
+        ψ follows from Siperstein and Myers (2001), Eq. B24, integrated over temperature.
+        """
+        point = self.isotherm.point(u)
+        if not self.heat:
+            return point
+        ln_f, psi, n, growth = point
+        if not self._bends(temperature):
+            return Point(ln_f + self.offset(temperature), psi, n, growth)
+        shift, heat = self._shift(temperature), self.differential_heat(n)
+        heat_slope = polynomial.polyval(n, [k * d for k, d in enumerate(self.heat)][1:])
+        return Point(
+            ln_f + shift * heat,
+            psi + shift * n * (heat - self.integral_heat(n)),
+            n,
+            growth + shift * heat_slope * n**2 * self.isotherm.filling_rate(u),
+        )
+
+    def coordinate(self, psi: Array, temperature: Array | float) -> Array:
+        """The u at which the pure gas reaches ψ > 0."""
+        u = self.isotherm.coordinate(psi)
+        if self._bends(temperature):
+            return invert_psi(lambda u: self.point(u, temperature), psi, u + 0 * temperature)
+        return u
+
+    @np.errstate(all="ignore")
     def pure_state(self, fugacity: Array, temperature: Array | float) -> tuple[Array, Array]:
-        """ψ and n of the pure gas at f > 0."""
-        shift = self._shift(temperature)
+        """ψ and n of the pure gas; NaN outside its domain."""
+        reference = fugacity * np.exp(-self.offset(temperature))
+        if not self._bends(temperature):
+            return self.isotherm.psi_and_loading(reference)
+        empty = reference == 0
+        ln_f = np.log(np.where(empty, 1.0, fugacity))
+        u = invert_ln_f(lambda u: self.point(u, temperature), ln_f, ln_f - self.offset(temperature))
+        point = self.point(u, temperature)
+        return np.where(empty, 0.0, point.psi), np.where(empty, 0.0, point.loading)
 
-        def equation(ln_f: Array) -> tuple[Array, Array]:
-            n = self.isotherm.loading(np.exp(ln_f))
-            miss = ln_f + shift * self.differential_heat(n) - np.log(fugacity)
-            return miss, self._stretch(np.exp(ln_f), n, shift)
-
-        reference = fugacity * np.exp(-shift * self.differential_heat(np.zeros(())))
-        if len(self.heat) > 1:
-            reference = np.exp(solve_increasing(equation, np.log(reference)))
-        n = self.isotherm.loading(reference)
-        return self._psi(reference, n, shift), n
-
+    @np.errstate(all="ignore")
     def standard_state(self, psi: Array, temperature: Array | float) -> tuple[Array, Array]:
         """ln f° and n° of the pure gas at ψ > 0."""
-        shift = self._shift(temperature)
-        ln_f, n = self.isotherm.standard_state(psi)
+        point = self.point(self.coordinate(psi, temperature), temperature)
+        return point.ln_f, point.loading
 
-        def equation(ln_f: Array) -> tuple[Array, Array]:
-            n = self.isotherm.loading(np.exp(ln_f))
-            miss = self._psi(np.exp(ln_f), n, shift) / psi - 1
-            return miss, n * self._stretch(np.exp(ln_f), n, shift) / psi
+    @np.errstate(all="ignore")
+    def softness(self, psi: Array, temperature: Array | float) -> Array:
+        """G° = −d(1/n°)/dψ: Siperstein and Myers (2001), Eq. 21."""
+        u = self.coordinate(psi, temperature)
+        point = self.point(u, temperature)
+        return self.isotherm.filling_rate(u) / (point.loading * point.growth)
 
-        if len(self.heat) > 1:
-            ln_f = solve_increasing(equation, ln_f + 0 * shift)
-            n = self.isotherm.loading(np.exp(ln_f))
-        return ln_f + shift * self.differential_heat(n), n
-
-    def _shift(self, temperature: Array | float) -> Array:
+    def _shift(self, temperature: Array | float) -> Array | float:
         """Clausius–Clapeyron: at fixed loading ln f grows by this times the heat."""
-        return np.asarray((1 / self.temperature - 1 / temperature) / GAS_CONSTANT)
+        return (1 / self.temperature - 1 / temperature) / GAS_CONSTANT
 
-    def _psi(self, reference: Array, n: Array, shift: Array) -> Array:
-        """Siperstein and Myers (2001), Eq. B24, integrated over temperature."""
-        gain = n * (self.differential_heat(n) - self.integral_heat(n))
-        return self.isotherm.psi(reference) + shift * gain
-
-    def _stretch(self, reference: Array, n: Array, shift: Array) -> Array:
-        """d ln f at the new temperature over d ln f at the isotherm's own."""
-        heat_slope = polynomial.polyval(n, polynomial.polyder(self.heat))
-        return np.asarray(1 + shift * heat_slope * n * self.isotherm.log_slope(reference))
+    def _bends(self, temperature: Array | float) -> bool:
+        """Whether the change of temperature alters the isotherm's shape."""
+        return len(self.heat) > 1 and bool(np.any(temperature != self.temperature))

@@ -1,12 +1,19 @@
 """The adsorbed solution: everything that is explicit in x and ψ."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..numeric import Array
+from ..errors import InputError
+from ..numeric import Array, Mask
 from .component import Component
-from .excess.base import Excess
+from .excess.base import DIFFERENCE_STEP, Excess
+
+# ψ (mol/kg) and fugacity (Pa) that stand for zero where only a limit has a meaning.
+VANISHING = 1e-60
+# d(1/n)/dψ is a finite difference. In units of 1/n², less than this is its rounding noise.
+FALLING_TOLERANCE = 1e-8
 
 
 @dataclass(frozen=True)
@@ -16,11 +23,26 @@ class Mixture:
     components: tuple[Component, ...]
     excess: Excess = field(default_factory=Excess)
 
+    def __post_init__(self) -> None:
+        if len(self.components) > 2 and not (self.ideal or self.excess.model.multicomponent):
+            raise InputError(
+                f"the {self.excess.name} model has no accepted form for more than two gases: "
+                "use abc, wilson, anrtl, margules or redlich-kister"
+            )
+
+    @property
+    def ideal(self) -> bool:
+        return not self.excess.pairs
+
+    def subset(self, gases: Sequence[int]) -> "Mixture":
+        """The mixture of some of the gases, in the order given."""
+        return Mixture(tuple(self.components[i] for i in gases), self.excess.subset(gases))
+
     def standard_states(self, psi: Array, temperature: Array | float) -> tuple[Array, Array]:
         """ln fᵢ° and nᵢ° of every pure gas at ψ."""
         states = [component.standard_state(psi, temperature) for component in self.components]
         ln_f, loading = zip(*states, strict=True)
-        return np.stack(ln_f, axis=-1), np.stack(loading, axis=-1)
+        return _columns(ln_f), _columns(loading)
 
     def gibbs_of_mixing(self, x: Array, psi: Array, temperature: Array | float) -> Array:
         """Δg/RT = Σ xᵢ ln xᵢ + g."""
@@ -34,3 +56,27 @@ class Mixture:
             ln_f = np.log(x) + ln_standard + self.excess.ln_gamma(x, psi, temperature)
         ideal = (x / pure_loading).sum(axis=-1)
         return ln_f, ideal + self.excess.reciprocal_loading(x, psi, temperature)
+
+    def softness(self, x: Array, psi: Array, temperature: Array | float) -> Array:
+        """−∂(1/n)/∂ψ at fixed x: the denominator in Siperstein and Myers (2001), Eq. 20."""
+        pure = _columns([component.softness(psi, temperature) for component in self.components])
+        step = DIFFERENCE_STEP * psi
+        above, below = (
+            self.excess.reciprocal_loading(x, psi + s, temperature) for s in (step, -step)
+        )
+        return np.asarray((x * pure).sum(axis=-1) - (above - below) / (2 * step))
+
+    def unphysical(self, x: Array, psi: Array, total: Array, temperature: Array | float) -> Mask:
+        """Where the total loading is not positive, or falls as ψ rises at fixed x."""
+        return (total <= 0) | (self.softness(x, psi, temperature) * total**2 < -FALLING_TOLERANCE)
+
+    def henry_composition(self, y: Array, temperature: Array | float) -> Array:
+        """The limit of x as the pressure of a gas of composition y goes to zero."""
+        from .stable import stable_state
+
+        return stable_state(self, VANISHING * y, temperature).x
+
+
+def _columns(arrays: Sequence[Array]) -> Array:
+    """Stack on the last axis, keeping each component contiguous in memory."""
+    return np.moveaxis(np.array(np.broadcast_arrays(*arrays)), 0, -1)

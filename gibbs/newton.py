@@ -4,12 +4,19 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..numeric import Array
+from ..numeric import Array, Index
 
 # Bisection alone would need 60 steps to pass from the widest bracket to rounding error.
 MAX_STEPS = 120
 # Convergence is quadratic, so the step after one of this size is below rounding error.
 STEP_TOLERANCE = 1e-11
+# A value of order one that is this small cannot be told from zero.
+ROUNDING = 4e-16
+# Growth of the unknown in one step of `first_zero`: without a usable slope, and at most.
+MARCH = 1.2
+LONGEST_STRIDE = 2.0
+# Enough to march over ten decades and then bisect.
+MAX_MARCH_STEPS = 200
 
 
 def solve_increasing(
@@ -29,6 +36,8 @@ def solve_increasing(
     with np.errstate(all="ignore"):
         for _ in range(MAX_STEPS):
             value, slope = equation(u)
+            if (np.abs(value) <= STEP_TOLERANCE * slope).all() and np.isfinite(slope).all():
+                return np.asarray(u - np.where(value == 0, 0.0, value / slope))
             lower, upper = np.where(value < 0, u, lower), np.where(value > 0, u, upper)
             step = np.where(value == 0, 0.0, -value / slope)
             small = np.abs(step) <= STEP_TOLERANCE * (1 + np.abs(u))
@@ -40,7 +49,58 @@ def solve_increasing(
                 done, u, np.where(small | (trial > lower) & (trial < upper), trial, fallback)
             )
             done |= small
-            if (done | np.isnan(u)).all():
+            if (done | np.isnan(value)).all():
                 break
             reach *= 1.5
     return np.where(done, u, np.nan)
+
+
+def first_zero(
+    equation: Callable[[Index, Array], tuple[Array, Array]], start: Array, low: Array, high: Array
+) -> tuple[Array, Index]:
+    """The first zeros above `low` of functions of a positive unknown that begin negative.
+
+    `equation(rows, u)` gives values and slopes of the rows still at work. Newton's method does not
+    overshoot a concave function from below; where the slope fails, it marches on in small steps.
+    Returns the zeros, inf where there is none up to `high` and NaN on failure, and the step counts.
+    """
+    zero = np.full(len(start), np.nan)
+    steps = np.zeros(len(start), dtype=np.intp)
+    rows = np.flatnonzero(np.isfinite(start))
+    u, lower, upper = start[rows], low[rows], np.full(len(rows), np.inf)
+    for _ in range(MAX_MARCH_STEPS):
+        if not rows.size:
+            break
+        value, slope = equation(rows, u)
+        steps[rows] += 1
+        lower, upper = np.where(value < 0, u, lower), np.where(value > 0, u, upper)
+        step = np.where(slope > 0, -value / slope, (MARCH - 1) * u)
+        done = (np.abs(step) <= STEP_TOLERANCE * u) | (np.abs(value) <= ROUNDING)
+        zero[rows[done]] = np.where(np.abs(step) <= STEP_TOLERANCE * u, u + step, u)[done]
+        exhausted = ~done & (value < 0) & (u >= high[rows])
+        zero[rows[exhausted]] = np.inf
+        trial = np.minimum(u + np.minimum(step, (LONGEST_STRIDE - 1) * u), high[rows])
+        u = np.where((trial > lower) & (trial < upper), trial, (lower + upper) / 2)
+        going = ~(done | exhausted) & np.isfinite(value) & np.isfinite(u)
+        rows, u, lower, upper = rows[going], u[going], lower[going], upper[going]
+    return zero, steps
+
+
+def solve_linear(matrix: Array, right: Array) -> tuple[Array, Array]:
+    """Solve many small systems, (C, C, M) and (C, M), by elimination without exchanges.
+
+    Also returns the smallest pivot, which is positive if and only if a matrix that is a diagonal
+    scaling of a symmetric one is positive definite. A singular system gives NaN and harms no other.
+    """
+    matrix, result = matrix.copy(), right.copy()
+    size = len(matrix)
+    for k in range(size - 1):
+        factors = matrix[k + 1 :, k] / matrix[k, k]
+        matrix[k + 1 :, k + 1 :] -= factors[:, None] * matrix[k, k + 1 :]
+        result[k + 1 :] -= factors * result[k]
+    pivot = matrix[0, 0]
+    for k in reversed(range(size)):
+        result[k] /= matrix[k, k]
+        result[:k] -= matrix[:k, k] * result[k]
+        pivot = np.minimum(pivot, matrix[k, k])
+    return result, pivot

@@ -1,9 +1,10 @@
 """The units and bounds of a model's constants, declared beside the constants themselves."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from functools import cache
-from typing import Any, get_type_hints
+from typing import Any, get_origin, get_type_hints
 
 import numpy as np
 
@@ -16,12 +17,14 @@ class Parameter:
 
     The constant's unit is pressure**`pressure` · loading**`loading` · energy**`energy`. In a list
     of polynomial coefficients, the exponent of loading changes by `loading_step` at each term.
+    `pressure_from` names another constant that multiplies the exponent of pressure.
     """
 
     pressure: float = 0
     loading: float = 0
     energy: float = 0
     loading_step: float = 0
+    pressure_from: str = ""
     above: float = -math.inf
     at_least: float = -math.inf
 
@@ -38,12 +41,39 @@ def parameters_of(model: Any) -> dict[str, Parameter]:
     }
 
 
+def is_list(model: Any, key: str) -> bool:
+    """Whether a constant of this class is a list of numbers."""
+    return get_origin(get_type_hints(model)[key]) is tuple
+
+
+def constants_of(model: object) -> dict[str, Any]:
+    """The constants that an isotherm or an excess model was given, by key."""
+    values = {key: getattr(model, key) for key in parameters_of(type(model))}
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def rescaled(
+    model: Any, constants: Mapping[str, Any], *, pressure: float, loading: float, energy: float
+) -> dict[str, Any]:
+    """The constants of a class, each multiplied by its unit as made from the three given."""
+    scaled: dict[str, Any] = {}
+    for key, value in constants.items():
+        parameter = parameters_of(model)[key]
+        power = parameter.pressure * constants.get(parameter.pressure_from, 1)
+        unit = pressure**power * loading**parameter.loading * energy**parameter.energy
+        if is_list(model, key):
+            step = loading**parameter.loading_step
+            scaled[key] = tuple(float(v * unit * step**k) for k, v in enumerate(np.ravel(value)))
+        else:
+            scaled[key] = float(value * unit)
+    return scaled
+
+
 def require_bounds(model: object) -> None:
     """Refuse a constant that is not finite or lies outside its bounds."""
-    for key, parameter in parameters_of(type(model)).items():
-        if getattr(model, key) is None:
-            continue
-        for value in np.ravel(getattr(model, key)):
+    for key, values in constants_of(model).items():
+        parameter = parameters_of(type(model))[key]
+        for value in np.ravel(values):
             if not math.isfinite(value):
                 raise InputError(f"{key} must be a finite number")
             if value <= parameter.above:

@@ -1,8 +1,10 @@
 """What the solvers return."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import IntEnum
 from typing import Literal
+
+import numpy as np
 
 from ..numeric import Array, Index, Mask
 
@@ -15,6 +17,23 @@ class Reason(IntEnum):
     BEYOND_DOMAIN = 2
     NOT_CONVERGED = 3
     SOLVERS_DISAGREE = 4
+    INVALID_INPUT = 5
+    TWO_PHASES = 6
+
+    @property
+    def explanation(self) -> str:
+        return _EXPLANATIONS[self]
+
+
+_EXPLANATIONS = {
+    Reason.SOLVED: "solved",
+    Reason.NO_SOLUTION: "no adsorbed phase of this model meets these conditions",
+    Reason.BEYOND_DOMAIN: "the pressure is above that at which the isotherms diverge",
+    Reason.NOT_CONVERGED: "the solver did not reach its tolerance",
+    Reason.SOLVERS_DISAGREE: "the tangent plane and the isofugacity roots give different states",
+    Reason.INVALID_INPUT: "a value is missing, infinite or negative",
+    Reason.TWO_PHASES: "the adsorbed phase splits in two",
+}
 
 
 @dataclass(frozen=True)
@@ -23,7 +42,8 @@ class Solution:
 
     Where `reason` is not SOLVED the numbers are NaN. `multiple`: isofugacity has other roots.
     `coexistence`: two phases tie, and this is the denser. `proven`: convexity shows that the root
-    is unique, where otherwise others were only searched for.
+    is unique, where otherwise others were only searched for. `unphysical`: the total loading of
+    this state falls as ψ rises at fixed x, so the model is past the range in which it makes sense.
     """
 
     x: Array
@@ -33,7 +53,52 @@ class Solution:
     multiple: Mask
     coexistence: Mask
     proven: Mask
+    unphysical: Mask
     iterations: Index
+
+    @classmethod
+    def of(cls, x: Array, total: Array, psi: Array, iterations: Index | int = 0) -> "Solution":
+        """States that are known to be unique; those whose ψ is NaN did not converge."""
+        solved = np.isfinite(psi)
+        return cls(
+            x=x,
+            loading=x * total[:, None],
+            psi=psi,
+            reason=np.where(solved, Reason.SOLVED.value, Reason.NOT_CONVERGED.value),
+            multiple=np.zeros(len(psi), dtype=bool),
+            coexistence=np.zeros(len(psi), dtype=bool),
+            proven=solved,
+            unphysical=np.zeros(len(psi), dtype=bool),
+            iterations=np.full(len(psi), iterations, dtype=np.intp),
+        )
+
+    def put(self, rows: Index | slice, part: "Solution", gases: Index | None = None) -> None:
+        """Fill in some states, which may hold only some of the gases."""
+        for field in fields(self):
+            target, values = getattr(self, field.name), getattr(part, field.name)
+            if target.ndim == 2 and gases is not None:
+                spread = np.zeros((len(values), target.shape[1]))
+                spread[:, gases] = values
+                values = spread
+            target[rows] = values
+
+    def blank_failures(self) -> None:
+        """Leave no number or flag that could be taken for a result."""
+        failed = np.flatnonzero(self.reason)
+        if failed.size:
+            self.x[failed] = self.loading[failed] = self.psi[failed] = np.nan
+            self.coexistence[failed] = self.proven[failed] = self.unphysical[failed] = False
+
+
+@dataclass(frozen=True)
+class State:
+    """Adsorbed phases and the fugacities that hold them: (N, C), or (N,) for `psi` and `reason`."""
+
+    fugacity: Array
+    x: Array
+    loading: Array
+    psi: Array
+    reason: Index
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,21 @@ from typing import Annotated
 
 from ...numeric import GAS_CONSTANT
 from ..parameters import Parameter
-from .base import Analytic, ExcessModel
+from .base import LOADING_FACTOR_RANGE, Analytic, Ranges
+from .regular import RegularModel, energy_range
 
 
 @dataclass(frozen=True)
-class AbcModel(ExcessModel):
+class AbcModel(RegularModel):
     """gᴱ = (A + BT) x₁x₂ (1 − exp(−Cψ)): Siperstein and Myers (2001), Eq. 24."""
 
     name = "abc"
     A: Annotated[float, Parameter(energy=1)]
     B: Annotated[float, Parameter(energy=1)] = 0.0
 
-    def g(self, x1: Analytic, x2: Analytic, temperature: Analytic) -> Analytic:
-        return (self.A / temperature + self.B) / GAS_CONSTANT * x1 * x2
+    def strength(self, temperature: Analytic) -> Analytic:
+        return (self.A / temperature + self.B) / GAS_CONSTANT
+
+    @classmethod
+    def search_ranges(cls, temperature: float) -> Ranges:
+        return {"A": energy_range(temperature), "C": LOADING_FACTOR_RANGE}

@@ -1,29 +1,43 @@
 """An excess model supplies g = gᴱ/RT alone; everything else is a derivative of it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...numeric import GAS_CONSTANT, Array
-from ..parameters import Parameter, require_bounds
+from ...errors import InputError
+from ...numeric import GAS_CONSTANT, Array, Mask
+from ..parameters import Parameter, parameters_of, require_bounds
 
 Analytic = NDArray[Any]
 """Real or complex: derivatives are taken by complex step, so `g` may use no abs, min or max."""
 
+Range = tuple[float, float]
+Ranges = dict[str, Range | tuple[Range, ...]]
+
 COMPLEX_STEP = 1e-30
+# Second derivatives are central differences of exact first ones: good to about 1e-10.
+DIFFERENCE_STEP = 1e-5
+# In kg/mol. Siperstein and Myers (2001), Table 4, have C from 0.03 to 1.6.
+LOADING_FACTOR_RANGE = (0.005, 5.0)
+# ln γ at infinite dilution, from the strongest attraction reported to well past demixing.
+LN_GAMMA_RANGE = (-10.0, 4.0)
 
 
 @dataclass(frozen=True)
 class ExcessModel(ABC):
-    """The constants of one pair of gases. `C`, if given, multiplies g by 1 − exp(−Cψ)."""
+    """The constants of one pair of gases, which hold at `temperature`.
+
+    A new model needs `g` alone. `C`, if given, multiplies g by 1 − exp(−Cψ).
+    """
 
     name: ClassVar[str]
     multicomponent: ClassVar[bool] = True
     C: Annotated[float | None, Parameter(loading=-1)] = field(default=None, kw_only=True)
+    temperature: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         require_bounds(self)
@@ -31,6 +45,11 @@ class ExcessModel(ABC):
     @abstractmethod
     def g(self, x1: Analytic, x2: Analytic, temperature: Analytic) -> Analytic:
         """gᴱ/RT of the pair, without the loading factor."""
+
+    @classmethod
+    def search_ranges(cls, temperature: float) -> Ranges:
+        """Where a fit looks for each constant. One that is left out keeps its default."""
+        return {key: LN_GAMMA_RANGE for key in parameters_of(cls) if key != "C"}
 
     def loading_factor(self, psi: Analytic) -> Analytic:
         return np.ones_like(psi) if self.C is None else -np.expm1(-self.C * psi)
@@ -47,6 +66,37 @@ class ExcessModel(ABC):
             )
         )
 
+    @classmethod
+    def ln_gamma(
+        cls, pairs: Mapping[tuple[int, int], Self], x: Array, psi: Array, t: Array
+    ) -> Array:
+        """∂(n g)/∂nᵢ at constant ψ and T (Eq. 16), with i on the first axis."""
+        total = 1 + 1j * COMPLEX_STEP
+        steps = 1j * COMPLEX_STEP * np.eye(x.shape[-1])
+        rows = [total * cls.combine(pairs, (x + step) / total, psi, t) for step in steps]
+        return np.asarray(np.stack(rows).imag / COMPLEX_STEP)
+
+    @classmethod
+    def ln_gamma_slopes(
+        cls, pairs: Mapping[tuple[int, int], Self], x: Array, psi: Array, t: Array
+    ) -> Array:
+        """∂ln γᵢ/∂ln nⱼ at constant ψ and T, with i and j on the first two axes."""
+        factors = np.exp(DIFFERENCE_STEP * np.eye(x.shape[-1]))
+
+        def moved(factor: Array) -> Array:
+            amounts = x * factor
+            return cls.ln_gamma(pairs, amounts / amounts.sum(axis=-1, keepdims=True), psi, t)
+
+        columns = [moved(factor) - moved(1 / factor) for factor in factors]
+        return np.stack(columns, axis=1) / (2 * DIFFERENCE_STEP)
+
+    @classmethod
+    def proves_convexity(
+        cls, pairs: Mapping[tuple[int, int], Self], gases: int, psi: Array, t: float
+    ) -> Mask:
+        """At which ψ the form itself shows that the Gibbs energy of mixing is convex in x."""
+        return np.zeros(psi.shape, dtype=bool)
+
 
 @dataclass(frozen=True)
 class Excess:
@@ -58,25 +108,57 @@ class Excess:
 
     pairs: Mapping[tuple[int, int], ExcessModel] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        if len({type(pair) for pair in self.pairs.values()}) > 1:
+            raise InputError("every pair of a mixture must use the same excess model")
+
     @property
     def name(self) -> str:
-        return next((pair.name for pair in self.pairs.values()), "ideal")
+        return self.model.name if self.pairs else "ideal"
+
+    @property
+    def model(self) -> type[ExcessModel]:
+        """The class of the pairs, of which there must be one."""
+        return type(next(iter(self.pairs.values())))
+
+    def subset(self, gases: Sequence[int]) -> "Excess":
+        """The same for some of the gases, in the order given."""
+        place = {gas: position for position, gas in enumerate(gases)}
+        kept = {key: pair for key, pair in self.pairs.items() if place.keys() >= set(key)}
+        return Excess({(place[i], place[j]): pair for (i, j), pair in kept.items()})
 
     def g(self, x: Analytic, psi: Analytic | float, temperature: Analytic | float) -> Analytic:
         """gᴱ/RT."""
         psi, temperature = np.asarray(psi), np.asarray(temperature)
-        zero = np.zeros(np.broadcast_shapes(x.shape[:-1], psi.shape, temperature.shape))
+        zero = np.zeros(np.broadcast(x[..., 0], psi, temperature).shape)
         if not self.pairs:
             return zero
-        model = type(next(iter(self.pairs.values())))
-        return np.asarray(zero + model.combine(self.pairs, x, psi, temperature))
+        return np.asarray(zero + self.model.combine(self.pairs, x, psi, temperature))
 
     def ln_gamma(self, x: Array, psi: Array | float, temperature: Array | float) -> Array:
         """∂(n g)/∂nᵢ at constant ψ and T (Siperstein and Myers, 2001, Eq. 16)."""
-        total = 1 + 1j * COMPLEX_STEP
-        steps = 1j * COMPLEX_STEP * np.eye(x.shape[-1])
-        columns = [total * self.g((x + step) / total, psi, temperature) for step in steps]
-        return np.stack(columns, axis=-1).imag / COMPLEX_STEP
+        psi, temperature = np.asarray(psi), np.asarray(temperature)
+        x = np.broadcast_to(x, np.broadcast(x, psi[..., None], temperature[..., None]).shape)
+        if not self.pairs:
+            return np.zeros(x.shape)
+        return np.moveaxis(self.model.ln_gamma(self.pairs, x, psi, temperature), 0, -1)
+
+    def stability_matrix(self, x: Array, psi: Array | float, temperature: Array | float) -> Array:
+        """δᵢⱼ + ∂ln γᵢ/∂ln nⱼ, shape (C, C, M) for x of shape (M, C).
+
+        It is a diagonal scaling of the Hessian of the Gibbs energy of mixing, and finite at xᵢ = 0.
+        """
+        identity = np.eye(x.shape[-1])[..., None]
+        if not self.pairs:
+            return identity + np.zeros(len(x))
+        slopes = self.model.ln_gamma_slopes(self.pairs, x, np.asarray(psi), np.asarray(temperature))
+        return identity + slopes
+
+    def partial_reciprocal_loading(self, x: Array, psi: Array, temperature: Array | float) -> Array:
+        """∂ln γᵢ/∂ψ."""
+        step = DIFFERENCE_STEP * psi
+        above, below = (self.ln_gamma(x, psi + s, temperature) for s in (step, -step))
+        return np.asarray((above - below) / (2 * step[..., None]))
 
     def reciprocal_loading(self, x: Array, psi: Array | float, temperature: Array | float) -> Array:
         """(1/n)ᴱ = ∂g/∂ψ (Eq. 18)."""

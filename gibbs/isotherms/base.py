@@ -2,22 +2,45 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
+from functools import cached_property
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from ...numeric import Array
 from ..newton import solve_increasing
 from ..parameters import require_bounds
+from .quadrature import Antiderivative
 
 # Central differences in ln f are most exact at about the cube root of rounding error.
 SLOPE_STEP = 1e-5
+# A weak gas beside a strong one can have a standard fugacity that no float holds. Above this
+# ln f, where even f³ is finite, the loading is held constant and ψ goes on linearly.
+LN_F_LIMIT = 200.0
+# Fugacities (Pa) far inside Henry's region of any real adsorbent.
+HENRY_PROBES = np.array([1e-80, 1e-60])
+# Coordinates at which ψ is tabulated to start its inversion: close where isotherms bend.
+START_TABLE = np.concatenate([[-700.0, -200, -60], np.linspace(-30, 40, 561), [60, 200, 1e3, 1e5]])
+
+
+class Point(NamedTuple):
+    """A point on an isotherm. `growth` is dψ/du, where u is the coordinate along it."""
+
+    ln_f: Array
+    psi: Array
+    loading: Array
+    growth: Array
 
 
 @dataclass(frozen=True)
 class Isotherm(ABC):
-    """Absolute loading (mol/kg) against fugacity (Pa) at one temperature."""
+    """Absolute loading (mol/kg) against fugacity (Pa) at one temperature.
+
+    A new isotherm needs `loading` alone. Every other method has a general form, which a closed
+    one may replace for speed.
+    """
 
     name: ClassVar[str]
 
@@ -28,14 +51,21 @@ class Isotherm(ABC):
     def loading(self, fugacity: Array) -> Array:
         """n(f)."""
 
-    @abstractmethod
+    @classmethod
+    def starts(cls, fugacity: Array, loading: Array) -> tuple[Self, ...]:
+        """Isotherms from which to start a fit to these points; none if the form is not fitted."""
+        return ()
+
     def psi(self, fugacity: Array) -> Array:
         """The reduced grand potential ψ = ∫ n d ln f."""
+        with np.errstate(all="ignore"):
+            return self._integral(np.log(fugacity / (1 - fugacity / self.max_fugacity)))
 
     @property
-    @abstractmethod
     def henry_constant(self) -> float | None:
         """The limit of n/f at zero fugacity, or None if that is zero or infinite."""
+        low, high = self.loading(HENRY_PROBES) / HENRY_PROBES
+        return float(low) if low > 0 and math.isclose(low, high, rel_tol=1e-4) else None
 
     @property
     def saturation(self) -> float:
@@ -44,8 +74,13 @@ class Isotherm(ABC):
 
     @property
     def max_fugacity(self) -> float:
-        """The end of the domain."""
+        """The end of the domain, where the loading diverges."""
         return math.inf
+
+    @property
+    def measured_range(self) -> tuple[float, float]:
+        """The fugacities outside which an isotherm made of points extrapolates."""
+        return 0.0, math.inf
 
     def log_slope(self, fugacity: Array) -> Array:
         """d ln n / d ln f."""
@@ -53,12 +88,86 @@ class Isotherm(ABC):
         ratio = self.loading(fugacity * step) / self.loading(fugacity / step)
         return np.asarray(np.log(ratio) / (2 * SLOPE_STEP))
 
+    def point(self, u: Array) -> Point:
+        """The isotherm as a curve on which every real u is valid, and u → ln f at low loading.
+
+        The solvers move along this curve, so they need no inner iteration and no domain checks.
+        """
+        if self.max_fugacity < math.inf:
+            fugacity, rate = self._fugacity(u)
+            loading = self.loading(fugacity)
+            return Point(np.log(fugacity), self.psi(fugacity), loading, loading * rate)
+        held = np.minimum(u, LN_F_LIMIT)
+        psi, loading = self.psi_and_loading(np.exp(held))
+        return Point(u, psi + loading * (u - held), loading, loading)
+
+    def psi_and_loading(self, fugacity: Array) -> tuple[Array, Array]:
+        """Both at once, for forms in which they share work."""
+        return self.psi(fugacity), self.loading(fugacity)
+
+    def filling_rate(self, u: Array) -> Array:
+        """d ln n / du."""
+        ratio = self.point(u + SLOPE_STEP).loading / self.point(u - SLOPE_STEP).loading
+        return np.asarray(np.log(ratio) / (2 * SLOPE_STEP))
+
+    def coordinate(self, psi: Array) -> Array:
+        """The u at which the isotherm reaches ψ > 0."""
+        with np.errstate(all="ignore"):
+            return invert_psi(self.point, psi, np.interp(np.log(psi), *self._start_table))
+
     def standard_state(self, psi: Array) -> tuple[Array, Array]:
         """ln f° and n° of the pure gas at ψ > 0."""
+        with np.errstate(all="ignore"):
+            point = self.point(self.coordinate(psi))
+        return point.ln_f, point.loading
 
-        def equation(ln_f: Array) -> tuple[Array, Array]:
-            reached = self.psi(np.exp(ln_f))
-            return np.log(reached / psi), self.loading(np.exp(ln_f)) / reached
+    def _fugacity(self, u: Array) -> tuple[Array, Array]:
+        """f = eᵘ/(1 + eᵘ/f_max), and d ln f/du."""
+        unbounded = np.exp(u)
+        rate = 1 / (1 + unbounded / self.max_fugacity)
+        return unbounded * rate, rate
 
-        ln_f = solve_increasing(equation, np.log(psi / (self.henry_constant or 1.0)))
-        return ln_f, self.loading(np.exp(ln_f))
+    @cached_property
+    def _integral(self) -> Antiderivative:
+        def growth(u: Array) -> Array:
+            fugacity, rate = self._fugacity(u)
+            return self.loading(fugacity) * rate
+
+        # Nearer than e⁻²⁵ to the end of a domain, rounding in f spoils the loading.
+        return Antiderivative.of(growth, min(LN_F_LIMIT, math.log(self.max_fugacity) + 25))
+
+    @cached_property
+    def _start_table(self) -> tuple[Array, Array]:
+        ln_psi = np.log(self.point(START_TABLE).psi)
+        usable = np.isfinite(ln_psi)
+        return np.maximum.accumulate(ln_psi[usable]), START_TABLE[usable]
+
+
+def invert_psi(curve: Callable[[Array], Point], psi: Array, start: Array) -> Array:
+    """Solve ψ(u) = ψ in logarithms, where Henry's region is a straight line."""
+
+    def equation(u: Array) -> tuple[Array, Array]:
+        point = curve(u)
+        return np.log(np.maximum(point.psi, 0) / psi), point.growth / point.psi
+
+    return solve_increasing(equation, start)
+
+
+def invert_ln_f(curve: Callable[[Array], Point], ln_f: Array, start: Array) -> Array:
+    """Solve ln f(u) = ln f."""
+
+    def equation(u: Array) -> tuple[Array, Array]:
+        point = curve(u)
+        return point.ln_f - ln_f, point.growth / point.loading
+
+    return solve_increasing(equation, start)
+
+
+def softplus(w: Array) -> Array:
+    """ln(1 + eʷ) without overflow; several times as fast as `np.logaddexp`."""
+    return np.asarray(np.maximum(w, 0) + np.log1p(np.exp(-np.abs(w))))
+
+
+def inverse_softplus(s: Array) -> Array:
+    """ln(eˢ − 1) without overflow."""
+    return np.asarray(s + np.log(-np.expm1(-s)))

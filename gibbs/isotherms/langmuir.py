@@ -1,14 +1,16 @@
 """The multi-site Langmuir isotherm."""
 
+import math
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
 
 from ...errors import InputError
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import Isotherm
+from .base import Isotherm, inverse_softplus
+from .outline import Outline
 
 
 @dataclass(frozen=True)
@@ -25,11 +27,23 @@ class Langmuir(Isotherm):
             raise InputError("capacity and affinity need one value each for every site")
 
     def loading(self, fugacity: Array) -> Array:
-        bf = np.multiply.outer(fugacity, self.affinity)
-        return np.asarray(bf / (1 + bf) @ self.capacity)
+        return self.psi_and_loading(fugacity)[1]
 
     def psi(self, fugacity: Array) -> Array:
-        return np.asarray(np.log1p(np.multiply.outer(fugacity, self.affinity)) @ self.capacity)
+        return self.psi_and_loading(fugacity)[0]
+
+    def psi_and_loading(self, fugacity: Array) -> tuple[Array, Array]:
+        psi = loading = 0.0 * fugacity
+        for capacity, affinity in zip(self.capacity, self.affinity, strict=True):
+            bf = affinity * fugacity
+            psi = psi + capacity * np.log1p(bf)
+            loading = loading + capacity * bf / (1 + bf)
+        return psi, loading
+
+    def coordinate(self, psi: Array) -> Array:
+        if len(self.capacity) > 1:
+            return super().coordinate(psi)
+        return inverse_softplus(psi / self.capacity[0]) - math.log(self.affinity[0])
 
     @property
     def henry_constant(self) -> float:
@@ -38,3 +52,17 @@ class Langmuir(Isotherm):
     @property
     def saturation(self) -> float:
         return sum(self.capacity)
+
+    @classmethod
+    def starts(cls, fugacity: Array, loading: Array) -> tuple[Self, ...]:
+        layouts = [
+            ((1.0,), (1.0,)),
+            ((0.5, 0.5), (4.0, 0.25)),
+            ((0.2, 0.8), (50.0, 0.5)),
+            ((0.2, 0.4, 0.4), (50.0, 2.0, 0.1)),
+        ]
+        return tuple(
+            cls(tuple(q * share for share in shares), tuple(b * ratio for ratio in ratios))
+            for shares, ratios in layouts
+            for q, b in Outline.of(fugacity, loading).sites()
+        )

@@ -1,0 +1,61 @@
+"""A sum of isotherms, such as quadratic plus Langmuir (type IV)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import InputError
+from ...numeric import Array
+from .base import Isotherm, Point
+
+
+@dataclass(frozen=True)
+class Sum(Isotherm):
+    """n = Σ nₖ(f) over independent kinds of site."""
+
+    name = "sum"
+    terms: tuple[Isotherm, ...]
+
+    def __post_init__(self) -> None:
+        if not self.terms:
+            raise InputError("a sum of isotherms needs at least one term")
+
+    def loading(self, fugacity: Array) -> Array:
+        return np.asarray(sum(term.loading(fugacity) for term in self.terms))
+
+    def psi(self, fugacity: Array) -> Array:
+        return np.asarray(sum(term.psi(fugacity) for term in self.terms))
+
+    def point(self, u: Array) -> Point:
+        """A term that diverges at the end of the domain shares u, and is exact on its own curve."""
+        end = self.max_fugacity
+        if end == math.inf:
+            return super().point(u)
+        points = [term.point(u) for term in self.terms if term.max_fugacity == end]
+        ln_f, rate = points[0].ln_f, points[0].growth / points[0].loading
+        for term in self.terms:
+            if term.max_fugacity > end:
+                psi, loading = term.psi_and_loading(np.exp(ln_f))
+                points.append(Point(ln_f, psi, loading, loading * rate))
+        return Point(ln_f, *np.sum([point[1:] for point in points], axis=0))
+
+    @property
+    def henry_constant(self) -> float | None:
+        constants = [term.henry_constant for term in self.terms]
+        if None in constants:
+            return super().henry_constant
+        return sum(constant or 0.0 for constant in constants)
+
+    @property
+    def saturation(self) -> float:
+        return sum(term.saturation for term in self.terms)
+
+    @property
+    def max_fugacity(self) -> float:
+        return min(term.max_fugacity for term in self.terms)
+
+    @property
+    def measured_range(self) -> tuple[float, float]:
+        lows, highs = zip(*(term.measured_range for term in self.terms), strict=True)
+        return max(lows), min(highs)
