@@ -32,6 +32,16 @@ def flagged(report: Report) -> dict[int, list[str]]:
     return dict(titles)
 
 
+def about(report: Report) -> str:
+    return ": ".join(part for part in (report.source, phrases.subject(report)) if part)
+
+
+def reason(report: Report) -> str:
+    """Why the verdict is what it is, and which rows it rests on."""
+    rows = phrases.places(report.data, flagged(report))
+    return f"{report.summary} Rows in question: {rows}." if rows else report.summary
+
+
 def next_steps(report: Report) -> list[str]:
     """The report's advice, or else that of the tests that decided its verdict."""
     deciding = [item.advice for item in report.findings if item.verdict == report.verdict]

@@ -20,9 +20,17 @@ TITLES = {
 }
 # More runs of lines than this are no longer read in a sentence; the table of data marks them all.
 MOST_RUNS = 12
+# The kinds of report whose statistics are standard deviations.
+IN_SIGMAS = ("check", "audit")
 MISSING = "–"
 # Control characters would steer a terminal; lone surrogates (undecodable names) cannot be written.
 UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+# A hyphen that opens a word and stands before a digit is a minus sign.
+MINUS = re.compile(r"(?<![^\s(])-(?=[\d∞])")
+
+
+def with_minus_signs(text: str) -> str:
+    return MINUS.sub("−", text)
 
 
 def printable(text: str) -> str:
@@ -34,10 +42,6 @@ def subject(report: Report) -> str:
     gases = " + ".join(report.components)
     adsorbent = report.data.adsorbent if report.data is not None else ""
     return f"{gases} on {adsorbent}" if gases and adsorbent else gases
-
-
-def verdict_word(verdict: str) -> str:
-    return verdict.replace("-", " ")
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -73,7 +77,7 @@ def statistic(report: Report, value: float | None) -> str:
     """A statistic or a threshold. For data these are standard deviations."""
     if value is None or math.isnan(value):
         return ""
-    if report.kind not in ("check", "audit"):
+    if report.kind not in IN_SIGMAS:
         return number(value, 3)
     return f"{value:.1f} σ" if abs(value) < 100 else f"{number(value, 3)} σ"
 

@@ -1,15 +1,19 @@
 """The answer to one question, with all that is needed to read and to repeat it."""
 
+import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cache
+from os import PathLike
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 
 from ...datasets.dataset import Dataset
 from ...datasets.display import DisplayUnits
+from ...errors import InputError
 from .figure import Figure, Table
 from .finding import Finding, Verdict
 
@@ -68,8 +72,59 @@ class Report:
 
         return text.render(self)
 
+    def to_html(self) -> str:
+        """One self-contained page, with its pictures."""
+        from . import html
+
+        return html.render(self)
+
+    def to_markdown(self) -> str:
+        """The words and tables, without the pictures."""
+        from . import markdown
+
+        return markdown.render(self)
+
+    def to_latex(self) -> str:
+        """The words and tables, to be input in a document that loads booktabs and longtable."""
+        from . import latex
+
+        return latex.render(self)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the form that the extension names: .html, .md, .tex or .json."""
+        from ...datasets.atomic import write_file
+
+        check_report_path(path)
+        write_file(path, FORMS[Path(path).suffix.lower()](self))
+
+    def _repr_html_(self) -> str:
+        from . import html
+
+        return html.frame(self)
+
     def __repr__(self) -> str:
         return f"<Report: {self.kind} of {self.source!r}, {self.verdict}>"
+
+
+def _json(report: Report) -> str:
+    return json.dumps(report.to_dict(), indent=2, allow_nan=False) + "\n"
+
+
+FORMS: dict[str, Callable[[Report], str]] = {
+    ".html": Report.to_html,
+    ".md": Report.to_markdown,
+    ".tex": Report.to_latex,
+    ".json": _json,
+}
+
+
+def check_report_path(path: str | PathLike[str]) -> None:
+    """Refuse a file name whose extension is no form of a report."""
+    if Path(path).suffix.lower() not in FORMS:
+        raise InputError(
+            f"{path}: the extension does not say which form the report should take. "
+            f"End the name in one of {', '.join(FORMS)}."
+        )
 
 
 @cache

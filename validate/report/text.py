@@ -25,8 +25,8 @@ def render(report: Report) -> str:
     width = min(max(shutil.get_terminal_size().columns, NARROWEST), WIDEST)
     skipped = [f"{entry(item.check).title}: {item.message}" for item in outline.not_applied(report)]
     blocks = [
-        _heading(report, width),
-        _verdict(report, width),
+        f"{phrases.TITLES[report.kind]}\n{_wrap(outline.about(report), width)}",
+        f"Verdict: {report.verdict.upper()}\n{_wrap(outline.reason(report), width)}",
         _list("What to do next", outline.next_steps(report), width),
         _findings(report, width),
         *(table_text(table, width) for table in report.tables if table.rows),
@@ -61,18 +61,6 @@ def _wrap(text: str, width: int, bullet: str = "") -> str:
         break_on_hyphens=False,
         break_long_words=False,
     )
-
-
-def _heading(report: Report, width: int) -> str:
-    about = ": ".join(part for part in (report.source, phrases.subject(report)) if part)
-    return f"{phrases.TITLES[report.kind]}\n{_wrap(about, width)}"
-
-
-def _verdict(report: Report, width: int) -> str:
-    lines = [f"Verdict: {report.verdict.upper()}", _wrap(report.summary, width)]
-    if rows := phrases.places(report.data, outline.flagged(report)):
-        lines.append(_wrap(f"Rows in question: {rows}.", width))
-    return "\n".join(lines)
 
 
 def _list(title: str, items: Iterable[str], width: int) -> str:
