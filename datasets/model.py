@@ -1,13 +1,25 @@
 """A model: the adsorbed mixture, its gas, and what its file says about both."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from ..eos.gas import Gas, IdealGas
+from ..eos.substances import same_substance
+from ..errors import InputError
 from ..gibbs.mixture import Mixture
 from .display import DisplayUnits
 
 ADSORBED_SOLUTION = "adsorbed-solution"
+RULES = (ADSORBED_SOLUTION, "extended-langmuir", "extended-sips")
+# Laboratory temperatures drift by this much (K). At 30 kJ/mol it moves a fugacity by 8 %.
+TEMPERATURE_REACH = 2.0
+# Temperatures this close (K) differ only by rounding in the conversion of units.
+SAME_TEMPERATURE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -37,3 +49,76 @@ class Model:
     @property
     def components(self) -> tuple[str, ...]:
         return tuple(component.name for component in self.mixture.components)
+
+    def select(self, names: Sequence[str]) -> Self:
+        """The model of these gases, in this order and under these names."""
+        if tuple(names) == self.components:
+            return self
+        order = [self._position(name) for name in names]
+        if len(set(order)) < len(order):
+            raise InputError(f"{', '.join(names)}: two of these names mean the same gas.")
+        renamed = {self.components[old]: name for old, name in zip(order, names, strict=True)}
+        mixture = self.mixture.subset(order)
+        components = tuple(replace(item, name=renamed[item.name]) for item in mixture.components)
+        return replace(
+            self,
+            mixture=replace(mixture, components=components),
+            gas=self.gas.take(order),
+            uncertainty={renamed[k]: v for k, v in self.uncertainty.items() if k in renamed},
+            fitted_range={renamed[k]: v for k, v in self.fitted_range.items() if k in renamed},
+        )
+
+    def require_temperature(self, temperature: ArrayLike) -> tuple[str, ...]:
+        """Refuse temperatures that an isotherm cannot be moved to; note where one is not moved."""
+        notes = []
+        for component in self.mixture.components:
+            distance = np.abs(np.subtract(temperature, component.temperature))
+            if component.heat or not (distance > SAME_TEMPERATURE).any():
+                continue
+            furthest = np.ravel(temperature)[np.nanargmax(distance)]
+            own, asked = (
+                self.units.temperature.text(t, 5) for t in (component.temperature, furthest)
+            )
+            fact = f"isotherm of {component.name} holds at {own} and has no heat"
+            if np.nanmax(distance) > TEMPERATURE_REACH + SAME_TEMPERATURE:
+                raise InputError(
+                    f"{self.source or 'The model'}: the {fact}, so it cannot be used at {asked}. "
+                    f"Add its `heat` to the model, or stay within {TEMPERATURE_REACH:g} K."
+                )
+            notes.append(f"The {fact}: it is used unchanged as far as {asked}.")
+        return tuple(notes)
+
+    def notes_at(self, temperature: ArrayLike) -> tuple[str, ...]:
+        """All that a result at these temperatures must say about the model."""
+        notes = [*self.notes, *self.require_temperature(temperature)]
+        names, pairs = self.components, self.mixture.excess.pairs
+        left_out = [
+            f"{names[i]}–{names[j]}"
+            for i, j in combinations(range(len(names)), 2)
+            if (i, j) not in pairs and (j, i) not in pairs
+        ]
+        if pairs and left_out:
+            notes.append(f"Pairs with no excess constants are ideal: {', '.join(left_out)}.")
+        if any(pair.name == "abc" and pair.C is None for pair in pairs.values()):
+            notes.append("An abc pair has no C, so its excess does not depend on the loading.")
+        if self.gas.name in ("srk", "pr") and len(self.gas.kij) < len(names) * (len(names) - 1) / 2:
+            notes.append(f"The {self.gas.name} gas uses kij = 0 where the model gives none.")
+        notes += [
+            f"The heat of {component.name} is negative, so its loading rises with temperature. "
+            "`heat` is the enthalpy of desorption, which is normally positive."
+            for component in self.mixture.components
+            if component.heat and component.heat[0] < 0
+        ]
+        return tuple(notes)
+
+    def _position(self, name: str) -> int:
+        names = self.components
+        if name in names:
+            return names.index(name)
+        for position, own in enumerate(names):
+            if same_substance(name, own):
+                return position
+        raise InputError(
+            f"{self.source or 'The model'} has no isotherm for {name!r}. Its gases are "
+            f"{', '.join(names)}: use the same names in the data and in the model."
+        )

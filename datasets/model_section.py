@@ -1,0 +1,104 @@
+"""One table of a model file, read key by key with messages that say where the fault lies."""
+
+import sys
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from ..errors import InputError
+
+
+@dataclass(frozen=True)
+class Section:
+    """`place` starts every message, as in "model.toml, component CO2"."""
+
+    place: str
+    content: Mapping[str, object]
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.content
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self.place}: {problem.rstrip('.')}.")
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Give this place to the errors of code that knows no file."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(str(error)) from None
+
+    def allow(self, keys: Collection[str], remedy: str = "") -> None:
+        """Refuse any other key."""
+        for key in self.content:
+            if key not in keys:
+                raise self.error(f"unknown key {key!r}. {suggestion(key, keys)} {remedy}".strip())
+
+    def text(self, key: str, default: str | None = None) -> str:
+        value = self._value(key, default)
+        if not isinstance(value, str):
+            raise self.error(f"{key} must be text in quotation marks")
+        return value.strip()
+
+    def texts(self, key: str) -> tuple[str, ...]:
+        values = self._list(key)
+        if not all(isinstance(value, str) for value in values):
+            raise self.error(f"{key} must be a list of texts in quotation marks")
+        return tuple(map(str, values))
+
+    def choice(self, key: str, options: Collection[str], default: str | None = None) -> str:
+        value = self.text(key, default).lower()
+        if value not in options:
+            raise self.error(f"{key} = {value!r} is not known. {suggestion(value, options)}")
+        return value
+
+    def number(self, key: str) -> float:
+        values = self.numbers(key)
+        if len(values) != 1:
+            raise self.error(f"{key} must be one number")
+        return values[0]
+
+    def numbers(self, key: str) -> tuple[float, ...]:
+        """A list of numbers; a single one needs no brackets."""
+        return tuple(self._finite(key, value) for value in self._list(key))
+
+    def table(self, key: str) -> "Section":
+        value = self._value(key, {})
+        if not isinstance(value, dict):
+            raise self.error(f"{key} must be a table, begun by the line [{key}]")
+        return Section(f"{self.place}, [{key}]", value)
+
+    def tables(self, key: str) -> list["Section"]:
+        """The tables of an array, each placed by its name or else by its number."""
+        values = self._value(key, [])
+        if not isinstance(values, list) or not all(isinstance(value, dict) for value in values):
+            raise self.error(f"begin each {key} with the line [[{key}]]")
+        return [
+            Section(f"{self.place}, {key} {value.get('name') or number}", value)
+            for number, value in enumerate(values, 1)
+        ]
+
+    def _value(self, key: str, default: object = None) -> object:
+        if key not in self.content and default is None:
+            raise self.error(f"the key {key!r} is missing")
+        return self.content.get(key, default)
+
+    def _list(self, key: str) -> list[object]:
+        value = self._value(key)
+        return value if isinstance(value, list) else [value]
+
+    def _finite(self, key: str, value: object) -> float:
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise self.error(f"{key} must be a plain number, without quotation marks or a unit")
+        if not abs(value) < sys.float_info.max:
+            raise self.error(f"{key} must be a finite number")
+        return float(value)
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    """The nearest known word, or else all of them."""
+    by_case = {option.lower(): option for option in known}
+    nearest = get_close_matches(word.lower(), by_case, n=1)
+    return f"Did you mean {by_case[nearest[0]]!r}?" if nearest else f"Known: {', '.join(known)}."
