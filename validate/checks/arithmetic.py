@@ -1,0 +1,174 @@
+"""Arithmetic: does each row agree with itself? No thermodynamics is needed, so any row counts."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...datasets.dataset import Dataset
+from ...numeric import Array, Mask
+from ..observations import Observations
+from ..report.finding import Finding
+from .columns import absent_gases, empty_columns, repeated_columns
+from .faults import Fault, conclude, threshold_for
+from .slack import fraction_rounding, fraction_spread, loading_spread
+
+# A column is taken as computed from the others if this share of at least so many rows fits
+# within rounding, although the uncertainty is so many times the rounding.
+COMPUTED_SHARE, COMPUTED_ROWS, COMPUTED_MARGIN = 0.75, 4, 5.0
+# The relative slack left to a computed column: authors round their intermediate results.
+COMPUTED_SLACK = 0.005
+
+
+def arithmetic(observations: Observations) -> Finding:
+    """Σy = 1, Σx = 1, Σnᵢ = n and the printed selectivity; then stray, empty and copied columns."""
+    data = observations.data
+    tests = (
+        _gas_fractions,
+        _adsorbed_fractions,
+        _totals,
+        _selectivities,
+        absent_gases,
+        empty_columns,
+        repeated_columns,
+    )
+    with np.errstate(all="ignore"):  # Missing and absurd values make NaN, which accuses no row.
+        faults = [fault for test in tests for fault in test(data)]
+    sound = "The fractions and loadings add up within their rounding and uncertainty."
+    return conclude("arithmetic", data, faults, sound)
+
+
+def _gas_fractions(data: Dataset) -> Iterator[Fault]:
+    """A shortfall in most rows of a series may be a carrier gas; in a few rows it is a slip."""
+    total, deviation = _fraction_sums(data, "y")
+    threshold = threshold_for(len(data))
+    over, short = deviation > threshold, deviation < -threshold
+    mixed = (data.y > 0).sum(axis=1) > 1
+    carried = np.zeros(len(data), dtype=bool)
+    for series in np.unique(data.series[short]):
+        rows = data.series == series
+        voters = rows & mixed if (rows & mixed).any() else rows
+        if short[voters].mean() > 0.5 and not over[rows].any():
+            carried |= rows & short & (total > 0)
+    if (wrong := (over | short) & ~carried).any():
+        yield _wrong_sum("gas", data.y, wrong, deviation)
+    if carried.any():
+        yield Fault(
+            carried,
+            f"the gas fractions sum to only {_span(total[carried])}. The rest is taken as a "
+            "carrier gas that is not adsorbed.",
+            "If there was no carrier gas, correct y.",
+            "doubt",
+        )
+
+
+def _adsorbed_fractions(data: Dataset) -> Iterator[Fault]:
+    _, deviation = _fraction_sums(data, "x")
+    wrong = (np.abs(deviation) > threshold_for(len(data))) & (data.total != 0)
+    if wrong.any():
+        yield _wrong_sum("adsorbed", data.x, wrong, deviation)
+
+
+def _fraction_sums(data: Dataset, key: str) -> tuple[Array, Array]:
+    """The sum, and its deviation from 1 in σ. With a fraction missing only an excess counts."""
+    fractions = getattr(data, key)
+    total = np.nansum(fractions, axis=1)
+    miss = np.where(np.isnan(fractions).any(axis=1) & (total <= 1), np.nan, total - 1)
+    rounding = fraction_rounding(data, key).sum(axis=1)
+    spread = np.linalg.norm(fraction_spread(data, key), axis=1)
+    mixed = (fractions > 0).sum(axis=1) > 1
+    return total, _deviation(data, miss, rounding, spread, COMPUTED_SLACK / 2, mixed)
+
+
+def _wrong_sum(phase: str, fractions: Array, wrong: Mask, deviation: Array) -> Fault:
+    total = np.nansum(fractions[wrong], axis=1)
+    text = f"the {phase} fractions sum to {_span(total)}, not to 1."
+    if np.allclose(total, 100, rtol=0.03):
+        text += " They look like percentages."
+    elif len(total) > 2 and np.ptp(total) > 0.5 and np.ptp(fractions[wrong], axis=1).max() < 0.1:
+        text += " The columns are nearly equal: one gas's fraction may have been given for both."
+    return Fault(wrong, text, score=_score(deviation, wrong))
+
+
+def _totals(data: Dataset) -> Iterator[Fault]:
+    """With a loading missing, the others must still not exceed the total."""
+    known = np.nansum(data.loading, axis=1)
+    partial = (np.isnan(data.loading) & (data.y != 0)).any(axis=1)
+    unknowable = partial & ((known <= data.total) | data.is_excess | (known == 0))
+    miss = np.where(data.from_total | unknowable, np.nan, known - data.total)
+    each, whole = loading_spread(data)
+    spread = np.hypot(np.linalg.norm(each, axis=1), whole)
+    rounding = (data.step("loading").sum(axis=1) + data.step("total")) / 2
+    mixed = (data.loading > 0).sum(axis=1) > 1
+    slack = COMPUTED_SLACK * np.abs(data.total)
+    deviation = _deviation(data, miss, rounding, spread, slack, mixed)
+    if (wrong := np.abs(deviation) > threshold_for(len(data))).any():
+        row, show = _worst(deviation), data.units.loading.text
+        yield Fault(
+            wrong,
+            f"the loadings do not add up to the printed total: {show(known[row], 4)} against "
+            f"{show(data.total[row], 4)} at line {data.line[row]}.",
+            score=_score(deviation, wrong),
+        )
+
+
+def _selectivities(data: Dataset) -> Iterator[Fault]:
+    """S = (x₁/x₂)/(y₁/y₂), compared in logarithms. Either gas may be the first."""
+    if len(data.components) != 2 or np.isnan(data.selectivity).all():
+        return
+    printed = data.from_total[:, None]
+    held = np.where(printed, data.x, data.loading)
+    held_rounding = np.where(printed, fraction_rounding(data, "x"), data.step("loading") / 2)
+    held_spread = np.where(printed, fraction_spread(data, "x"), loading_spread(data)[0])
+    values = np.column_stack([held, data.y, data.selectivity])
+    halves = [held_rounding, fraction_rounding(data, "y"), data.step("selectivity") / 2]
+    spreads = [held_spread, fraction_spread(data, "y"), np.nan_to_num(data.stated("selectivity"))]
+    rounding = -np.log1p(-np.column_stack(halves) / values).sum(axis=1)
+    spread = np.linalg.norm(np.column_stack(spreads) / values, axis=1)
+
+    implied = np.log(held[:, 0] / held[:, 1] * data.y[:, 1] / data.y[:, 0])
+    given = np.log(data.selectivity)
+    valid = np.isfinite(implied + given)
+    if np.abs(implied + given)[valid].sum() < np.abs(implied - given)[valid].sum():
+        implied = -implied
+    miss = np.where(valid, given - implied, np.nan)
+    deviation = _deviation(data, miss, rounding, spread, COMPUTED_SLACK, valid)
+    if (wrong := np.abs(deviation) > threshold_for(len(data))).any():
+        row = _worst(deviation)
+        yield Fault(
+            wrong,
+            f"the printed selectivity does not follow from x and y: {data.selectivity[row]:.4g} "
+            f"against {np.exp(implied[row]):.4g} at line {data.line[row]}.",
+            score=_score(deviation, wrong),
+        )
+
+
+def _deviation(
+    data: Dataset, miss: Array, rounding: Array, spread: Array, slack: Array | float, mixed: Mask
+) -> Array:
+    """By how many σ an identity is missed, beyond the most that rounding can explain.
+
+    Columns that were measured apart may differ by their uncertainty `spread`. Where the mixture
+    rows of a series show that one was computed from the others, only a small `slack` is left.
+    """
+    beyond = np.maximum(np.abs(miss) - rounding, 0.0)
+    telling = mixed & ~data.digitised & np.isfinite(miss) & (spread > COMPUTED_MARGIN * rounding)
+    exact = beyond <= 1e-6 * spread
+    for series in np.unique(data.series[telling]):
+        rows = data.series == series
+        votes = exact[rows & telling]
+        if len(votes) >= COMPUTED_ROWS and votes.mean() >= COMPUTED_SHARE:
+            spread = np.where(rows, np.minimum(spread, rounding), spread)
+    return np.asarray(np.sign(miss) * beyond / np.maximum(spread, slack))
+
+
+def _worst(deviation: Array) -> int:
+    return int(np.nanargmax(np.abs(deviation)))
+
+
+def _score(deviation: Array, wrong: Mask) -> tuple[float, float]:
+    return float(np.abs(deviation[wrong]).max()), threshold_for(len(deviation))
+
+
+def _span(values: Array) -> str:
+    low, high = f"{values.min():.4g}", f"{values.max():.4g}"
+    return low if low == high else f"between {low} and {high}"

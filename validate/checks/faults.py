@@ -1,0 +1,71 @@
+"""What a row-by-row test found wrong, and the finding that follows from it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Literal
+
+import numpy as np
+
+from ...datasets.dataset import Dataset
+from ...numeric import Mask
+from ..report.finding import Finding, FindingVerdict
+from ..report.phrases import places
+
+# The share of sound data sets that one kind of comparison may accuse. A test has up to five.
+FALSE_ALARM = 2e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Fault:
+    """A "fail" is certain; a "doubt" has an innocent reading too; a "remark" is only reported.
+
+    `text` continues "Lines 3–5: …". `score` is (statistic, threshold) in standard deviations.
+    """
+
+    rows: Mask
+    text: str
+    advice: str = ""
+    weight: Literal["fail", "doubt", "remark"] = "fail"
+    score: tuple[float, float] | None = None
+
+
+def threshold_for(comparisons: int) -> float:
+    """The deviation, in σ, that the largest of so many comparisons seldom exceeds (Bonferroni)."""
+    return -NormalDist().inv_cdf(FALSE_ALARM / 2 / max(comparisons, 1))
+
+
+def conclude(check: str, data: Dataset, faults: Sequence[Fault], sound: str) -> Finding:
+    """One finding for all faults, the certain ones first. `sound` is said if there are none."""
+    failed, doubts, remarks = (
+        [fault for fault in faults if fault.weight == weight]
+        for weight in ("fail", "doubt", "remark")
+    )
+    deciding = failed or doubts
+    verdict: FindingVerdict = "fail" if failed else "inconclusive" if doubts else "pass"
+    sentences = [] if deciding else [sound]
+    sentences += [_sentence(data, fault) for fault in (*failed, *doubts, *remarks)]
+    advice = [fault.advice for fault in deciding if fault.advice]
+    if failed and data.is_record:
+        advice.append("Compare the record with its paper: the error may have come with digitising.")
+    elif failed:
+        advice.append("Check these rows against the source.")
+    scores = [fault.score for fault in failed if fault.score]
+    statistic, threshold = max(scores, default=(None, None))
+    rows = {int(row) for fault in deciding for row in np.flatnonzero(fault.rows)}
+    return Finding(
+        check=check,
+        verdict=verdict,
+        message=" ".join(sentences),
+        statistic=statistic,
+        threshold=threshold,
+        rows=tuple(sorted(rows)),
+        advice=" ".join(dict.fromkeys(advice)),
+    )
+
+
+def _sentence(data: Dataset, fault: Fault) -> str:
+    rows = np.flatnonzero(fault.rows).tolist()
+    if len(rows) == len(data) > 1:
+        return f"In every row{' of the record' if data.is_record else ''}, {fault.text}"
+    return f"In {'the record, ' if data.is_record else ''}{places(data, rows)}: {fault.text}"
