@@ -1,0 +1,197 @@
+"""Pure-gas isotherms with their uncertainty: fitted to the rows, or taken from a model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...datasets.model import Model
+from ...errors import InputError
+from ...gibbs.component import Component
+from ...gibbs.isotherms.base import Isotherm
+from ...gibbs.isotherms.sum import Sum
+from ...gibbs.parameters import constants_of, rescaled
+from ...numeric import Array
+from ..observations import Observations
+from .coordinates import bounds_of
+from .forms import AUTO, Form, parse_forms, starting_isotherms
+from .pure_form import FormFit, constant_count, fit_form
+from .pure_points import PurePoints
+from .rows import left_out_note, rows_to_fit
+
+# Two points fix a curve but cannot test it.
+FEWEST_POINTS = 3
+# Forms whose criterion is within this of the best fit equally well: the odds are under 20 to 1.
+EQUALLY_GOOD = 6.0
+# Relative standard uncertainties of an isotherm and of its heat, where a model states none.
+ASSUMED_ISOTHERM, ASSUMED_HEAT = 0.01, 0.02
+# Variations are small steps, scaled up, so that they stay inside every form's domain.
+SMALL_STEP = 1e-4
+# A curve does not follow points that it misses by this many standard uncertainties, while
+# leaving this share of their variation unexplained.
+GROSS_MISS, UNEXPLAINED = 3.0, 0.5
+
+
+@dataclass(frozen=True)
+class Variation:
+    """One independent source of uncertainty in an isotherm.
+
+    It moves any result by `scale` times the change that `component` makes to that result.
+    """
+
+    component: Component
+    scale: float
+
+
+@dataclass(frozen=True, eq=False)
+class PureFit:
+    """One gas's isotherm. `uncertainty` is the relative standard uncertainty of its loading.
+
+    `forms` are the fits that converged, the chosen one first; a given isotherm has none.
+    """
+
+    component: Component
+    variations: tuple[Variation, ...]
+    uncertainty: float
+    fitted_range: tuple[float, float] | None = None
+    forms: tuple[FormFit, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def rivals(self) -> tuple[FormFit, ...]:
+        """The other forms that fit equally well."""
+        return _equally_good(self.forms)[1:]
+
+
+def pure_isotherms(obs: Observations, isotherm: str = AUTO) -> tuple[PureFit, ...]:
+    """The isotherms that came with the rows, or else fitted ones."""
+    return given_isotherms(obs.pure) if obs.pure else fit_pure(obs, isotherm)
+
+
+def given_isotherms(model: Model) -> tuple[PureFit, ...]:
+    return tuple(_given(component, model) for component in model.mixture.components)
+
+
+def fit_pure(obs: Observations, isotherm: str = AUTO) -> tuple[PureFit, ...]:
+    """Fit every gas's pure rows. `isotherm` names the forms as `parse_forms` reads them."""
+    forms = parse_forms(isotherm, obs.data.components)
+    points = [_points(obs, gas) for gas in range(len(forms))]
+    return tuple(_fit_gas(obs, gas, points[gas], form) for gas, form in enumerate(forms))
+
+
+def _points(obs: Observations, gas: int) -> PurePoints:
+    rows = rows_to_fit(obs, obs.is_pure(gas))
+    loaded = rows[obs.loading[rows, gas] > 0]
+    distinct = len(np.unique(obs.fugacity[loaded, gas]))
+    if distinct < FEWEST_POINTS:
+        name = obs.data.components[gas]
+        raise InputError(
+            f"{obs.data.name}: too few points to fit the isotherm of {name}. It needs usable pure "
+            f"{name} rows with a loading at {FEWEST_POINTS} pressures or more, and has {distinct}. "
+            "Add them, or give the isotherms with --pure MODEL."
+        )
+    return PurePoints.of(obs, gas, rows)
+
+
+def _fit_gas(obs: Observations, gas: int, points: PurePoints, wanted: Form) -> PureFit:
+    name = obs.data.components[gas]
+    forms = _fit_forms(obs.data.name, name, points, wanted)
+    if not forms or not _follows(forms[0]):
+        subject = "no isotherm form" if wanted.name == AUTO else f"no {wanted} isotherm"
+        raise InputError(
+            f"{obs.data.name}: the fit of pure {name} did not converge: {subject} follows its "
+            "points. Check that the loading rises with pressure, and that the rows share one "
+            "adsorbent and one set of units; `duhem check` names the rows at fault."
+        )
+    best = forms[0]
+    variations = _variations(forms)
+    loading = points.predicted(best.component)
+    shifts = np.array([v.scale * (points.predicted(v.component) / loading - 1) for v in variations])
+    return PureFit(
+        component=best.component,
+        variations=variations,
+        uncertainty=float(np.sqrt(np.nansum(shifts**2, axis=0).mean())),
+        fitted_range=(float(points.fugacity.min()), float(points.fugacity.max())),
+        forms=forms,
+        notes=left_out_note(f"pure {name}", obs.is_pure(gas), points.rows),
+    )
+
+
+def _fit_forms(source: str, name: str, points: PurePoints, wanted: Form) -> tuple[FormFit, ...]:
+    """The best first. A form gains sites or terms only while the last one gained anything."""
+    groups = starting_isotherms(wanted, points.fugacity, points.loading)
+    sizes = {form: constant_count(starts[0], points) for form, starts in groups.items()}
+    if min(sizes.values()) >= points.count:
+        raise InputError(
+            f"{source}: too few points to fit a {wanted} isotherm to {name}. It has "
+            f"{min(sizes.values())} constants, so it needs more rows than that, and there are "
+            f"{points.count}. Add rows or choose a simpler form."
+        )
+    fits: list[FormFit] = []
+    for form, starts in groups.items():
+        shorter = [fit.criterion for fit in fits if fit.form.name == form.name]
+        exhausted = len(shorter) > 1 and shorter[-1] >= shorter[-2]
+        if sizes[form] < points.count and not exhausted:
+            fit = fit_form(name, starts, points)
+            if fit and (fit.rises or len(groups) == 1):
+                fits.append(fit)
+    return tuple(sorted(fits, key=lambda fit: fit.criterion))
+
+
+def _follows(fit: FormFit) -> bool:
+    points = fit.points
+    miss = np.mean(fit.minimum.residuals[: len(points.rows)] ** 2)
+    level = np.average(points.loading, weights=points.spread**-2)
+    variation = np.mean(((points.loading - level) / points.spread) ** 2)
+    return bool(miss < GROSS_MISS**2 or miss < UNEXPLAINED * variation)
+
+
+def _equally_good(forms: Sequence[FormFit]) -> tuple[FormFit, ...]:
+    return tuple(fit for fit in forms if fit.criterion < forms[0].criterion + EQUALLY_GOOD)
+
+
+def _variations(forms: Sequence[FormFit]) -> tuple[Variation, ...]:
+    """The principal axes of the constants' covariance, and each rival form by its odds."""
+    best, *rivals = _equally_good(forms)
+    variances, axes = np.linalg.eigh(best.covariance)
+    variations = []
+    for variance, axis in zip(variances, axes.T, strict=True):
+        if variance > 0:
+            scale = np.sqrt(variance) / SMALL_STEP
+            variations.append(Variation(_stepped(best, SMALL_STEP * axis), float(scale)))
+    odds = np.exp([(best.criterion - rival.criterion) / 2 for rival in rivals])
+    for rival, weight in zip(rivals, odds / (1 + odds.sum()), strict=True):
+        variations.append(Variation(rival.component, float(np.sqrt(weight))))
+    return tuple(variations)
+
+
+def _stepped(fit: FormFit, step: Array) -> Component:
+    """A constant that sits on the edge of its domain does not step over it."""
+    return fit.at(np.maximum(fit.minimum.point + step, bounds_of(fit.coordinates)[0]))
+
+
+def _given(component: Component, model: Model) -> PureFit:
+    name = component.name
+    uncertainty = model.uncertainty.get(name, ASSUMED_ISOTHERM)
+    larger = replace(component, isotherm=_scaled(component.isotherm, 1 + SMALL_STEP))
+    variations = [Variation(larger, uncertainty / SMALL_STEP)]
+    if component.heat:
+        hotter = tuple(term * (1 + SMALL_STEP) for term in component.heat)
+        heat_uncertainty = uncertainty * ASSUMED_HEAT / ASSUMED_ISOTHERM
+        variations.append(Variation(replace(component, heat=hotter), heat_uncertainty / SMALL_STEP))
+    note = (
+        f"The isotherm of {name} is taken from the pure-gas model, with "
+        f"{'its stated' if name in model.uncertainty else 'an assumed'} uncertainty of "
+        f"{100 * uncertainty:.2g} % in the loading"
+        f"{' and twice that in the heat' if component.heat else ''}."
+    )
+    fitted_range = model.fitted_range.get(name)
+    return PureFit(component, tuple(variations), uncertainty, fitted_range, notes=(note,))
+
+
+def _scaled(isotherm: Isotherm, factor: float) -> Isotherm:
+    """The isotherm with every loading multiplied by `factor`."""
+    if isinstance(isotherm, Sum):
+        return Sum(tuple(_scaled(term, factor) for term in isotherm.terms))
+    form = type(isotherm)
+    return form(**rescaled(form, constants_of(isotherm), pressure=1, loading=factor, energy=1))
