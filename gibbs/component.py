@@ -1,9 +1,9 @@
 """A pure gas on the adsorbent, at any temperature."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import polynomial
 
 from ..numeric import GAS_CONSTANT, Array
 from .isotherms.base import Isotherm, Point, invert_ln_f, invert_psi
@@ -25,12 +25,17 @@ class Component:
 
     def differential_heat(self, loading: Array) -> Array:
         """Siperstein and Myers (2001), Eq. 35."""
-        return np.asarray(polynomial.polyval(loading, self.heat or (0.0,)))
+        return _polynomial(self.heat or (0.0,), loading)
 
     def integral_heat(self, loading: Array) -> Array:
         """Siperstein and Myers (2001), Eq. 36."""
         terms = [d / (power + 1) for power, d in enumerate(self.heat or (0.0,))]
-        return np.asarray(polynomial.polyval(loading, terms))
+        return _polynomial(terms, loading)
+
+    def heat_surplus(self, loading: Array) -> Array:
+        """The differential heat less the integral one, without cancellation at low loading."""
+        terms = [d * power / (power + 1) for power, d in enumerate(self.heat or (0.0,))]
+        return _polynomial(terms, loading)
 
     def henry_constant(self, temperature: Array | float) -> Array | None:
         """The limit of n/f at zero fugacity, if there is one."""
@@ -57,10 +62,10 @@ class Component:
         if not self._bends(temperature):
             return Point(ln_f + self.offset(temperature), psi, n, growth)
         shift, heat = self._shift(temperature), self.differential_heat(n)
-        heat_slope = polynomial.polyval(n, [k * d for k, d in enumerate(self.heat)][1:])
+        heat_slope = _polynomial([k * d for k, d in enumerate(self.heat)][1:], n)
         return Point(
             ln_f + shift * heat,
-            psi + shift * n * (heat - self.integral_heat(n)),
+            psi + shift * n * self.heat_surplus(n),
             n,
             growth + shift * heat_slope * n**2 * self.isotherm.filling_rate(u),
         )
@@ -104,3 +109,11 @@ class Component:
     def _bends(self, temperature: Array | float) -> bool:
         """Whether the change of temperature alters the isotherm's shape."""
         return len(self.heat) > 1 and bool(np.any(temperature != self.temperature))
+
+
+def _polynomial(coefficients: Sequence[float], x: Array) -> Array:
+    """Horner's rule, lowest power first, without the cost per call of NumPy's own."""
+    value = coefficients[-1] + 0 * x
+    for coefficient in reversed(coefficients[:-1]):
+        value = value * x + coefficient
+    return value

@@ -10,8 +10,8 @@ from ..numeric import Array, Mask
 from .component import Component
 from .excess.base import DIFFERENCE_STEP, Excess
 
-# ψ (mol/kg) and fugacity (Pa) that stand for zero where only a limit has a meaning.
-VANISHING = 1e-60
+# A ψ (mol/kg) or a fugacity (Pa) that stands for zero where only the limit has a meaning.
+VANISHING = 1e-30
 # d(1/n)/dψ is a finite difference. In units of 1/n², less than this is its rounding noise.
 FALLING_TOLERANCE = 1e-8
 
@@ -69,12 +69,6 @@ class Mixture:
     def unphysical(self, x: Array, psi: Array, total: Array, temperature: Array | float) -> Mask:
         """Where the total loading is not positive, or falls as ψ rises at fixed x."""
         return (total <= 0) | (self.softness(x, psi, temperature) * total**2 < -FALLING_TOLERANCE)
-
-    def henry_composition(self, y: Array, temperature: Array | float) -> Array:
-        """The limit of x as the pressure of a gas of composition y goes to zero."""
-        from .stable import stable_state
-
-        return stable_state(self, VANISHING * y, temperature).x
 
 
 def _columns(arrays: Sequence[Array]) -> Array:

@@ -10,8 +10,8 @@ from ..numeric import Array, Index
 MAX_STEPS = 120
 # Convergence is quadratic, so the step after one of this size is below rounding error.
 STEP_TOLERANCE = 1e-11
-# A value of order one that is this small cannot be told from zero.
-ROUNDING = 4e-16
+# A difference of logarithms that is this small cannot be told from zero.
+ROUNDING = 1e-14
 # Growth of the unknown in one step of `first_zero`: without a usable slope, and at most.
 MARCH = 1.2
 LONGEST_STRIDE = 2.0
@@ -75,8 +75,9 @@ def first_zero(
         steps[rows] += 1
         lower, upper = np.where(value < 0, u, lower), np.where(value > 0, u, upper)
         step = np.where(slope > 0, -value / slope, (MARCH - 1) * u)
-        done = (np.abs(step) <= STEP_TOLERANCE * u) | (np.abs(value) <= ROUNDING)
-        zero[rows[done]] = np.where(np.abs(step) <= STEP_TOLERANCE * u, u + step, u)[done]
+        close = np.abs(step) <= STEP_TOLERANCE * u
+        done = close | (np.abs(value) <= ROUNDING)
+        zero[rows[done]] = np.where(close, u + step, u)[done]
         exhausted = ~done & (value < 0) & (u >= high[rows])
         zero[rows[exhausted]] = np.inf
         trial = np.minimum(u + np.minimum(step, (LONGEST_STRIDE - 1) * u), high[rows])

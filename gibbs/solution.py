@@ -8,6 +8,8 @@ import numpy as np
 
 from ..numeric import Array, Index, Mask
 
+RootKind = Literal["stable", "metastable", "unstable", "unphysical"]
+
 
 class Reason(IntEnum):
     """Why a state has no solution."""
@@ -72,6 +74,14 @@ class Solution:
             iterations=np.full(len(psi), iterations, dtype=np.intp),
         )
 
+    @classmethod
+    def failed(cls, states: int, gases: int, reason: Reason) -> "Solution":
+        """States without a solution, to be filled in."""
+        blank = np.full(states, np.nan)
+        solution = cls.of(np.full((gases, states), np.nan).T, blank, blank)
+        solution.reason[:] = reason
+        return solution
+
     def put(self, rows: Index | slice, part: "Solution", gases: Index | None = None) -> None:
         """Fill in some states, which may hold only some of the gases."""
         for field in fields(self):
@@ -100,12 +110,19 @@ class State:
     psi: Array
     reason: Index
 
+    @classmethod
+    def of(cls, fugacity: Array, x: Array, loading: Array, psi: Array, reason: Index) -> "State":
+        """With NaN for every number of a state that is not solved."""
+        blank = np.where(reason == Reason.SOLVED, 0.0, np.nan)
+        column = blank[:, None]
+        return cls(fugacity + column, x + column, loading + column, psi + blank, reason)
+
 
 @dataclass(frozen=True)
 class Root:
     """One solution of the isofugacity equations; `loading` is per component."""
 
-    kind: Literal["stable", "metastable", "unstable", "unphysical"]
+    kind: RootKind
     x: Array
     loading: Array
     psi: float

@@ -21,6 +21,8 @@ SLOPE_STEP = 1e-5
 LN_F_LIMIT = 200.0
 # Fugacities (Pa) far inside Henry's region of any real adsorbent.
 HENRY_PROBES = np.array([1e-80, 1e-60])
+# Less extreme, so that a high power of it does not underflow.
+EXPONENT_PROBE = 1e-15
 # Coordinates at which ψ is tabulated to start its inversion: close where isotherms bend.
 START_TABLE = np.concatenate([[-700.0, -200, -60], np.linspace(-30, 40, 561), [60, 200, 1e3, 1e5]])
 
@@ -66,6 +68,14 @@ class Isotherm(ABC):
         """The limit of n/f at zero fugacity, or None if that is zero or infinite."""
         low, high = self.loading(HENRY_PROBES) / HENRY_PROBES
         return float(low) if low > 0 and math.isclose(low, high, rel_tol=1e-4) else None
+
+    @cached_property
+    def initial_exponent(self) -> float:
+        """d ln n / d ln f at zero fugacity."""
+        if self.henry_constant:
+            return 1.0
+        slope = float(self.log_slope(np.array(EXPONENT_PROBE)))
+        return slope if slope > 0 else 1.0
 
     @property
     def saturation(self) -> float:

@@ -1,0 +1,162 @@
+"""Every root of a binary whose total loading is positive throughout.
+
+At each t = ln(x₁/x₂) one ψ makes the mean miss in ln f zero. Along that path the roots are the
+zeros of h(t), the difference between the two gases' misses. At a zero, h′ is the curvature s of
+the Gibbs energy of mixing. So between two zeros of s there is at most one root, however close to
+a fold the state lies, and signs of h at the zeros of s bracket them all.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..numeric import Array, Index
+from .batch import Batch
+from .isofugacity import Candidates, misses
+from .survey import LOGITS, Survey, binary_curvature, binary_fractions
+
+# The stretch of t that can be unstable is cut into this many cells, and again where s turns.
+CELLS = 4
+# Curvature below which a composition counts as possibly unstable at some temperature of the batch.
+SUSPECT = 0.1
+# |t| at which h is taken as infinite.
+FAR = 1e9
+# Steps in ln ψ: the longest downwards, and the one that ends the iteration.
+LONGEST_STEP = 2.0
+PATH_TOLERANCE = 1e-12
+# Steps in t that end the search for a root, and for a zero of s, where h is flat.
+ROOT_TOLERANCE = 1e-11
+FOLD_TOLERANCE = 1e-7
+MAX_STEPS = 100
+
+
+class Nodes(NamedTuple):
+    """Points on the paths of several states."""
+
+    state: Index
+    logit: Array
+    psi: Array
+    h: Array
+    s: Array
+
+    def take(self, rows: Index) -> "Nodes":
+        return Nodes(self.state[rows], *(column[rows] for column in self[1:]))
+
+
+def binary_roots(batch: Batch, limits: Survey) -> Candidates:
+    """Scan the paths, add the folds that may hide two roots, and refine each change of sign."""
+    logits = _scan_logits(batch, limits)
+    state = np.repeat(np.arange(len(batch)), len(logits))
+    nodes = _on_path(batch, state, np.tile(logits, len(batch)), limits.floor[state])
+    first = np.arange(len(batch)) * len(logits)
+    inner = (first[:, None] + np.arange(len(logits) - 1)).ravel()
+    left, right = nodes.take(inner), nodes.take(inner + 1)
+
+    hiding = np.flatnonzero((left.s * right.s < 0) & (left.h * right.h > 0) & (left.h * left.s < 0))
+    folds = _folds(batch, left.take(hiding), right.take(hiding))
+    head, tail = nodes.take(first), nodes.take(first + len(logits) - 1)
+    far = np.full(len(batch), FAR)
+    left = _joined(left, left.take(hiding), folds, head._replace(logit=-far, h=-far), tail)
+    right = _joined(right, folds, right.take(hiding), head, tail._replace(logit=far, h=far))
+
+    crossing = np.flatnonzero((left.h > 0) != (right.h > 0))
+    roots = _roots(batch, left.take(crossing), right.take(crossing))
+    return Candidates(roots.state, binary_fractions(roots.logit)[0], roots.psi)
+
+
+def _scan_logits(batch: Batch, limits: Survey) -> Array:
+    """Nodes across the compositions that can be unstable, and at each turn of the curvature."""
+    extremes = (float(np.min(batch.temperature)), float(np.max(batch.temperature)))
+    excess, psi = batch.mixture.excess, np.array([limits.reach.max()])
+    s = np.min([binary_curvature(excess, LOGITS, psi, t) for t in set(extremes)], axis=0)
+    suspect = np.flatnonzero(s < SUSPECT)
+    if not suspect.size:
+        return np.zeros(1)
+    low, high = max(suspect[0] - 1, 0), min(suspect[-1] + 1, len(s) - 1)
+    rise = np.diff(s[low : high + 1])
+    turns = np.flatnonzero(rise[:-1] * rise[1:] <= 0)
+    shift = rise[turns] / (rise[turns] - rise[turns + 1]) - 0.5
+    vertices = LOGITS[low + turns + 1] + np.nan_to_num(shift) * (LOGITS[1] - LOGITS[0])
+    even = np.linspace(LOGITS[low], LOGITS[high], CELLS + 1)
+    return np.unique(np.concatenate([even, vertices]).round(12))
+
+
+def _on_path(batch: Batch, state: Index, logit: Array, guess: Array) -> Nodes:
+    """Solve for ψ at each t, by Newton's method in ln ψ within a bracket."""
+    ln_x, x = binary_fractions(logit)
+    psi, h = np.full((2, len(state)), np.nan)
+    rows = np.arange(len(state))
+    trial, low, high = guess, np.zeros(len(state)), np.full(len(state), np.inf)
+    for _ in range(MAX_STEPS):
+        part, here = batch.take(state[rows]), x.take(rows, axis=1)
+        miss, reciprocals = misses(part, ln_x.take(rows, axis=1), here, trial)
+        mean = (here * miss).sum(axis=0)
+        step = -mean / (trial * part.reciprocal_loading(here, trial, reciprocals))
+        psi[rows], h[rows] = trial, miss[0] - miss[1]
+        going = np.flatnonzero(np.abs(step) > PATH_TOLERANCE)
+        if not going.size:
+            break
+        low, high = np.where(mean < 0, trial, low), np.where(mean > 0, trial, high)
+        # Upwards the step is taken in ψ and downwards in ln ψ: neither overshoots far.
+        trial = trial * np.where(step > 0, 1 + step, np.exp(np.maximum(step, -LONGEST_STEP)))
+        trial = np.where((trial > low) & (trial < high), trial, (low + high) / 2)
+        rows, trial, low, high = rows[going], trial[going], low[going], high[going]
+    s = binary_curvature(batch.mixture.excess, logit, psi, batch.take(state).temperature)
+    return Nodes(state, logit, psi, h, s)
+
+
+def _folds(batch: Batch, left: Nodes, right: Nodes) -> Nodes:
+    """The zeros of s, by the secant method."""
+
+    def secant(now: Nodes, before: Nodes) -> tuple[Array, Array]:
+        return now.s, (now.s - before.s) / (now.logit - before.logit)
+
+    return _refine(batch, left, right, secant, FOLD_TOLERANCE)
+
+
+def _roots(batch: Batch, left: Nodes, right: Nodes) -> Nodes:
+    """The zeros of h, by Newton's method."""
+    return _refine(batch, left, right, lambda now, _: (now.h, now.s), ROOT_TOLERANCE)
+
+
+def _refine(
+    batch: Batch,
+    left: Nodes,
+    right: Nodes,
+    value_and_slope: Callable[[Nodes, Nodes], tuple[Array, Array]],
+    tolerance: float,
+) -> Nodes:
+    """One zero in each bracket; a step that would leave the bracket gives way to bisection."""
+    left_value, right_value = value_and_slope(left, right)[0], value_and_slope(right, left)[0]
+    size = len(left.state)
+    nearer = np.arange(size) + size * (np.abs(right_value) < np.abs(left_value))
+    both = _joined(left, right)
+    now, before = both.take(nearer), both.take((nearer + size) % max(2 * size, 1))
+    result = now.take(np.arange(size))
+    rows, low, high, rising = np.arange(size), left.logit, right.logit, right_value > left_value
+    for _ in range(MAX_STEPS):
+        value, slope = value_and_slope(now, before)
+        past = (value > 0) == rising
+        low, high = np.where(past, low, now.logit), np.where(past, now.logit, high)
+        trial = now.logit - value / slope
+        precision = tolerance * (1 + np.abs(now.logit))
+        going = np.flatnonzero((np.abs(trial - now.logit) > precision) & (high - low > precision))
+        if not going.size:
+            break
+        trial = np.where((trial > low) & (trial < high), trial, _middle(low, high))
+        rows, low, high, rising = rows[going], low[going], high[going], rising[going]
+        before = now.take(going)
+        now = _on_path(batch, before.state, trial[going], before.psi)
+        for column, values in zip(result, now, strict=True):
+            column[rows] = values
+    return result
+
+
+def _middle(low: Array, high: Array) -> Array:
+    """Halfway in arsinh t, so that a bracket with a far end shrinks quickly."""
+    return np.asarray(np.sinh((np.arcsinh(low) + np.arcsinh(high)) / 2))
+
+
+def _joined(*parts: Nodes) -> Nodes:
+    return Nodes(*(np.concatenate(column) for column in zip(*parts, strict=True)))

@@ -1,0 +1,51 @@
+"""The nested loop: Newton's method on ψ, with every isotherm inverted at each step."""
+
+import numpy as np
+
+from ...numeric import Array, Index
+from ..batch import Batch, normalised
+from ..newton import first_zero
+from ..solution import Solution
+
+# Largest |Σxᵢ − 1| that counts as a solution.
+TOLERANCE = 1e-10
+
+
+def nested_loop(batch: Batch, start: Array | None = None) -> Solution:
+    """Mangano et al. (2015), Eq. 4, as F(ψ) = −ln Σ fᵢ/fᵢ°(ψ) = 0.
+
+    Their proof carries over to the logarithm, which cannot overflow. F′ = 1/n is positive and, for
+    rising isotherms, falls with ψ. So from any ψ below the root Newton's method climbs to it
+    without overshooting.
+    """
+
+    def equation(rows: Index, psi: Array) -> tuple[Array, Array]:
+        miss, _, reciprocal = _closure(batch.take(rows), psi)
+        return miss, reciprocal
+
+    floor = lowest_psi(batch)
+    first = floor if start is None else np.fmax(np.where(start < np.inf, start, 0.0), floor)
+    psi, steps = first_zero(equation, first, np.zeros(len(batch)), np.full(len(batch), np.inf))
+    return ideal_state(batch, psi, steps)
+
+
+def lowest_psi(batch: Batch) -> Array:
+    """A ψ that is not above the stable one: the largest of the gases' own, each alone at fᵢ.
+
+    It serves as the paper's Eqs. 16 and 17 do, and holds for any isotherm and excess model.
+    """
+    gases = zip(batch.mixture.components, np.exp(batch.ln_f), strict=True)
+    return np.asarray(np.max([gas.pure_state(f, batch.temperature)[0] for gas, f in gases], axis=0))
+
+
+def ideal_state(batch: Batch, psi: Array, steps: Index) -> Solution:
+    """The ideal solution at ψ, if its mole fractions do sum to one."""
+    miss, x, reciprocal = _closure(batch, psi)
+    return Solution.of(x.T, 1 / reciprocal, np.where(np.abs(miss) <= TOLERANCE, psi, np.nan), steps)
+
+
+def _closure(batch: Batch, psi: Array) -> tuple[Array, Array, Array]:
+    """F, x and 1/n."""
+    offsets, reciprocals = batch.pure_terms(psi)
+    ln_x, x = normalised(-offsets)
+    return (x * (ln_x + offsets)).sum(axis=0), x, (x * reciprocals).sum(axis=0)

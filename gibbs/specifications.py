@@ -1,0 +1,141 @@
+"""Equilibrium when something other than the gas's fugacities is given."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..numeric import Array, Index, Mask
+from .batch import compact, take, usable
+from .mixture import VANISHING, Mixture
+from .newton import first_zero
+from .root_table import TIE
+from .solution import Reason, State
+from .stable import stable_state
+
+GasProperty = Callable[[Array, Array, Array], Array]
+"""A property of the gas at temperatures (N,), pressures (N,) and compositions (N, C)."""
+
+# ψ/n grows as ln f at saturation: at this ratio the fugacity has long been absurd.
+HIGHEST_PSI_PER_LOADING = 500.0
+# ψ is sought up to where the mean ln f° has passed the pressure by this: no γ makes up for more.
+LN_GAMMA_LIMIT = 40.0
+# Fugacity coefficients are found by substitution, which is slow only near a critical point.
+GAS_TOLERANCE = 1e-13
+MAX_SUBSTITUTIONS = 500
+
+
+@np.errstate(all="ignore")
+def from_loading(mixture: Mixture, loading: Array, temperature: Array | float) -> State:
+    """The fugacities that hold (N, C) loadings: Siperstein and Myers's (2001) explicit route.
+
+    x is known, and ψ is the lowest at which 1/n = Σ xᵢ/nᵢ° + ∂g/∂ψ.
+    """
+    temperature = compact(temperature)
+    total = loading.sum(axis=1)
+    x = np.where(loading == 0, 0.0, loading / total[:, None])
+
+    def equation(rows: Index, psi: Array) -> tuple[Array, Array]:
+        state = x[rows], psi, take(temperature, rows)
+        return 1 - total[rows] * mixture.state(*state)[1], total[rows] * mixture.softness(*state)
+
+    valid = usable(loading, temperature)
+    start = np.where(valid & (total > 0), total, np.nan)
+    psi, _ = first_zero(equation, start, np.zeros(len(total)), HIGHEST_PSI_PER_LOADING * total)
+    return _state_at(mixture, x, np.where(total == 0, 0.0, psi), temperature, valid)
+
+
+@np.errstate(all="ignore")
+def from_composition(
+    mixture: Mixture, pressure: Array, x: Array, temperature: Array | float, ln_phi: GasProperty
+) -> State:
+    """The gas that holds an adsorbed composition at a pressure: Santori's correlative mode.
+
+    ψ is the lowest at which Σ xᵢγᵢfᵢ°/φᵢ = P.
+    """
+    temperature = compact(temperature)
+    valid = usable(x * pressure[:, None], temperature) & (x.sum(axis=1) > 0)
+    temperatures = np.full(len(pressure), temperature)
+    correction, psi = np.zeros(x.shape), np.zeros(len(pressure))
+    rows = np.flatnonzero(valid & (pressure > 0))
+    for _ in range(MAX_SUBSTITUTIONS):
+        if not rows.size:
+            break
+        t = take(temperature, rows)
+        ln_scale = np.log(pressure[rows, None]) + correction[rows]
+        psi[rows] = _psi_at_pressure(mixture, x[rows], ln_scale, t)
+        y = np.exp(mixture.state(x[rows], psi[rows], t)[0] - ln_scale)
+        solved = np.isfinite(y).all(axis=1)
+        rows, y = rows[solved], y[solved]
+        updated = ln_phi(temperatures[rows], pressure[rows], y / y.sum(axis=1, keepdims=True))
+        change = np.abs(updated - correction[rows]).max(axis=1)
+        correction[rows] = updated
+        psi[rows[np.isnan(change)]] = np.nan
+        rows = rows[change > GAS_TOLERANCE]
+    psi[rows] = np.nan
+    return _state_at(mixture, x, psi, temperature, valid)
+
+
+@np.errstate(all="ignore")
+def gas_state(
+    fugacity: Array, temperature: Array | float, ln_phi: GasProperty
+) -> tuple[Array, Array]:
+    """P and y of the gas with these fugacities; NaN where there is none, and y also at P = 0."""
+    temperatures = np.full(len(fugacity), temperature)
+    partial = np.where(usable(fugacity, temperature)[:, None], fugacity, np.nan)
+    rows = np.flatnonzero(partial.sum(axis=1) > 0)
+    for _ in range(MAX_SUBSTITUTIONS):
+        if not rows.size:
+            break
+        pressure = partial[rows].sum(axis=1)
+        phi = np.exp(ln_phi(temperatures[rows], pressure, partial[rows] / pressure[:, None]))
+        updated = fugacity[rows] / phi
+        change = np.abs(updated - partial[rows]).max(axis=1) / pressure
+        partial[rows] = np.where(np.isfinite(change)[:, None], updated, np.nan)
+        rows = rows[(change > GAS_TOLERANCE) & np.isfinite(change)]
+    partial[rows] = np.nan
+    pressure = partial.sum(axis=1)
+    return pressure, partial / pressure[:, None]
+
+
+def is_stable(mixture: Mixture, state: State, temperature: Array | float) -> Mask:
+    """Whether each state is the stable one at its fugacities, and not inside a miscibility gap."""
+    stable = stable_state(mixture, state.fugacity, temperature, start=state.psi)
+    return np.abs(stable.psi - state.psi) <= 10 * TIE * state.psi
+
+
+def _psi_at_pressure(
+    mixture: Mixture, x: Array, ln_scale: Array, temperature: Array | float
+) -> Array:
+    """Solve Σ fᵢ/(φᵢP) = 1, where `ln_scale` is ln(φᵢP)."""
+
+    def equation(rows: Index, psi: Array) -> tuple[Array, Array]:
+        here, t = x[rows], take(temperature, rows)
+        ln_standard, loading = mixture.standard_states(psi, t)
+        ln_y = np.log(here) + ln_standard + mixture.excess.ln_gamma(here, psi, t) - ln_scale[rows]
+        ln_sum = np.logaddexp.reduce(ln_y, axis=1)
+        slopes = 1 / loading + mixture.excess.partial_reciprocal_loading(here, psi, t)
+        return ln_sum, (np.exp(ln_y - ln_sum[:, None]) * slopes).sum(axis=1)
+
+    def pure_psi(ln_factor: float) -> Array:
+        """The lowest ψ at which a gas alone would exert the pressure times this factor."""
+        coordinates = (ln_scale + ln_factor - np.log(x)).T
+        gases = zip(mixture.components, coordinates, strict=True)
+        each = [gas.point(u - gas.offset(temperature), temperature).psi for gas, u in gases]
+        return np.asarray(np.fmin.reduce(each))
+
+    return first_zero(equation, pure_psi(-3.0), np.zeros(len(x)), pure_psi(LN_GAMMA_LIMIT))[0]
+
+
+def _state_at(
+    mixture: Mixture, x: Array, psi: Array, temperature: Array | float, valid: Mask
+) -> State:
+    """The states at ψ, which is infinite where there is no solution and NaN on failure."""
+    reason = np.where(np.isnan(psi), Reason.NOT_CONVERGED, Reason.SOLVED)
+    ln_f, reciprocal = mixture.state(x, np.where(psi == 0, VANISHING, psi), temperature)
+    fugacity = np.where((psi == 0)[:, None], 0.0, np.exp(ln_f))
+    loading = np.where((psi == 0)[:, None], 0.0, x / reciprocal[:, None])
+    reason[(psi == np.inf) | (reciprocal <= 0) | np.isinf(fugacity).any(axis=1)] = (
+        Reason.NO_SOLUTION
+    )
+    reason[~valid] = Reason.INVALID_INPUT
+    return State.of(fugacity, x, loading, psi, reason)

@@ -1,0 +1,181 @@
+"""The stable equilibrium at given fugacities: the one way in to every solver."""
+
+import math
+
+import numpy as np
+
+from ..errors import InputError
+from ..numeric import Array, Index
+from .batch import Batch, compact, groups, take
+from .iast.domain import highest_pressure
+from .iast.fastias import fastias
+from .iast.naiv import naiv_ias
+from .iast.nested_loop import nested_loop
+from .mixture import VANISHING, Mixture
+from .root_table import SAME_X, TIE, RootTable, root_table
+from .solution import Reason, Solution
+from .survey import survey
+from .tangent_plane import tangent_plane
+
+IDEAL_SOLVERS = {"fastias": fastias, "nested-loop": nested_loop, "naiv-ias": naiv_ias}
+METHODS = ("auto", *IDEAL_SOLVERS, "tangent-plane")
+# States solved together: enough to hide NumPy's cost per call, few enough to stay in the cache.
+IDEAL_CHUNK = 8192
+CHUNK = 4096
+CHUNK_OF_MANY = 512
+
+
+@np.errstate(all="ignore")
+def stable_state(
+    mixture: Mixture,
+    fugacity: Array,
+    temperature: Array | float,
+    *,
+    method: str = "auto",
+    start: Array | None = None,
+) -> Solution:
+    """Solve (N, C) fugacities. `start` holds guesses of ψ, which change only the speed.
+
+    "auto" is FastIAS for an ideal mixture, with the nested loop behind it, and otherwise the
+    tangent plane, checked against the isofugacity roots unless there can be only one.
+    """
+    _require_method(mixture, method)
+    states, gases = fugacity.shape
+    temperature = compact(temperature)
+    start = None if start is None else np.broadcast_to(start, states)
+    size = CHUNK if gases <= 2 else CHUNK_OF_MANY
+    if mixture.ideal and method != "tangent-plane":
+        size = IDEAL_CHUNK
+    if 0 < states <= size:
+        return _solve_chunk(mixture, fugacity, temperature, method, start)
+    solution = Solution.failed(states, gases, Reason.NOT_CONVERGED)
+    for first in range(0, states, size):
+        rows = slice(first, first + size)
+        guess = None if start is None else start[rows]
+        part = _solve_chunk(mixture, fugacity[rows], take(temperature, rows), method, guess)
+        solution.put(rows, part)
+    return solution
+
+
+def henry_composition(mixture: Mixture, y: Array, temperature: Array | float) -> Array:
+    """The limit of x as the pressure of a gas of composition y goes to zero."""
+    return stable_state(mixture, VANISHING * y, temperature).x
+
+
+def _require_method(mixture: Mixture, method: str) -> None:
+    if method not in METHODS:
+        raise InputError(f"unknown method {method!r}: use one of {', '.join(METHODS)}")
+    if method in IDEAL_SOLVERS and not mixture.ideal:
+        raise InputError(
+            f"{method} solves only ideal mixtures, and this one is {mixture.excess.name}: "
+            "use auto or tangent-plane"
+        )
+
+
+def _solve_chunk(
+    mixture: Mixture, fugacity: Array, temperature: Array | float, method: str, start: Array | None
+) -> Solution:
+    """Absent gases are left out of the equations, so that their loading is exactly zero."""
+    ln_f = np.log(fugacity.T, order="C")
+    if math.isfinite((ln_f + np.log(temperature)).sum()):
+        solution = _solve_present(Batch(mixture, ln_f, temperature), method, start)
+    else:
+        solution = Solution.failed(*fugacity.shape, Reason.INVALID_INPUT)
+        for rows, gases in groups(fugacity, temperature):
+            part = mixture.subset(gases.tolist())
+            batch = Batch(part, ln_f[np.ix_(gases, rows)], take(temperature, rows))
+            guess = None if start is None else start[rows]
+            solution.put(rows, _solve_present(batch, method, guess), gases)
+    solution.blank_failures()
+    return solution
+
+
+def _solve_present(batch: Batch, method: str, start: Array | None) -> Solution:
+    if len(batch.ln_f) < 2:
+        return _pure(batch)
+    if batch.mixture.ideal and method != "tangent-plane":
+        return _ideal(batch, method, start)
+    return _real(batch, start)
+
+
+def _pure(batch: Batch) -> Solution:
+    """One gas, or none."""
+    x, zero = np.ones(batch.ln_f.T.shape), np.zeros(len(batch))
+    if not batch.mixture.components:
+        return Solution.of(x, zero, zero)
+    (gas,) = batch.mixture.components
+    psi, loading = gas.pure_state(np.exp(batch.ln_f[0]), batch.temperature)
+    solution = Solution.of(x, loading, psi)
+    solution.reason[_beyond_domain(batch)] = Reason.BEYOND_DOMAIN
+    return solution
+
+
+def _ideal(batch: Batch, method: str, start: Array | None) -> Solution:
+    beyond = _beyond_domain(batch)
+    if beyond.size:
+        solution = Solution.failed(len(batch), len(batch.ln_f), Reason.BEYOND_DOMAIN)
+        rows = np.delete(np.arange(len(batch)), beyond)
+        if rows.size:
+            guess = None if start is None else start[rows]
+            solution.put(rows, _ideal(batch.take(rows), method, guess))
+        return solution
+    solution = IDEAL_SOLVERS.get(method, fastias)(batch, start)
+    if method == "auto" and solution.reason.any():
+        rows = np.flatnonzero(solution.reason)
+        solution.put(rows, nested_loop(batch.take(rows)))
+    return solution
+
+
+def _beyond_domain(batch: Batch) -> Index:
+    """The states that an ideal mixture cannot reach."""
+    if all(gas.isotherm.max_fugacity == math.inf for gas in batch.mixture.components):
+        return np.zeros(0, dtype=np.intp)
+    headroom = highest_pressure(batch.mixture, np.exp(batch.ln_f).T, batch.temperature)
+    return np.flatnonzero(headroom <= 1)
+
+
+def _real(batch: Batch, start: Array | None) -> Solution:
+    limits = survey(batch)
+    solution = tangent_plane(batch, limits, start)
+    solution.proven[:] = limits.convex & limits.regular
+    rows = np.flatnonzero(~solution.proven)
+    if rows.size:
+        _cross_check(solution, rows, root_table(batch.take(rows), limits.take(rows)))
+    total = solution.loading.sum(axis=1)
+    solution.unphysical[:] = batch.mixture.unphysical(
+        solution.x, solution.psi, total, batch.temperature
+    )
+    return solution
+
+
+def _cross_check(solution: Solution, rows: Index, roots: RootTable) -> None:
+    """Hold the tangent plane's states against the roots, and note other roots and ties.
+
+    Each state must be among its roots, and no physical root may have a larger ψ.
+    """
+
+    def count(which: Array | None = None) -> Array:
+        return np.bincount(roots.state, which, minlength=len(rows))
+
+    x, psi = solution.x[rows].T, solution.psi[rows]
+    lead = roots.psi / psi[roots.state] - 1
+    physical = ~roots.unphysical
+    confirmed = (count(roots.matches(x, psi)) > 0) & (count(physical & (lead > TIE)) == 0)
+    reason = solution.reason[rows]
+    overlooked = (reason == Reason.NO_SOLUTION) & (count(physical & roots.minimum) > 0)
+    disagree = (reason == Reason.SOLVED) & ~confirmed | overlooked
+    solution.reason[rows[disagree]] = Reason.SOLVERS_DISAGREE
+    solution.multiple[rows] = count() > 1
+
+    tied = roots.minimum & (roots.total > 0) & (np.abs(lead) <= TIE)
+    for state in np.flatnonzero((count(tied) > 1) & ~disagree):
+        phases = np.flatnonzero(tied & (roots.state == state))
+        row, densest = rows[state], phases[denser_first(roots.x[:, phases], roots.total[phases])[0]]
+        solution.coexistence[row] = True
+        solution.x[row], solution.psi[row] = roots.x[:, densest], roots.psi[densest]
+        solution.loading[row] = roots.x[:, densest] * roots.total[densest]
+
+
+def denser_first(x: Array, total: Array) -> Index:
+    """The order of coexisting phases, x being (C, R). Of two as dense, more of gas 1 leads."""
+    return np.lexsort((-x[0], -np.round(total / total.max() / SAME_X)))

@@ -1,0 +1,159 @@
+"""The common tangent plane of Santori, Luberti and Brandani (2015), in two levels.
+
+The distance from the gas's tangent plane is D(x, ψ) = Σ xᵢ ln(xᵢ fᵢ°(ψ)/fᵢ) + g(x, ψ). The inner
+level finds its global minimum over x. The outer level finds the first ψ at which that is zero, by
+Newton's method with ∂D/∂ψ = 1/n.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..numeric import Array, Index
+from .batch import Batch, normalised, take
+from .excess.base import Excess
+from .lattice import corners, lattice
+from .newton import first_zero, solve_linear
+from .solution import Reason, Solution
+from .survey import Survey
+
+# Points sampled before refining, by number of gases, and how many of their hollows are refined.
+SAMPLES = {2: 25, 3: 190}
+SAMPLES_OF_MANY = 800
+HOLLOWS = 4
+# A descent ends when the chemical potentials, over RT, differ by less than this, and then takes
+# one more Newton step.
+DESCENT_TOLERANCE = 1e-8
+MAX_DESCENT_STEPS = 100
+# Rounding in D, relative to its terms: a step that raises it by less is not taken back.
+DESCENT_SLACK = 1e-13
+# Largest miss in ln f of a state that counts as solved.
+RESIDUAL_TOLERANCE = 1e-9
+# Below this a local minimum shows well enough that ψ is too low, and no search is made.
+CLEARLY_NEGATIVE = -1e-9
+
+
+@dataclass(frozen=True)
+class Landscape:
+    """D as a function of x, for M states, each at one ψ. `offsets` is ln(fᵢ°/fᵢ), (C, M)."""
+
+    excess: Excess
+    offsets: Array
+    psi: Array
+    temperature: Array | float
+
+    def take(self, rows: Index) -> "Landscape":
+        offsets = self.offsets.take(rows, axis=1)
+        return Landscape(self.excess, offsets, self.psi[rows], take(self.temperature, rows))
+
+    def potentials(self, ln_x: Array, x: Array) -> Array:
+        """ln(xᵢγᵢfᵢ°/fᵢ), whose mean over x is D."""
+        return ln_x + self.offsets + self.excess.ln_gamma(x.T, self.psi, self.temperature).T
+
+
+def tangent_plane(batch: Batch, limits: Survey, start: Array | None = None) -> Solution:
+    """The stable states. `iterations` counts the values of ψ that were tried."""
+    excess = batch.mixture.excess
+    ln_x = np.full(batch.ln_f.shape, np.nan)
+
+    def equation(rows: Index, psi: Array) -> tuple[Array, Array]:
+        part = batch.take(rows)
+        offsets, reciprocals = part.pure_terms(psi)
+        landscape = Landscape(excess, offsets, psi, part.temperature)
+        last = ln_x.take(rows, axis=1)
+        fresh = np.isnan(last[0])
+        best, distance = descend(landscape, np.where(fresh, -offsets, last))
+        doubt = np.flatnonzero(~limits.convex[rows] & (fresh | ~(distance < CLEARLY_NEGATIVE)))
+        if doubt.size:
+            best[:, doubt], distance[doubt] = global_minimum(landscape.take(doubt), best[:, doubt])
+        ln_x[:, rows] = best
+        return distance, part.reciprocal_loading(np.exp(best), psi, reciprocals)
+
+    # Where 1/n may change sign, only a start from below is sure to meet the first zero.
+    guess = limits.ideal_psi if start is None else np.where(start > 0, start, limits.ideal_psi)
+    first = np.fmax(np.where(limits.regular, np.minimum(guess, limits.reach), 0.0), limits.floor)
+    psi, steps = first_zero(equation, first, limits.floor * (1 - 1e-9), limits.reach)
+    solution = _verified(batch, ln_x, np.where(psi < np.inf, psi, np.nan), steps)
+    solution.reason[psi == np.inf] = Reason.NO_SOLUTION
+    solution.reason[~np.isfinite(psi) & limits.bounded] = Reason.BEYOND_DOMAIN
+    return solution
+
+
+def global_minimum(landscape: Landscape, known: Array) -> tuple[Array, Array]:
+    """Sample D; refine from its hollows, from every corner and from `known`; take the best."""
+    gases, states = landscape.offsets.shape
+    hollows, owners = _hollows(landscape)
+    starts = np.concatenate([known, np.repeat(corners(gases), states, axis=1), hollows], axis=1)
+    owners = np.concatenate([np.tile(np.arange(states), gases + 1), owners])
+    ln_x, distance = descend(landscape.take(owners), starts)
+    lowest = np.full(states, np.inf)
+    np.fmin.at(lowest, owners, distance)
+    winners = np.arange(states)
+    reached = np.flatnonzero(distance == lowest[owners])
+    winners[owners[reached]] = reached
+    return ln_x.take(winners, axis=1), distance[winners]
+
+
+def descend(landscape: Landscape, start: Array) -> tuple[Array, Array]:
+    """The local minima of D below the starts: ln x, (C, M), and D.
+
+    A step is Newton's where D is convex, and otherwise successive substitution, lengthened as
+    long as it goes downhill. A step that goes uphill is cut back.
+    """
+    states = start.shape[1]
+    found, lowest = np.full(start.shape, np.nan), np.full(states, np.nan)
+    rows, stride = np.arange(states), np.ones(states)
+    base, step, level = start, np.zeros(start.shape), np.full(states, np.inf)
+    for count in range(MAX_DESCENT_STEPS):
+        ln_x, x = normalised(base + step)
+        potentials = landscape.potentials(ln_x, x)
+        distance = (x * potentials).sum(axis=0)
+        force = distance - potentials
+        matrix = landscape.excess.stability_matrix(x.T, landscape.psi, landscape.temperature)
+        newton, pivot = solve_linear(matrix, force)
+        uphill = distance > level + DESCENT_SLACK * (1 + np.abs(level))
+        if uphill.any() or not (pivot > 0).all():
+            stride = np.where(uphill | (pivot > 0), 0.5, 2 * stride)
+            step = np.where(uphill, step / 4, np.where(pivot > 0, newton, stride * force))
+            base, level = np.where(uphill, base, ln_x), np.where(uphill, level, distance)
+        else:
+            base, step, level = ln_x, newton, distance
+        unsettled = (np.abs(force) > DESCENT_TOLERANCE * (1 + np.abs(ln_x))).any(axis=0)
+        going = np.flatnonzero((unsettled | uphill) & (count < MAX_DESCENT_STEPS - 1))
+        if len(going) == len(rows):
+            continue
+        found[:, rows], lowest[rows] = base + np.where(pivot > 0, step, 0.0), level
+        if not going.size:
+            break
+        rows, stride, level = rows[going], stride[going], level[going]
+        base, step = base.take(going, axis=1), step.take(going, axis=1)
+        landscape = landscape.take(going)
+    return normalised(found)[0], lowest
+
+
+def _hollows(landscape: Landscape) -> tuple[Array, Index]:
+    """ln x of the lattice points that lie below their neighbours, and the states they belong to."""
+    gases = len(landscape.offsets)
+    grid = lattice(gases, SAMPLES.get(gases, SAMPLES_OF_MANY))
+    distance = grid.x.T @ landscape.offsets + (grid.x * grid.ln_x).sum(axis=0)[:, None]
+    distance += landscape.excess.g(grid.x.T[:, None], landscape.psi, landscape.temperature)
+    hollow = np.ones(distance.shape, dtype=bool)
+    for neighbour in grid.neighbours:
+        hollow &= distance <= distance[neighbour]
+    if hollow.sum(axis=0).max() > HOLLOWS:
+        depths = np.sort(np.where(hollow, distance, np.inf), axis=0)
+        hollow &= distance <= depths[HOLLOWS - 1]
+    points, owners = np.nonzero(hollow)
+    return grid.ln_x.take(points, axis=1), owners
+
+
+def _verified(batch: Batch, ln_x: Array, psi: Array, steps: Index) -> Solution:
+    """The states, of which those that miss isofugacity count as not converged."""
+    offsets, reciprocals = batch.pure_terms(psi)
+    landscape = Landscape(batch.mixture.excess, offsets, psi, batch.temperature)
+    ln_x, _ = descend(landscape, ln_x)
+    x = np.exp(ln_x)
+    miss = np.abs(landscape.potentials(ln_x, x)) / (1 + np.abs(ln_x))
+    total = 1 / batch.reciprocal_loading(x, psi, reciprocals)
+    solved = (miss <= RESIDUAL_TOLERANCE).all(axis=0)
+    return Solution.of(x.T, total, np.where(solved, psi, np.nan), steps)
