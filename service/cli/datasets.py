@@ -1,0 +1,37 @@
+"""`duhem datasets`."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from .terminal import say, say_json
+
+
+def datasets(
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
+) -> None:
+    """List the bundled data sets and models."""
+    from ... import list_datasets
+    from ...validate.report.figure import Table
+    from ...validate.report.text import table_text
+
+    entries = list_datasets()
+    if as_json:
+        say_json({"schema": "duhem.datasets/1", "datasets": [asdict(entry) for entry in entries]})
+        return
+    sources = list(dict.fromkeys(entry.citation for entry in entries))
+    rows = tuple(
+        (
+            entry.name,
+            entry.kind,
+            ", ".join(entry.components),
+            entry.adsorbent,
+            f"[{sources.index(entry.citation) + 1}]",
+        )
+        for entry in entries
+    )
+    headers = ("Name", "Kind", "Gases", "Adsorbent", "Source")
+    say(table_text(Table("datasets", "Bundled data sets and models", headers, rows)))
+    say("\n" + "\n".join(f"[{number}] {source}" for number, source in enumerate(sources, 1)))
+    say("\nA name works wherever a file does. A data set's name also stands for its model.")
