@@ -1,1 +1,1 @@
-"""Tests of a model, one file each."""
+"""Screens of a model. `registry.py` lists them; the `Survey` is what each is given."""

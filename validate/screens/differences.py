@@ -1,0 +1,66 @@
+"""Derivatives of solved states by central differences, and telling a fault from their error.
+
+A true violation has the same size whatever the step. Truncation error shrinks as the step squared,
+and noise, or a phase jump between the two states, grows as its inverse. So a violation counts only
+if it is the same at several steps.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...numeric import Array, Index
+from .subject import States, Subject
+
+# In ln f: truncation error is about 1e-7 at the largest, and the solver's 1e-11 makes as much at
+# the smallest.
+STEPS = (1e-3, 5e-4, 2.5e-4, 1.25e-4)
+# Ten times those errors.
+THRESHOLD = 1e-6
+# Noise stays this steady over the four steps at fewer than one state in a million.
+STEADY = 0.02
+# With errors of this size at more than this share of the states, a fault could go unseen.
+ROUGH, ROUGH_SHARE = 1e-2, 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Slopes:
+    """`jacobian[k, i, j]` is ∂nᵢ/∂ln fⱼ at state k, and `psi[k, j]` is ∂ψ/∂ln fⱼ."""
+
+    loading: Array
+    jacobian: Array
+    psi: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Violations:
+    """`size` is 0 where none is confirmed. `rough`: too few states are smooth enough to judge."""
+
+    size: Array
+    rough: bool
+
+
+def slopes(
+    subject: Subject, fugacity: Array, temperature: Array, states: States, step: float
+) -> Slopes:
+    rows, count = fugacity.shape
+    factors = np.exp(step * np.stack([np.eye(count), -np.eye(count)]))
+    nearby = (factors[:, :, None, :] * fugacity).reshape(-1, count)
+    solved = subject.states(nearby, np.tile(temperature, 2 * count))
+    up, down = solved.loading.reshape(2, count, rows, count)
+    psi_up, psi_down = solved.psi.reshape(2, count, rows)
+    jacobian = (up - down).transpose(1, 2, 0) / (2 * step)
+    return Slopes(states.loading, jacobian, (psi_up - psi_down).T / (2 * step))
+
+
+def confirm(first: Array, measure: Callable[[Index, float], Array]) -> Violations:
+    """`first` is a violation at the first step; `measure` gives it for some rows at another."""
+    suspects = np.flatnonzero(first > THRESHOLD)
+    for step in STEPS[1:]:
+        if len(suspects):
+            suspects = suspects[np.abs(measure(suspects, step) / first[suspects] - 1) < STEADY]
+    size = np.zeros(len(first))
+    size[suspects] = first[suspects]
+    unresolved = ~(first <= ROUGH) & (size == 0)
+    return Violations(size, not len(first) or bool(unresolved.mean() > ROUGH_SHARE))

@@ -1,0 +1,108 @@
+"""The rows that a model is held against, with the gases in the model's order."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...datasets.dataset import Dataset
+from ...datasets.model import SAME_TEMPERATURE, TEMPERATURE_REACH, Model
+from ...eos.substances import same_substance
+from ...errors import InputError
+from ...numeric import Array, Index, Mask
+from ..observations import Observations
+from ..observe import observe
+from .subject import Subject
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """`rows` are positions in `data`; the other arrays are those of `Observations` at these rows."""
+
+    data: Dataset
+    rows: Index
+    temperature: Array
+    pressure: Array
+    y: Array
+    fugacity: Array
+    loading: Array
+    total: Array
+    ln_f_covariance: Array
+    loading_uncertainty: Array
+    total_uncertainty: Array
+    notes: tuple[str, ...]
+
+    @property
+    def is_mixture(self) -> Mask:
+        return np.asarray((self.fugacity > 0).sum(axis=1) > 1)
+
+    @property
+    def range_rows(self) -> Mask:
+        """The mixture rows set the range to screen: pure isotherms are measured further."""
+        return self.is_mixture if self.is_mixture.any() else ~self.is_mixture
+
+
+def measure(subject: Subject, data: Dataset) -> Measured:
+    model = subject.model
+    if model and model.loading_unit != data.loading_unit:
+        raise InputError(
+            f"{data.name} gives loadings in {data.loading_unit}, but the model in "
+            f"{model.loading_unit}. Give both on the same basis."
+        )
+    seen = observe(data, model)
+    placing = np.eye(len(subject.components))[_positions(subject, data)]
+    reachable = _reachable(model, seen)
+    rows = np.flatnonzero(seen.usable & reachable)
+    notes = list(seen.notes)
+    if not len(rows):
+        if model and seen.usable.any():
+            model.select(data.components).require_temperature(data.temperature[seen.usable])
+        raise InputError(f"{data.name} has no row with a usable temperature, pressure and y.")
+    if skipped := np.count_nonzero(seen.usable & ~reachable):
+        notes.append(
+            f"{skipped} rows are left out: the model has no heats to reach their temperature."
+        )
+    loading = np.zeros((len(rows), len(subject.components)))
+    loading[:, placing.argmax(axis=1)] = seen.loading[rows]
+    return Measured(
+        data=data,
+        rows=rows,
+        temperature=data.temperature[rows],
+        pressure=data.pressure[rows] * np.minimum(data.y[rows].sum(axis=1), 1.0),
+        y=seen.y[rows] @ placing,
+        fugacity=seen.fugacity[rows] @ placing,
+        loading=loading,
+        total=seen.total[rows],
+        ln_f_covariance=placing.T @ seen.ln_f_covariance[rows] @ placing,
+        loading_uncertainty=seen.loading_uncertainty[rows] @ placing,
+        total_uncertainty=seen.total_uncertainty[rows],
+        notes=tuple(notes),
+    )
+
+
+def _positions(subject: Subject, data: Dataset) -> list[int]:
+    names, positions = subject.components, []
+    for name in data.components:
+        matches = [own for own in names if own == name] or [
+            own for own in names if same_substance(name, own)
+        ]
+        if not matches:
+            raise InputError(
+                f"{data.name} has the gas {name!r}, which is not among {', '.join(names)}."
+            )
+        positions.append(names.index(matches[0]))
+    return positions
+
+
+def _reachable(model: Model | None, seen: Observations) -> Mask:
+    temperature = seen.data.temperature
+    reachable = np.ones(len(temperature), dtype=bool)
+    if model is None and np.ptp([*temperature[seen.usable]] or [0]) > 2 * TEMPERATURE_REACH:
+        raise InputError(
+            f"{seen.data.name} has several temperatures, but a function n(f) holds at one. "
+            "Give only the rows at that temperature."
+        )
+    for gas in model.mixture.components if model else ():
+        if not gas.heat:
+            distance = np.abs(temperature - gas.temperature)
+            reachable &= distance <= TEMPERATURE_REACH + SAME_TEMPERATURE
+    return reachable
