@@ -1,6 +1,5 @@
 """Any text as LaTeX source in plain ASCII, which pdfLaTeX sets with no further package."""
 
-import re
 import unicodedata
 
 from .phrases import printable

@@ -65,8 +65,10 @@ def cell(value: str | float | None) -> str:
 
 def with_uncertainty(value: float, uncertainty: float | None) -> str:
     """The uncertainty to two digits, and the value to the same decimal place."""
-    if not uncertainty or not math.isfinite(uncertainty + value):
+    if not uncertainty or math.isnan(uncertainty) or not math.isfinite(value):
         return number(value, 3)
+    if math.isinf(uncertainty):
+        return f"{number(value, 3)} ± ∞"
     places = 1 - math.floor(math.log10(abs(uncertainty)))
     if abs(places) > 6 or abs(value) > 1e9:
         return f"{number(value)} ± {number(uncertainty, 2)}"
