@@ -49,6 +49,8 @@ def observe(data: Dataset, pure: Model | None = None, gas: str = "auto") -> Obse
             "temperature, pressure or composition is missing or impossible, or the gas condenses."
         )
     fugacity[~usable] = 0.0
+    if pure and usable.any():
+        notes += pure.require_temperature(data.temperature[usable])
 
     loading, total = _absolute(data, y, density, notes)
     covariance, total_uncertainty = loading_covariance(data, fugacity > 0)
@@ -57,7 +59,9 @@ def observe(data: Dataset, pure: Model | None = None, gas: str = "auto") -> Obse
         gas=phase,
         pure=pure,
         usable=usable,
+        pressure=pressure,
         y=y,
+        density=density,
         fugacity=fugacity,
         loading=loading,
         total=total,

@@ -15,6 +15,8 @@ TYPICAL_FRACTION = 0.003
 TYPICAL_TRACE = 0.03
 # A point is read off a figure to about this share of the axis.
 DIGITISING = 0.004
+# A heat of physical adsorption in units of RT: an error of ln T acts as this many of ln f.
+TYPICAL_HEAT = 11.0
 # First-order propagation means nothing beyond this relative error.
 MAX_RELATIVE = 0.5
 # Rounding errors are spread evenly over one unit of the last digit.
@@ -28,11 +30,12 @@ def assumed_rows(data: Dataset) -> Mask:
 
 
 def ln_f_covariance(data: Dataset, y: Array) -> Array:
-    """From the errors of pressure and composition; zero for a gas that is absent."""
+    """From the errors of pressure, temperature and composition; zero for a gas that is absent."""
     imposed = data.is_fugacity | (data.category in ("simulated", "modelled"))
     typical = np.where(imposed, 0.0, TYPICAL_PRESSURE * np.abs(data.pressure))
     spread = _spread(data, "pressure", np.hypot(typical, _digitising(data, data.pressure)))
-    relative = np.minimum(_ratio(spread, data.pressure), MAX_RELATIVE)
+    thermal = TYPICAL_HEAT * _ratio(np.nan_to_num(data.stated("temperature")), data.temperature)
+    relative = np.minimum(np.hypot(_ratio(spread, data.pressure), thermal), MAX_RELATIVE)
 
     minor = np.clip(np.minimum(y, 1 - y), 0, None)
     typical_y = np.minimum(TYPICAL_FRACTION * np.sqrt(2 * minor), TYPICAL_TRACE * minor)

@@ -1,0 +1,105 @@
+"""Would the rows be more consistent if one gas's loadings, or its pure isotherm, were scaled?"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ...numeric import Array, Mask
+from .linear import LinearModel
+from .mixture_fit import GROSS_FAULTS, Measure, MixtureFit, lesser
+from .regression import Fit
+from .surface import split
+
+# A gas nears its pure end where both its x and its y are above this; on a sweep, where y is fixed,
+# only if it is almost pure.
+NEAR_END, ALMOST_PURE = 0.6, 0.97
+# Coverage is low while every pure gas is this close to Henry's law, n = ψ.
+HENRY_LIKE = 0.12
+
+Route = Literal["potential", "end-point", "zero-loading"]
+
+
+@dataclass(frozen=True, eq=False)
+class Bias:
+    """ln of the factor by which a gas's mixture loadings, or else its pure ones, are too high.
+
+    `gas` is a position in the group, and `members` the rows that show it.
+    """
+
+    fit: MixtureFit
+    route: Route
+    gas: int
+    of_pure: bool
+    measure: Measure
+    members: Mask
+
+    @property
+    def column(self) -> int:
+        """Its coefficient in the surface."""
+        return int(self.fit.surface.fault_columns("pure" if self.of_pure else "scale")[self.gas])
+
+
+def biases(fit: MixtureFit, closed_isobar: bool) -> list[Bias]:
+    """By each route that the shape of the rows leaves open."""
+    found = _at_ends(fit) + _at_zero_loading(fit)
+    if fit.complete and (fit.group.shape == "area" or closed_isobar):
+        found += _through_potential(fit)
+    return found
+
+
+def low_coverage(fit: MixtureFit) -> Mask:
+    """The rows in Henry's region."""
+    ln_psi = split(fit.relaxed.states)[0]
+    lag = fit.relaxed.potential.standard_states(ln_psi)[1] - ln_psi[:, None]
+    return np.asarray((np.abs(lag) < HENRY_LIKE).all(axis=1))
+
+
+def _through_potential(fit: MixtureFit) -> list[Bias]:
+    """With everything else held to thermodynamics: the sharpest test of each single fault."""
+    everywhere = np.ones(len(fit.group.rows), dtype=bool)
+    found = []
+    for gas, pure in enumerate(fit.pure):
+        column = fit.surface.fault_columns("scale")[gas]
+        measure = fit.measure(fit.unit(column), fit.allowing(column))
+        found.append(Bias(fit, "potential", gas, False, measure, everywhere))
+        if pure.known:
+            column = fit.surface.fault_columns("pure")[gas]
+            measure = fit.measure(-fit.unit(column), fit.allowing(column))
+            found.append(Bias(fit, "potential", gas, True, measure, everywhere))
+    return found
+
+
+def _at_ends(fit: MixtureFit) -> list[Bias]:
+    """With the interior free to break thermodynamics, so that only the ends speak."""
+    scale, interior = fit.surface.fault_columns("scale"), fit.surface.fault_columns("interior")
+    prior = fit.allowing(np.append(scale, interior))
+    y = fit.obs.y[np.ix_(fit.group.rows, fit.group.gases)]
+    least_y = ALMOST_PURE if fit.group.shape in ("sweep", "point") else NEAR_END
+    near = (fit.x > NEAR_END) & (y > least_y) & fit.strict.targets.observed.any(axis=1)[:, None]
+    reported = fit.strict.targets.is_loading.any(axis=0)
+    return [
+        Bias(fit, "end-point", gas, False, fit.measure(fit.unit(scale[gas]), prior), near[:, gas])
+        for gas, pure in enumerate(fit.pure)
+        if pure.known and reported[gas] and near[:, gas].any()
+    ]
+
+
+def _at_zero_loading(fit: MixtureFit) -> list[Bias]:
+    """With the other rows free to be biased as well, so that only Henry's region speaks."""
+    low = low_coverage(fit)
+    if not all(pure.known for pure in fit.pure):
+        return []
+
+    def estimate(at: Fit, gas: int) -> tuple[float, float]:
+        parts = [at.loading_effects * rows[:, None, None] for rows in (low, ~low)]
+        faults = GROSS_FAULTS * np.concatenate(parts, axis=2).reshape(at.states.size, -1)
+        design = np.hstack([faults, at.design * fit.strict.prior])
+        weights: Array = GROSS_FAULTS * (np.arange(design.shape[1]) == gas)
+        return LinearModel(design, at.values).estimate(weights)
+
+    return [
+        Bias(fit, "zero-loading", int(gas), False, measure, low)
+        for gas in np.flatnonzero(fit.strict.targets.is_loading[low].any(axis=0))
+        for measure in [lesser(estimate(fit.relaxed, gas), estimate(fit.strict, gas))]
+    ]

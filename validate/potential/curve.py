@@ -1,0 +1,129 @@
+"""A pure isotherm of no fixed form, with everything that is unknown about it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from ...numeric import Array
+
+# Straight lines between nodes this far apart in ln f err by under 0.03 % of the loading.
+GRID_STEP = 0.08
+MAX_NODES = 400
+# Beyond the measured range the nodes thin out, and reach a factor of 10⁹ in fugacity.
+TAIL = np.cumsum(np.linspace(GRID_STEP, 0.6, 60))
+# The least log-slope with which the curve may leave its grid toward zero fugacity.
+LEAST_SLOPE = 0.05
+
+
+def grid_over(low: float, high: float) -> Array:
+    """Nodes in ln f, with `low` and `high` among them."""
+    nodes = min(int((high - low) / GRID_STEP) + 2, MAX_NODES)
+    return np.concatenate([low - TAIL[::-1], np.linspace(low, high, nodes), high + TAIL])
+
+
+@dataclass(frozen=True, eq=False)
+class PureCurve:
+    """ln n = `mean` + `basis` · c on the nodes `ln_f`, where c is standard normal.
+
+    The integral and differential heats, in units of RT, are `heats` + `heat_basis` · c. Columns
+    `start` and `extension` of the basis are the unmeasured ends of the curve.
+    """
+
+    ln_f: Array
+    mean: Array
+    basis: Array
+    heats: tuple[Array, Array]
+    heat_basis: Array
+    start: range = range(0)
+    extension: range = range(0)
+
+    @property
+    def size(self) -> int:
+        return len(self.heat_basis)
+
+    @property
+    def measured(self) -> tuple[float, float]:
+        """The range of fugacity between the two tails."""
+        return float(np.exp(self.ln_f[len(TAIL)])), float(np.exp(self.ln_f[-len(TAIL) - 1]))
+
+    def widened(self, columns: Array, heat: Array | float = 0.0) -> Self:
+        """With further ways to vary."""
+        heat_basis = np.append(self.heat_basis, np.broadcast_to(heat, columns.shape[1]))
+        return replace(self, basis=np.hstack([self.basis, columns]), heat_basis=heat_basis)
+
+    def at(self, values: Array, ln_f: Array) -> Array:
+        """Rows of a table on the nodes, interpolated."""
+        return _rows(values, np.interp(ln_f, self.ln_f, np.arange(len(self.ln_f))))
+
+    def realise(self, c: Array | None = None) -> "Realisation":
+        c = np.zeros(self.size) if c is None else c
+        return Realisation(self, self.mean + self.basis @ c, float(self.heat_basis @ c))
+
+
+@dataclass(frozen=True, eq=False)
+class Realisation:
+    """One curve out of those that a `PureCurve` allows."""
+
+    curve: PureCurve
+    ln_n: Array
+    heat_shift: float
+
+    @cached_property
+    def slope(self) -> Array:
+        """d ln n / d ln f."""
+        return np.asarray(np.gradient(self.ln_n, self.curve.ln_f))
+
+    @cached_property
+    def _strips(self) -> Array:
+        """The share of ψ below the first node and between the others, by Simpson's rule."""
+        n = np.exp(self.ln_n)
+        heights = (n[:-1] + 4 * np.sqrt(n[:-1] * n[1:]) + n[1:]) / 6
+        return np.append(n[0] / self._first_slope, heights * np.diff(self.curve.ln_f))
+
+    @cached_property
+    def _first_slope(self) -> float:
+        rise = (self.ln_n[1] - self.ln_n[0]) / (self.curve.ln_f[1] - self.curve.ln_f[0])
+        return max(float(rise), LEAST_SLOPE)
+
+    @cached_property
+    def ln_psi(self) -> Array:
+        return np.log(np.cumsum(self._strips))
+
+    @cached_property
+    def psi_basis(self) -> Array:
+        """∂ψ/∂c on the nodes."""
+        basis = self.curve.basis
+        middle = np.vstack([basis[:1], (basis[:-1] + basis[1:]) / 2])
+        return np.cumsum(self._strips[:, None] * middle, axis=0)
+
+    def standard_state(self, ln_psi: Array, warmth: Array | float = 0.0) -> tuple[Array, Array]:
+        """ln f° and ln n° at ψ, and at `warmth` = 1 − T₀/T (Siperstein, Eqs. B14 and B27)."""
+        below = np.minimum(ln_psi - self.ln_psi[0], 0)
+        above = np.maximum(np.exp(ln_psi) - np.exp(self.ln_psi[-1]), 0)
+        ln_n = np.interp(ln_psi, self.ln_psi, self.ln_n) + below
+        ln_f = np.interp(ln_psi, self.ln_psi, self.curve.ln_f)
+        ln_f += below / self._first_slope + above * np.exp(-self.ln_n[-1])
+        if np.any(warmth):
+            integral, differential = self.curve.heats
+            ln_f += warmth * (np.interp(ln_psi, self.ln_psi, integral) + self.heat_shift)
+            ln_n -= warmth * np.interp(ln_psi, self.ln_psi, (differential - integral) * self.slope)
+        return ln_f, ln_n
+
+    def sensitivities(self, ln_psi: Array, warmth: Array) -> tuple[Array, Array]:
+        """∂ln f°/∂c and ∂ln n°/∂c at fixed ψ."""
+        position = np.interp(ln_psi, self.ln_psi, np.arange(len(self.ln_n)))
+        direct = _rows(self.curve.basis, position)
+        above = np.maximum(np.exp(ln_psi) - np.exp(self.ln_psi[-1]), 0)
+        of_psi = _rows(self.psi_basis, position) + above[:, None] * direct
+        of_ln_f = -of_psi * np.exp(-_rows(self.ln_n, position))[:, None]
+        slope = _rows(self.slope, position) * (above == 0)
+        heat = np.outer(warmth, self.curve.heat_basis)
+        return of_ln_f + heat, direct + slope[:, None] * of_ln_f
+
+
+def _rows(values: Array, position: Array) -> Array:
+    index = np.minimum(position.astype(int), len(values) - 2)
+    weight = (position - index).reshape(-1, *[1] * (values.ndim - 1))
+    return np.asarray(values[index] * (1 - weight) + values[index + 1] * weight)

@@ -1,0 +1,112 @@
+"""What a pure isotherm may look like before its rows are seen."""
+
+from itertools import product
+
+import numpy as np
+
+from ...gibbs.component import Component
+from ...numeric import GAS_CONSTANT, Array
+from ..uncertainty import TYPICAL_HEAT
+from .curve import PureCurve, grid_over
+
+# How well a heat is known: an unmeasured one in units of RT, a measured one as a share.
+TYPICAL_HEAT_SPREAD = 5.0
+KNOWN_HEAT_SPREAD = 0.05
+# Widths in ln f of the bends that are laid over the trend, and trial standard deviations of the
+# log-slope for each. The rows choose among them. The narrowest is for steps.
+BEND_WIDTHS = (2.0, 0.7, 0.2)
+BEND_SIZES = (
+    (0.015, 0, 0),
+    (0.04, 0.005, 0),
+    (0.1, 0.015, 0),
+    (0.2, 0.05, 0),
+    (0.4, 0.2, 0),
+    (0.5, 0.5, 0.3),
+    (1.0, 2.0, 2.0),
+)
+MAX_BENDS = 40
+# Fewer rows than this cannot show that the trend alone describes the isotherm.
+ROWS_FOR_TIGHT_PRIOR = 8
+ROWS_FOR_ANY_CHOICE = 4
+TOTH_EXPONENTS = np.array([0.25, 0.35, 0.5, 0.65, 0.8, 1.0, 1.4, 2.0])
+# The error of a model's isotherm changes sign over about this much of ln f.
+MODEL_ERROR_WIDTH = 2.0
+
+
+def free_priors(
+    span: tuple[float, float], ln_f: Array, ln_n: Array, weight: Array, rows: int
+) -> list[PureCurve]:
+    """A Toth trend through the weighted points, with ever larger bends laid over it."""
+    grid = grid_over(*span)
+    half, exponent, level = _toth_trend(ln_f, ln_n, weight)
+    trend = _toth(grid - half, exponent)
+    freedom = [
+        np.ones_like(grid),
+        (_toth(grid - half + 0.01, exponent) - trend) / 0.01,
+        (_toth(grid - half, 1.01 * exponent) - trend) / 0.03,
+    ]
+    heat = np.full_like(grid, TYPICAL_HEAT)
+    base = PureCurve(grid, level + trend, np.column_stack(freedom), (heat, heat), np.zeros(3))
+    base = base.widened(np.zeros((len(grid), 1)), TYPICAL_HEAT_SPREAD)
+    bends = [_steps(grid, span, width) for width in BEND_WIDTHS]
+    choices = BEND_SIZES[2:] if rows < ROWS_FOR_TIGHT_PRIOR else BEND_SIZES
+    choices = BEND_SIZES[4:5] if rows < ROWS_FOR_ANY_CHOICE else choices
+    return [
+        base.widened(np.hstack([b * size for b, size in zip(bends, sizes, strict=True) if size]))
+        for sizes in choices
+    ]
+
+
+def model_prior(
+    component: Component, temperature: float, span: tuple[float, float], uncertainty: float
+) -> PureCurve:
+    """A model's isotherm, whose relative error is half common and half slowly varying."""
+    grid = grid_over(*span)
+    fugacity = np.minimum(np.exp(grid), 0.99 * component.isotherm.max_fugacity)
+    with np.errstate(all="ignore"):
+        loading = component.pure_state(fugacity, temperature)[1]
+    defined = loading > 0
+    loading = np.exp(np.interp(grid, grid[defined], np.log(loading[defined])))
+
+    centres = np.arange(span[0] - MODEL_ERROR_WIDTH, span[1] + 2 * MODEL_ERROR_WIDTH, 1.5)
+    waves = np.exp(-((np.subtract.outer(np.clip(grid, *span), centres) / MODEL_ERROR_WIDTH) ** 2))
+    waves /= np.linalg.norm(waves, axis=1, keepdims=True)
+    basis = np.column_stack([np.ones_like(grid), waves]) * uncertainty / np.sqrt(2)
+
+    heats, spread = (np.full_like(grid, TYPICAL_HEAT),) * 2, TYPICAL_HEAT_SPREAD
+    if component.heat:
+        thermal = GAS_CONSTANT * temperature
+        heats = (
+            component.integral_heat(loading) / thermal,
+            component.differential_heat(loading) / thermal,
+        )
+        spread = KNOWN_HEAT_SPREAD * abs(component.heat[0]) / thermal
+    curve = PureCurve(grid, np.log(loading), basis, (heats[0], heats[1]), np.zeros(basis.shape[1]))
+    moved = (temperature / component.temperature - 1) * spread
+    return curve.widened(-moved * curve.realise().slope[:, None], spread)
+
+
+def _toth(reduced: Array, exponent: Array | float) -> Array:
+    """ln θ of the Toth isotherm at ln(b f)."""
+    return np.asarray(-np.logaddexp(0, -exponent * reduced) / exponent)
+
+
+def _toth_trend(ln_f: Array, ln_n: Array, weight: Array) -> tuple[float, float, float]:
+    """−ln b, the exponent and ln capacity, by a search that one wild point cannot steer."""
+    thinned = np.argsort(ln_f)[:: len(ln_f) // 100 + 1]
+    ln_f, ln_n, weight = ln_f[thinned], ln_n[thinned], weight[thinned]
+    trials = np.array(list(product(np.linspace(ln_f[0] - 7, ln_f[-1] + 7, 60), TOTH_EXPONENTS)))
+    levels = ln_n - _toth(ln_f - trials[:, :1], trials[:, 1:])
+    level = levels @ weight**2 / (weight @ weight)
+    cost = np.hypot(1, (levels - level[:, None]) * weight).sum(axis=1)
+    best = int(np.argmin(cost + np.log(trials[:, 1] / 0.7) ** 2))
+    return float(trials[best, 0]), float(trials[best, 1]), float(level[best])
+
+
+def _steps(grid: Array, span: tuple[float, float], width: float) -> Array:
+    """Smooth steps in ln n, which together give the log-slope a unit standard deviation."""
+    count = min(int((span[1] - span[0]) / width) + 4, MAX_BENDS)
+    width = max(width, (span[1] - span[0]) / (count - 3))
+    centres = sum(span) / 2 + width * (np.arange(count) - (count - 1) / 2)
+    steps = np.tanh(np.subtract.outer(grid, centres) / width) * width * np.sqrt(3 / 4)
+    return np.asarray(steps - np.tanh((sum(span) / 2 - centres) / width) * width * np.sqrt(3 / 4))

@@ -1,0 +1,178 @@
+"""Two fits of a group's rows: one that obeys thermodynamics, and one that may break it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...numeric import Array, Index
+from ..observations import Observations
+from ..shapes import Group
+from ..significance import ROW_ALARMS, threshold
+from .linear import LinearModel, choose_prior, row_surprises
+from .noise import FLOOR, Outlier, most_wrong, trust, worst_row
+from .pure_fit import PureFit
+from .regression import Fit
+from .surface import Surface, split
+from .targets import Targets
+
+# Trial sizes of the excess energy. Even rows that look ideal are allowed the first.
+AMPLITUDES = (0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
+FIRST_AMPLITUDE = 2.0
+# Prior standard deviations of the faults: usual, and where one turns out to exceed `GROSS`.
+FAULTS, GROSS_FAULTS, GROSS = 0.15, 2.0, 0.25
+# The first steps are taken with these relative errors on every number, which smooths chi-square.
+BLURS, BLURRED_STEPS = (0.15, 0.03), 4
+MAX_ROUNDS = 8
+# To be called wrong, a row must also stand off any smooth trend in the misses: (size, width).
+TRENDS = ((0.02, 0.6), (0.1, 0.6), (0.03, 0.25), (0.1, 0.25), (0.5, 0.6), (0.5, 0.25))
+MAX_TREND_CENTRES = 30
+ROWS_TO_JUDGE_ONE = 4
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A quantity that thermodynamics makes zero. `deviations` is the lesser of the two fits'."""
+
+    value: float
+    uncertainty: float
+    deviations: float
+
+
+@dataclass(frozen=True, eq=False)
+class MixtureFit:
+    """Both fits leave out the `outliers`. `worst` is the worst remaining row in σ, if judged."""
+
+    obs: Observations
+    group: Group
+    pure: tuple[PureFit, ...]
+    strict: Fit
+    relaxed: Fit
+    outliers: tuple[Outlier, ...]
+    worst: float | None
+    row_limit: float
+
+    @property
+    def surface(self) -> Surface:
+        return self.strict.potential.surface
+
+    @property
+    def assumed(self) -> bool:
+        return bool(self.obs.assumed[self.group.rows].any())
+
+    @property
+    def complete(self) -> bool:
+        """Whether the loading of every gas is reported."""
+        return bool(self.strict.targets.is_loading.any(axis=0).all())
+
+    @property
+    def x(self) -> Array:
+        return split(self.relaxed.states)[1]
+
+    def name(self, gas: int) -> str:
+        """Of a gas, by its position in the group."""
+        return self.obs.data.components[self.group.gases[gas]]
+
+    def allowing(self, columns: Index | int) -> Array:
+        """The strict prior, with some faults set free."""
+        prior = self.strict.prior.copy()
+        prior[columns] = GROSS_FAULTS
+        return prior
+
+    def measure(self, weights: Array, prior: Array) -> Measure:
+        """`weights` · coefficients. An alarm must hold when linearised at either fit."""
+        return lesser(self.relaxed.estimate(weights, prior), self.strict.estimate(weights, prior))
+
+    def unit(self, column: int) -> Array:
+        """The weights that pick one coefficient."""
+        return (np.arange(self.surface.size) == column).astype(float)
+
+
+def lesser(relaxed: tuple[float, float], strict: tuple[float, float]) -> Measure:
+    """From the value and uncertainty that each fit gives."""
+    first, second = relaxed[0] / relaxed[1], strict[0] / strict[1]
+    return Measure(*relaxed, min(abs(first), abs(second)) if first * second > 0 else 0.0)
+
+
+def fit_mixture(obs: Observations, group: Group, pure: tuple[PureFit, ...]) -> MixtureFit | None:
+    """None if no smooth potential could be fitted."""
+    targets = Targets.of(obs, group.rows, group.gases, group.temperature)
+    assumed = bool(obs.assumed[group.rows].any())
+    limit = threshold(ROW_ALARMS, int(obs.is_mixture.sum()))
+    fit, amplitude, faults = _first_fit(targets, pure), FIRST_AMPLITUDE, FAULTS
+    surface = fit.potential.surface
+    if fit.chi_square == np.inf:
+        return None
+
+    outliers: list[Outlier] = []
+    worst = None
+    for _ in range(MAX_ROUNDS):
+        before = amplitude, faults, len(outliers)
+        if np.abs(fit.potential.c[surface.prior(0, 1) != surface.prior(0)]).max() > GROSS:
+            faults = GROSS_FAULTS
+        stated = replace(fit, targets=replace(targets, scale=1.0))
+        models = [stated.under(surface.prior(size, faults)) for size in AMPLITUDES]
+        chosen, scale = choose_prior(models, targets.count, trust(assumed))
+        amplitude = AMPLITUDES[chosen]
+        if fit.settled and len(group.rows) - len(outliers) >= ROWS_TO_JUDGE_ONE:
+            suspect = _suspect(stated, models, group, assumed)
+            worst = suspect.deviations
+            if worst > limit and len(outliers) < most_wrong(len(group.rows)):
+                outliers.append(suspect)
+                targets = targets.without(int(np.searchsorted(group.rows, suspect.row)))
+        rescaled = abs(np.log(scale / fit.targets.scale)) > 0.3
+        targets = replace(targets, scale=scale)
+        fit = replace(fit, targets=targets, prior=surface.prior(amplitude, faults)).minimised()
+        if before == (amplitude, faults, len(outliers)) and not rescaled:
+            break
+    if not fit.settled:
+        return None
+    return MixtureFit(obs, group, pure, _without_faults(fit), fit, tuple(outliers), worst, limit)
+
+
+def _first_fit(targets: Targets, pure: tuple[PureFit, ...]) -> Fit:
+    """From the ideal ψ and the measured x, with ever less blur."""
+    surface, ideal = Surface.over([gas.curve for gas in pure], targets.ln_f)
+    measured = (targets.is_loading & (targets.amounts > targets.knee)).all(axis=1, keepdims=True)
+    ln_x = np.log(split(np.log(np.where(measured, targets.amounts, 1.0)))[1])
+    states = np.where(measured, split(ideal)[0][:, None] + ln_x, ideal)
+    prior = surface.prior(FIRST_AMPLITUDE, FAULTS)
+    fit = Fit(targets, prior, surface.realise(np.zeros(surface.size)), states)
+    for blur in BLURS:
+        fit = replace(fit, targets=replace(targets, blur=blur)).minimised(BLURRED_STEPS)
+    return replace(fit, targets=replace(targets, blur=FLOOR)).minimised()
+
+
+def _without_faults(fit: Fit) -> Fit:
+    surface = fit.potential.surface
+    allowed = surface.prior(1) > 0
+    potential = surface.realise(fit.potential.c * allowed)
+    strict = replace(fit, prior=fit.prior * allowed, potential=potential)
+    return strict.minimised() if strict.chi_square < np.inf else fit
+
+
+def _suspect(fit: Fit, models: list[LinearModel], group: Group, assumed: bool) -> Outlier:
+    """The row that the others explain least."""
+    targets, gases = fit.targets, len(group.gases)
+    trends = [
+        LinearModel(np.hstack([fit.model.design, size * _trend(fit, width)]), fit.values)
+        for size, width in TRENDS
+    ]
+    surprises, misses = row_surprises(models + trends, targets.count, trust(assumed), gases)
+    at, deviations, rival = worst_row(group.rows, surprises, targets.observed.sum(axis=1), assumed)
+    effects = fit.loading_effects[at]
+    sizes = np.linalg.norm(effects, axis=0) + 1e-12
+    alone = misses[at] @ effects / sizes
+    gas = int(np.argmax(np.abs(alone)))
+    miss = float(np.expm1(np.clip(alone[gas] / sizes[gas], -30, 30)))
+    return Outlier(int(group.rows[at]), int(group.gases[gas]), miss, deviations, rival)
+
+
+def _trend(fit: Fit, width: float) -> Array:
+    """Columns for misses of each gas's loading that vary smoothly from row to row."""
+    ln_psi, x = split(fit.states)
+    place = np.column_stack([ln_psi / 3, x])
+    place /= max(float(np.linalg.norm(np.ptp(place, axis=0))), 1e-3)
+    centres = place[:: len(place) // MAX_TREND_CENTRES + 1]
+    waves = np.exp(-((place[:, None] - centres) ** 2).sum(axis=2) / width**2) + 1e-12
+    waves /= np.linalg.norm(waves, axis=1, keepdims=True)
+    return (fit.loading_effects[..., None] * waves[:, None, None]).reshape(fit.states.size, -1)

@@ -1,0 +1,174 @@
+"""The flexible potential: pure curves and an excess energy, with ways to break thermodynamics.
+
+A state is `a` = ln(ψ xᵢ), one number a gas. Fugacities and loadings are explicit in it, so no
+root is ever chosen, and demixing rows are as easy as any others.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+
+from ...gibbs.newton import solve_increasing
+from ...numeric import Array, Index
+from .curve import PureCurve, Realisation
+from .excess_basis import ExcessBasis
+
+Fault = Literal["scale", "interior", "pure"]
+"""The logarithm of a factor on one gas's mixture loadings: on all of them, or in proportion to
+1 − x; or of a factor by which the mixture rows want its pure isotherm raised."""
+
+DIFFERENCE_STEP = 1e-4
+# n/ψ of a half-filled Langmuir isotherm: Henry's law has n = ψ.
+BENT = 0.72
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """The coefficients are those of each curve, of the excess energy, and of the faults."""
+
+    curves: tuple[PureCurve, ...]
+    basis: ExcessBasis
+
+    @classmethod
+    def over(cls, curves: list[PureCurve], ln_f: Array) -> tuple[Self, Array]:
+        """A surface that reaches the given fugacities, and their ideal states."""
+        likely = [curve.realise() for curve in curves]
+        ideal = ideal_states(likely, ln_f)
+        bent = [
+            pure.ln_psi[np.abs(pure.ln_n - pure.ln_psi) > -np.log(BENT)].min(initial=np.inf)
+            for pure in likely
+        ]
+        top = float(np.exp(ideal).sum(axis=1).max())
+        bend = float(np.clip(np.exp(min(bent)), 1e-3 * top, 1e3 * top))
+        scalable = [curve.widened(np.ones((len(curve.mean), 1))) for curve in curves]
+        return cls(tuple(scalable), ExcessBasis.spanning(len(curves), bend, top)), ideal
+
+    @property
+    def gases(self) -> int:
+        return len(self.curves)
+
+    @cached_property
+    def _starts(self) -> Index:
+        return np.cumsum([0, *(curve.size for curve in self.curves), self.basis.weights.size])
+
+    @property
+    def size(self) -> int:
+        return int(self._starts[-1]) + 2 * self.gases
+
+    def curve_columns(self, gas: int) -> Index:
+        return np.arange(self._starts[gas], self._starts[gas + 1])
+
+    @property
+    def excess_columns(self) -> slice:
+        return slice(self._starts[-2], self._starts[-1])
+
+    def fault_columns(self, fault: Fault) -> Index:
+        """One for each gas."""
+        if fault == "pure":
+            return self._starts[1:-1] - 1
+        return np.asarray(
+            np.arange(self.gases) + self._starts[-1] + self.gases * (fault != "scale")
+        )
+
+    def prior(self, amplitude: float, faults: float = 0.0) -> Array:
+        """Standard deviations of the coefficients. Without faults, thermodynamics holds."""
+        spread = np.full(self.size, faults)
+        spread[: self._starts[-2]] = 1.0
+        spread[self.excess_columns] = amplitude * self.basis.weights.ravel()
+        spread[self.fault_columns("pure")] = faults
+        return spread
+
+    def realise(self, c: Array) -> "Potential":
+        pure = [curve.realise(c[self.curve_columns(i)]) for i, curve in enumerate(self.curves)]
+        return Potential(self, c, pure)
+
+
+@dataclass(frozen=True, eq=False)
+class Potential:
+    """One surface, with coefficients `c`. Outputs are ln fᵢ, then ln nᵢ: shape (N, 2C)."""
+
+    surface: Surface
+    c: Array
+    pure: list[Realisation]
+
+    def outputs(self, a: Array, warmth: Array) -> Array:
+        """NaN where the total loading would not be positive."""
+        return self._evaluate(a, warmth)[0]
+
+    def with_slopes(self, a: Array, warmth: Array) -> tuple[Array, Array]:
+        """The outputs, and their derivatives by the state, (N, 2C, C)."""
+        rows, gases = a.shape
+        steps = DIFFERENCE_STEP * np.vstack([np.zeros(gases), np.eye(gases)])
+        shifted = (a + steps[:, None]).reshape(-1, gases)
+        values = self.outputs(shifted, np.tile(warmth, gases + 1)).reshape(gases + 1, rows, -1)
+        return values[0], np.moveaxis(values[1:] - values[0], 0, -1) / DIFFERENCE_STEP
+
+    def sensitivities(self, a: Array, warmth: Array) -> Array:
+        """The derivatives of the outputs by the coefficients, (N, 2C, K)."""
+        surface, gases = self.surface, self.surface.gases
+        ln_psi, x = split(a)
+        _, shares, total = self._evaluate(a, warmth)
+        result = np.zeros((len(a), 2 * gases, surface.size))
+        for i, pure in enumerate(self.pure):
+            of_ln_f, of_ln_n = pure.sensitivities(ln_psi, warmth)
+            result[:, i, surface.curve_columns(i)] = of_ln_f
+            result[:, gases:, surface.curve_columns(i)] = (shares[:, i, None] * of_ln_n)[:, None]
+            result[:, gases + i, surface.fault_columns("scale")[i]] = 1.0
+            result[:, gases + i, surface.fault_columns("interior")[i]] = 1 - x[:, i]
+
+        terms, partial = surface.basis.of_composition(x)
+        levels, slopes = surface.basis.of_psi(np.exp(ln_psi), warmth)
+        of_ln_gamma = partial[..., None] * levels[:, None, None]
+        of_reciprocal = (terms[..., None] * slopes[:, None]).reshape(len(a), 1, -1)
+        result[:, :gases, surface.excess_columns] = of_ln_gamma.reshape(len(a), gases, -1)
+        result[:, gases:, surface.excess_columns] = -total[:, None, None] * of_reciprocal
+        return result
+
+    def standard_states(self, ln_psi: Array, warmth: Array | float = 0.0) -> tuple[Array, Array]:
+        """ln f° and ln n°, (N, C)."""
+        states = np.array([pure.standard_state(ln_psi, warmth) for pure in self.pure]).T
+        return states[:, 0], states[:, 1]
+
+    def _evaluate(self, a: Array, warmth: Array) -> tuple[Array, Array, Array]:
+        """The outputs, each pure gas's share of 1/n, and n."""
+        surface = self.surface
+        ln_psi, x = split(a)
+        ln_standard, ln_pure = self.standard_states(ln_psi, warmth)
+        excess = self.c[surface.excess_columns].reshape(surface.basis.weights.shape)
+        terms, partial = surface.basis.of_composition(x)
+        levels, slopes = surface.basis.of_psi(np.exp(ln_psi), warmth)
+        ln_gamma = (partial @ (levels @ excess.T)[..., None])[..., 0]
+        room = x * np.exp(-ln_pure)
+        total = 1 / (room.sum(axis=1) + (terms @ excess * slopes).sum(axis=1))
+        fault = self.c[surface.fault_columns("scale")]
+        fault = fault + self.c[surface.fault_columns("interior")] * (1 - x)
+        ln_x = a - ln_psi[:, None]
+        outputs = np.hstack([ln_x + ln_standard + ln_gamma, ln_x + np.log(total)[:, None] + fault])
+        return outputs, room * total[:, None], total
+
+
+def split(a: Array) -> tuple[Array, Array]:
+    """ln ψ and x of states."""
+    ln_psi = np.logaddexp.reduce(a, axis=1)
+    return ln_psi, np.exp(a - ln_psi[:, None])
+
+
+def ideal_states(pure: list[Realisation], ln_f: Array, warmth: Array | float = 0.0) -> Array:
+    """The states of the ideal adsorbed solution: Σ fᵢ/fᵢ°(ψ) = 1."""
+
+    def fractions(ln_psi: Array) -> tuple[Array, Array]:
+        states = np.array([gas.standard_state(ln_psi, warmth) for gas in pure]).T
+        return ln_f - states[:, 0], states[:, 1]
+
+    def equation(ln_psi: Array) -> tuple[Array, Array]:
+        ln_x, ln_n = fractions(ln_psi)
+        ln_sum, x = split(ln_x)
+        return -ln_sum, (x * np.exp(ln_psi[:, None] - ln_n)).sum(axis=1)
+
+    alone = [np.interp(ln_f[:, i], gas.curve.ln_f, gas.ln_psi) for i, gas in enumerate(pure)]
+    start = np.max(alone, axis=0)
+    ln_psi = solve_increasing(equation, start)
+    ln_psi = np.where(np.isfinite(ln_psi), ln_psi, start)
+    return np.asarray(fractions(ln_psi)[0] + ln_psi[:, None])

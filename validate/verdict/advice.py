@@ -1,0 +1,105 @@
+"""The measurements that would settle an inconclusive verdict."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..evidence import Evidence
+from ..potential.bias import NEAR_END, Bias
+from ..potential.mixture_fit import MixtureFit
+from ..potential.surface import split
+from ..significance import BIAS_TO_CATCH
+from .sensitivity import detectable, sharpest_tests
+
+# A measurement is worth asking for if it would remove this share of the uncertainty.
+WORTHWHILE = 0.12
+# New low-pressure points should lie where this share of the first point's ψ remains below them.
+REMAINING_START = 0.2
+# An extension is asked for up to the pressure needed, but no further than this factor.
+LONGEST_EXTENSION = 100.0
+# New rows near a pure end should have about this mole fraction of the gas in the adsorbed phase.
+TARGET_FRACTION = 0.9
+WIDE_SCATTER = 2.0
+
+
+def measurements_needed(evidence: Evidence) -> tuple[str, ...]:
+    """Most useful first."""
+    obs = evidence.obs
+    if not obs.is_mixture.any():
+        if obs.usable.any():
+            return ("Add mixture rows at the temperature of the pure isotherms.",)
+        return ("Give each row a temperature, a pressure and a gas composition.",)
+    advice = list(_missing(evidence))
+    for bias in sharpest_tests(evidence).values():
+        if bias and detectable(evidence, bias) > BIAS_TO_CATCH:
+            advice += _sharpen(bias)
+    routed = {id(bias.fit) for bias in evidence.biases if bias.route == "potential"}
+    if not routed:
+        advice += [_isobar(fit) for fit in evidence.fits if not fit.group.isobars][:1]
+    fallback = "Measure more mixture rows, on a whole isobar, or state a smaller uncertainty."
+    return tuple(dict.fromkeys(advice)) or (fallback,)
+
+
+def _missing(evidence: Evidence) -> Iterator[str]:
+    obs = evidence.obs
+    units = obs.data.units
+    for fit in evidence.fits:
+        reported = fit.strict.targets.is_loading.any(axis=0)
+        top = units.pressure.text(obs.pressure[fit.group.rows].max(), 2)
+        for gas, pure in enumerate(fit.pure):
+            if not pure.known:
+                temperature = units.temperature.text(pure.temperature, 4)
+                yield f"Measure pure {fit.name(gas)} at {temperature}, from Henry's region to {top}."
+            if not reported[gas]:
+                yield f"Measure the loading of {fit.name(gas)} in the mixture too."
+        if fit.strict.targets.scale > WIDE_SCATTER:
+            yield (
+                f"The mixture rows scatter {fit.strict.targets.scale:.0f} times as much as their "
+                "uncertainty says. Repeat some of them."
+            )
+
+
+def _sharpen(bias: Bias) -> Iterator[str]:
+    """Find what the uncertainty comes from by pretending, in turn, that each part were known."""
+    fit = bias.fit
+    text = fit.obs.data.units.pressure.text
+    weights, prior = fit.unit(bias.column), fit.allowing(bias.column)
+    present = fit.relaxed.estimate(weights, prior)[1]
+
+    def matters(gas: int, part: range) -> bool:
+        known = prior.copy()
+        known[fit.surface.curve_columns(gas)[part]] = 0
+        return fit.relaxed.estimate(weights, known)[1] < (1 - WORTHWHILE) * present
+
+    for gas, pure in enumerate(fit.pure):
+        likely, top = pure.curve.realise(), pure.curve.measured[1]
+        if pure.known and matters(gas, pure.curve.start):
+            first = pure.curve.at(likely.ln_psi, np.log(pure.curve.measured[:1]))
+            below = np.exp(likely.standard_state(first + np.log(REMAINING_START))[0][0])
+            yield f"Measure two pure {fit.name(gas)} points below {text(below, 1)}."
+        if pure.known and matters(gas, pure.curve.extension):
+            needed = likely.standard_state(split(fit.relaxed.states)[0])[0].max()
+            reach = np.exp(np.clip(needed, np.log(2 * top), np.log(LONGEST_EXTENSION * top)))
+            yield f"Measure pure {fit.name(gas)} up to {text(reach, 1)}."
+    if fit.x[:, bias.gas].max() < (NEAR_END + TARGET_FRACTION) / 2:
+        yield _toward_end(fit, bias.gas)
+    elif fit.assumed:
+        yield "State the uncertainty of the loadings, if it is smaller than the assumed one."
+
+
+def _toward_end(fit: MixtureFit, gas: int) -> str:
+    nearest = int(np.argmax(fit.x[:, gas]))
+    row = fit.group.rows[nearest]
+    x, y = fit.x[nearest, gas], fit.obs.y[row, fit.group.gases[gas]]
+    odds = y / (1 - y) * (1 - x) / x * TARGET_FRACTION / (1 - TARGET_FRACTION)
+    rest = float(f"{min(1 / (1 + odds), 1 - TARGET_FRACTION):.1g}")
+    pressure = fit.obs.data.units.pressure.text(fit.obs.pressure[row], 2)
+    return f"Measure mixtures rich in {fit.name(gas)}, up to y = {1 - rest:.10g}, at {pressure}."
+
+
+def _isobar(fit: MixtureFit) -> str:
+    pressure = fit.obs.data.units.pressure.text(np.median(fit.obs.pressure[fit.group.rows]), 2)
+    return (
+        f"Measure an isobar at about {pressure}, from almost pure {fit.name(0)} to almost pure "
+        f"{fit.name(1)}: thermodynamics says little about {fit.group.description}."
+    )

@@ -1,0 +1,220 @@
+"""The usual causes of a failure, each as a change to a copy of the data."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from ...datasets.dataset import Dataset
+from ...eos.substances import identify
+from ...numeric import Array, Mask
+from ..checks.signals import apart
+from ..evidence import Evidence
+from ..potential.bias import Bias
+from ..potential.isobar import ideal_loadings
+from ..report.finding import Finding
+from ..report.phrases import places
+
+# Factors between units that are taken for one another.
+LOADING_FACTORS = {22.414: "cm³ STP and mmol", 1000.0: "mmol and mol", 10.0: "wt % and mg/g"}
+PRESSURE_FACTORS = {
+    1000.0: "Pa and kPa, kPa and MPa, or mbar and bar",
+    100.0: "kPa and bar",
+    10.0: "bar and MPa, or mbar and kPa",
+    7.5006: "torr and kPa",
+    750.06: "torr and bar",
+    14.504: "psi and bar",
+    6.8948: "psi and kPa",
+    1e5: "Pa and bar",
+}
+# A fitted factor is taken for a unit's if their logarithms are this close.
+SAME_FACTOR = 0.15
+# Trial pore volumes, in m³/kg. They are tried if the largest holds this share of some loading.
+PORE_VOLUMES, NOTICEABLE = (0.3e-3, 0.6e-3, 1.2e-3), 0.05
+# A temperature in °C or °F is seldom a larger number than this.
+HIGHEST_MISREAD = 250.0
+MAX_BAD_SHARE = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Cause:
+    """`data` is the data set with the cause undone. `story` completes "It may be that …"."""
+
+    name: str
+    story: str
+    data: Dataset
+
+
+def bad_rows(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
+    data = evidence.obs.data
+    standing_apart = {row.row for fit in evidence.fits + evidence.pure for row in fit.outliers}
+    named = {row for f in failed if f.check in ("arithmetic", "plausibility") for row in f.rows}
+    trials = [standing_apart | named] if standing_apart | named else []
+    trials += [{row} for f in failed if not trials and len(f.rows) == 2 for row in f.rows]
+    for rows in trials:
+        if len(rows) <= max(MAX_BAD_SHARE * len(data), 1) < len(data):
+            story = f"only {places(data, rows)} {'is' if len(rows) == 1 else 'are'} wrong"
+            yield Cause("bad-row", story, data.take(~np.isin(np.arange(len(data)), list(rows))))
+
+
+def temperature_scales(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
+    data = evidence.obs.data
+    low = data.temperature < HIGHEST_MISREAD
+    if low.any() and {finding.check for finding in failed} & {"plausibility", "heats"}:
+        for unit, kelvin in (
+            ("°C", data.temperature + 273.15),
+            ("°F", (data.temperature + 459.67) / 1.8),
+        ):
+            changed = replace(data, temperature=np.where(low, kelvin, data.temperature))
+            yield Cause("temperature-unit", f"temperatures in {unit} were taken for K", changed)
+
+
+def swapped_gases(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
+    data, mixed = evidence.obs.data, evidence.obs.is_mixture[:, None]
+    for i, j in combinations(np.flatnonzero((evidence.obs.present & mixed).any(axis=0)), 2):
+        order = np.arange(len(data.components))
+        order[[i, j]] = j, i
+        pair = f"{data.components[i]} and {data.components[j]}"
+        for keys, what in (
+            (("loading", "x"), "loadings"),
+            (("y",), "gas fractions"),
+            (("loading", "x", "y"), "names"),
+        ):
+            changed = _changed(data, keys, lambda v, o=order: np.where(mixed, v[:, o], v))  # type: ignore[misc]
+            story = f"the {what} of {pair} are swapped in the mixture rows"
+            yield Cause("swapped", story, replace(changed, selectivity=np.full(len(data), np.nan)))
+
+
+def loading_units(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
+    """All loadings, if they are too large for any solid, or those of the mixture alone."""
+    obs = evidence.obs
+    if any(finding.check == "plausibility" for finding in failed):
+        for factor, units in LOADING_FACTORS.items():
+            story = f"all loadings are {factor:g} times too large, as between {units}"
+            yield Cause("unit", story, _scaled(obs.data, np.ones((len(obs.data), 1)) / factor))
+    for fit in evidence.fits[:1]:
+        c, surface = fit.relaxed.potential.c, fit.surface
+        ratio = np.mean(c[surface.fault_columns("scale")] - c[surface.fault_columns("pure")])
+        if units := _known_factor(float(ratio), ""):
+            story = f"the mixture's loadings are {apart(np.expm1(ratio))} the pure gases'{units}"
+            factors = np.where(obs.is_mixture, np.exp(-ratio), 1.0)[:, None]
+            yield Cause("unit", story, _scaled(obs.data, factors))
+
+
+def pressure_units(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
+    """The one factor that brings the mixture's total loading nearest to the ideal one."""
+    obs = evidence.obs
+    for fit in [fit for fit in evidence.fits if fit.complete][:1]:
+        total, ln_f = obs.total[fit.group.rows], fit.strict.targets.ln_f
+        misses = {
+            factor: np.nanmedian(
+                np.abs(np.log(ideal_loadings(fit, ln_f + np.log(factor)).sum(axis=1) / total))
+            )
+            for factor in (1.0, *PRESSURE_FACTORS, *(1 / f for f in PRESSURE_FACTORS))
+        }
+        best = sorted(misses, key=misses.__getitem__)[:2]
+        for factor in (f for f in best if misses[f] < misses[1.0] / 2):
+            size = round(max(factor, 1 / factor), 4)
+            story = (
+                f"the mixture's pressures are {size:.4g} times too {'small' if factor > 1 else 'large'}, "
+                f"as between {PRESSURE_FACTORS[size]}"
+            )
+            factors = np.where(obs.is_mixture, factor, 1.0)
+            yield Cause("unit", story, _changed(obs.data, ("pressure",), factors.__mul__))
+
+
+def scaled_gases(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
+    """One gas's mixture loadings, or its pure isotherm, by the factor that the fit asks for."""
+    obs = evidence.obs
+    best: dict[tuple[int, bool], Bias] = {}
+    for bias in sorted(evidence.biases, key=lambda bias: -bias.measure.deviations):
+        if bias.measure.deviations > evidence.bias_limit:
+            best.setdefault((int(bias.fit.group.gases[bias.gas]), bias.of_pure), bias)
+    for (gas, of_pure), bias in best.items():
+        name, size = obs.data.components[gas], bias.measure.value
+        how = f"{apart(np.expm1(size))} the truth{_known_factor(size, name)}"
+        column = np.arange(len(obs.data.components)) == gas
+        if not of_pure:
+            factors = np.where(obs.is_mixture[:, None] & column, np.exp(-size), 1.0)
+            story = f"the mixture loadings of {name} are {how}"
+            yield Cause("gas-scaled", story, _scaled(obs.data, factors))
+        elif not obs.pure:
+            factors = np.where(obs.is_pure(gas), np.exp(-size), 1.0)[:, None]
+            story = f"pure {name} is of another sample or unit, with loadings {how}"
+            yield Cause("other-sample", story, _scaled(obs.data, factors))
+
+
+def other_sample(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
+    """All pure isotherms against the mixture, by one factor."""
+    obs = evidence.obs
+    for fit in list(dict.fromkeys(b.fit for b in evidence.biases if b.route == "potential"))[:1]:
+        columns = fit.surface.fault_columns("scale")
+        size = np.mean(
+            [fit.relaxed.estimate(fit.unit(k), fit.allowing(columns))[0] for k in columns]
+        )
+        story = (
+            "the pure isotherms are of another sample, or another sample mass: the mixture holds "
+            f"{apart(np.expm1(size))} what they imply"
+        )
+        factors = np.where(obs.is_mixture, np.exp(-size), 1.0)[:, None]
+        yield Cause("other-sample", story, _scaled(obs.data, factors))
+
+
+def excess_basis(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
+    obs, data = evidence.obs, evidence.obs.data
+    in_pores = PORE_VOLUMES[-1] * obs.density[:, None] * obs.y
+    noticeable = (in_pores > NOTICEABLE * np.abs(obs.loading)).any()
+    if data.pore_volume is not None or data.loading_unit != "mol/kg" or not noticeable:
+        return
+    everything: Mask = np.ones(len(data), dtype=bool)
+    for rows, which in (
+        (everything, "all"),
+        (obs.is_mixture, "the mixture's"),
+        (~obs.is_mixture, "the pure gases'"),
+    ):
+        for volume in PORE_VOLUMES if rows.any() and (which == "all" or not rows.all()) else ():
+            story = f"{which} loadings are excess ones, in pores of about {1e3 * volume:g} cm³/g"
+            yield Cause("excess", story, replace(data, is_excess=rows, pore_volume=volume))
+
+
+CAUSES = (
+    temperature_scales,
+    bad_rows,
+    swapped_gases,
+    loading_units,
+    pressure_units,
+    scaled_gases,
+    other_sample,
+    excess_basis,
+)
+
+
+def _known_factor(ln_factor: float, gas: str) -> str:
+    """Words for a factor between two units, or nothing."""
+    factors = dict(LOADING_FACTORS)
+    if substance := identify(gas):
+        factors[1e3 * substance.molar_mass] = "mg and mmol"
+    near = [units for f, units in factors.items() if abs(abs(ln_factor) - np.log(f)) < SAME_FACTOR]
+    return f", as between {near[0]}" if near else ""
+
+
+def _changed(data: Dataset, keys: Sequence[str], change: Callable[[Array], Array]) -> Dataset:
+    """Fields, with their uncertainty and their last digit, all changed alike."""
+    return replace(
+        data,
+        uncertainty={**data.uncertainty, **{key: change(data.stated(key)) for key in keys}},
+        resolution={**data.resolution, **{key: change(data.step(key)) for key in keys}},
+        **{key: change(getattr(data, key)) for key in keys},  # type: ignore[arg-type]
+    )
+
+
+def _scaled(data: Dataset, factors: Array) -> Dataset:
+    """Loadings times `factors`, (N, C) or (N, 1); a printed total and x follow."""
+    before = np.nansum(data.loading, axis=1)
+    after = np.nansum(data.loading * factors, axis=1)
+    of_total = np.where(before != 0, after / np.where(before != 0, before, 1), factors.mean(axis=1))
+    data = _changed(data, ("loading",), factors.__mul__)
+    data = _changed(data, ("total",), of_total.__mul__)
+    x = data.x * factors / of_total[:, None]
+    return replace(data, x=x, selectivity=np.full(len(data), np.nan))
