@@ -1,0 +1,108 @@
+"""From each set of given quantities to solved states."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...datasets.model import ADSORBED_SOLUTION, Model
+from ...errors import InputError
+from ...gibbs import specifications
+from ...gibbs.root_table import TIE
+from ...gibbs.solution import Reason, State
+from ...gibbs.stable import henry_composition, stable_state
+from ...gibbs.vessel import closed_vessel
+from .conditions import Conditions
+from .states import States, in_blocks
+
+# Either of two phases that tie is stable, also after the rounding of a second solution.
+SAME_PSI = 10 * TIE
+
+
+def solve_states(model: Model, given: Conditions, method: str) -> States:
+    """The states of whichever specification the given quantities make up."""
+    require_gibbs_energy(model)
+    keys = given.values.keys() - {"start"}
+    if keys == {"pressure", "y"}:
+        return _from_gas(model, given, method)
+    for needed, find in SPECIFICATIONS:
+        if keys == needed:
+            with np.errstate(all="ignore"):
+                return _from_phase(model, given, find(model, given), method)
+    raise InputError(
+        "Give pressure and y; or pressure and x; or loading alone; or, for a closed vessel, "
+        f"amount, volume and mass. This has {' and '.join(sorted(keys)) or 'none of them'}."
+    )
+
+
+def require_gibbs_energy(model: Model) -> None:
+    """Refuse a model whose loadings come from an explicit formula."""
+    if model.rule != ADSORBED_SOLUTION:
+        raise InputError(
+            f"{model.source or 'The model'}: the {model.rule} rule has no Gibbs energy, so it can "
+            "be screened but not solved. Remove `rule` to solve its isotherms as an ideal solution."
+        )
+
+
+def _from_gas(model: Model, given: Conditions, method: str) -> States:
+    pressure, y = given.values["pressure"], given.values["y"]
+    temperature = np.full(len(pressure), given.temperature)
+    fugacity = in_blocks(model.gas.fugacity, temperature, pressure, y)
+    solution = stable_state(
+        model.mixture, fugacity, given.temperature, method=method, start=given.values.get("start")
+    )
+    if np.count_nonzero(pressure) < len(pressure):
+        vacuum = (pressure == 0) & (solution.reason == Reason.SOLVED.value)
+        solution.x[vacuum] = henry_composition(model.mixture, y[vacuum], temperature[vacuum])
+    return States(model, temperature, pressure, y, fugacity, solution, given.notes)
+
+
+def _from_phase(model: Model, given: Conditions, state: State, method: str) -> States:
+    """An adsorbed phase is a result only if it is the stable one in the gas that it implies."""
+    temperature = np.full(len(state.psi), given.temperature)
+    pressure, y = specifications.gas_state(state.fugacity, temperature, model.gas.ln_phi)
+    stable = stable_state(
+        model.mixture, state.fugacity, given.temperature, method=method, start=state.psi
+    )
+    # The first fault that applies is the reason.
+    faults = [
+        (state.reason != Reason.SOLVED, state.reason),
+        (np.isnan(pressure), Reason.NO_SOLUTION),
+        (stable.reason != Reason.SOLVED, stable.reason),
+        (np.abs(stable.psi - state.psi) > SAME_PSI * state.psi, Reason.TWO_PHASES),
+    ]
+    reason = np.select([where for where, _ in faults], [why for _, why in faults], Reason.SOLVED)
+    failed = reason != Reason.SOLVED.value
+    stable.x[:], stable.loading[:], stable.psi[:] = state.x, state.loading, state.psi
+    stable.reason[:] = reason
+    stable.blank_failures()
+    pressure = given.values.get("pressure", np.where(failed, np.nan, pressure))
+    y, fugacity = (np.where(failed[:, None], np.nan, array) for array in (y, state.fugacity))
+    return States(model, temperature, pressure, y, fugacity, stable, given.notes)
+
+
+def _composition(model: Model, given: Conditions) -> State:
+    pressure, x = given.values["pressure"], given.values["x"]
+    return specifications.from_composition(
+        model.mixture, pressure, x, given.temperature, model.gas.ln_phi
+    )
+
+
+def _loading(model: Model, given: Conditions) -> State:
+    return specifications.from_loading(model.mixture, given.values["loading"], given.temperature)
+
+
+def _vessel(model: Model, given: Conditions) -> State:
+    if model.loading_unit != "mol/kg":
+        raise InputError(f"A closed vessel needs loadings per mass, not in {model.loading_unit}.")
+    amount, volume, mass = (given.values[key] for key in ("amount", "volume", "mass"))
+    gas = model.gas
+    return closed_vessel(
+        model.mixture, amount, volume, mass, given.temperature, gas.ln_phi, gas.compressibility
+    )
+
+
+SPECIFICATIONS: tuple[tuple[set[str], Callable[[Model, Conditions], State]], ...] = (
+    ({"pressure", "x"}, _composition),
+    ({"loading"}, _loading),
+    ({"amount", "volume", "mass"}, _vessel),
+)

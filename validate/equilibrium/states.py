@@ -1,0 +1,147 @@
+"""Solved states as flat arrays, with everything that follows from them on demand."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Literal, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...datasets.model import Model
+from ...gibbs import properties
+from ...gibbs.iast.domain import highest_pressure
+from ...gibbs.mixture import Mixture
+from ...gibbs.roots import roots_of_states
+from ...gibbs.solution import Reason, Root, Solution
+from ...numeric import Array, Index, Mask
+
+Value = TypeVar("Value", bound=np.generic)
+
+# The gas's equations work on this many states at once, which bounds their memory.
+GAS_BLOCK = 16_384
+# Substitutions of the fugacity coefficients into a pressure; each gains a factor of |Z − 1|.
+REAL_GAS_STEPS = 40
+_CODES = {reason: reason.name.lower().replace("_", "-") for reason in Reason if reason}
+REASONS = np.array([_CODES.get(Reason(value)) for value in range(len(Reason))], dtype=object)
+
+
+@dataclass(eq=False)
+class States:
+    """Arrays are (N,) or (N, C), in SI. `notes` are those on the caller's input."""
+
+    model: Model
+    temperature: Array
+    pressure: Array
+    y: Array
+    fugacity: Array
+    solution: Solution
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.pressure)
+
+    def take(self, rows: Index) -> Self:
+        parts = {item.name: getattr(self.solution, item.name)[rows] for item in fields(Solution)}
+        return replace(
+            self,
+            temperature=self.temperature[rows],
+            pressure=self.pressure[rows],
+            y=self.y[rows],
+            fugacity=self.fugacity[rows],
+            solution=Solution(**parts),
+        )
+
+    @property
+    def solved(self) -> Mask:
+        return np.asarray(self.solution.reason == Reason.SOLVED.value)
+
+    @property
+    def reason(self) -> NDArray[np.object_]:
+        return REASONS[self.solution.reason]
+
+    @np.errstate(all="ignore")
+    def derive(self, quantity: Callable[[Mixture, Array, Array, Array], Array]) -> Array:
+        """A function of x, ψ and T; NaN where a state has no solution."""
+        rows, solution = self.solved, self.solution
+        part = quantity(
+            self.model.mixture, solution.x[rows], solution.psi[rows], self.temperature[rows]
+        )
+        whole = np.full((len(self), *part.shape[1:]), np.nan)
+        whole[rows] = part
+        return whole
+
+    def excess(self, name: Literal["gibbs", "enthalpy", "entropy"]) -> Array:
+        return self.derive(lambda *state: getattr(properties.excess_functions(*state), name))
+
+    @np.errstate(all="ignore")
+    def selectivity(self) -> Array:
+        """(xᵢ/yᵢ)/(xⱼ/yⱼ), shape (N, C, C)."""
+        ln_phi = in_blocks(self.model.gas.ln_phi, self.temperature, self.pressure, self.y)
+        # An empty solid leaves y open, and a vacuum is ideal whatever it is.
+        ln_phi = np.where(self.pressure[:, None] == 0, 0.0, ln_phi)
+        by_fugacity = self.derive(properties.selectivity)
+        return np.asarray(by_fugacity * np.exp(ln_phi[:, :, None] - ln_phi[:, None, :]))
+
+    @cached_property
+    def condenses(self) -> Mask:
+        return in_blocks(self.model.gas.condenses, self.temperature, self.pressure, self.y)
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def highest_pressure(self) -> Array:
+        """Mangano et al. (2015), Eq. 38, with each yᵢ weighted by its φᵢ at that pressure."""
+        mixture, gas = self.model.mixture, self.model.gas
+        limit = np.array(highest_pressure(mixture, self.y, self.temperature))
+        rows = np.isfinite(limit)
+        y, temperature = self.y[rows], self.temperature[rows]
+        for _ in range(REAL_GAS_STEPS if gas.name != "ideal" and rows.any() else 0):
+            phi = np.exp(gas.ln_phi(temperature, limit[rows], y))
+            limit[rows] = highest_pressure(mixture, y * phi, temperature)
+        return limit
+
+    @cached_property
+    def messages(self) -> NDArray[np.object_]:
+        """Why each state has no solution, in words; None where it has one."""
+        words = [Reason(value).explanation if value else None for value in range(len(Reason))]
+        messages = np.array(words, dtype=object)[self.solution.reason]
+        beyond = np.flatnonzero(self.solution.reason == Reason.BEYOND_DOMAIN.value)
+        for row, limit in zip(beyond, self.take(beyond).highest_pressure, strict=True):
+            if np.isfinite(limit):
+                highest = self.model.units.pressure.text(limit, 6)
+                messages[row] += f": at this composition the highest pressure is {highest}"
+        return messages
+
+    def roots(self, row: int) -> tuple[Root, ...]:
+        """Every root of one state, the stable one first."""
+        solution = self.solution
+        if row in self.searched_roots or solution.reason[row] != Reason.SOLVED:
+            return self.searched_roots.get(row, ())
+        return (Root("stable", solution.x[row], solution.loading[row], float(solution.psi[row])),)
+
+    @cached_property
+    def searched_roots(self) -> dict[int, tuple[Root, ...]]:
+        """The roots of those states whose solution does not tell the whole story, by row."""
+        solution = self.solution
+        no_solution = solution.reason == Reason.NO_SOLUTION.value
+        known = np.isfinite(self.fugacity).all(axis=1)
+        open_question = self.solved & (solution.multiple | solution.unphysical)
+        rows = np.flatnonzero(known & (no_solution | open_question))
+        if not rows.size:
+            return {}
+        found = roots_of_states(self.model.mixture, self.fugacity[rows], self.temperature[rows])
+        return dict(zip(rows.tolist(), found, strict=True))
+
+
+@np.errstate(all="ignore")
+def in_blocks(
+    equation: Callable[[Array, Array, Array], NDArray[Value]],
+    temperature: Array,
+    pressure: Array,
+    y: Array,
+) -> NDArray[Value]:
+    """One of the gas's equations for any number of states."""
+    if len(pressure) <= GAS_BLOCK:
+        return equation(temperature, pressure, y)
+    blocks = [slice(start, start + GAS_BLOCK) for start in range(0, len(pressure), GAS_BLOCK)]
+    return np.concatenate([equation(temperature[b], pressure[b], y[b]) for b in blocks])
