@@ -10,7 +10,7 @@ import numpy as np
 
 from ..numeric import Array, Index
 from .batch import Batch, normalised
-from .lattice import corners, lattice
+from .lattice import lattice
 from .newton import solve_linear
 from .survey import Survey
 
@@ -94,9 +94,9 @@ def _newton_step(
 def _starts(batch: Batch, limits: Survey) -> Candidates:
     gases = len(batch.ln_f)
     grid = lattice(gases, STARTS.get(gases, STARTS_OF_MANY))
-    ln_x = np.concatenate([grid.ln_x, corners(gases)], axis=1)
+    ln_x = np.concatenate([grid.ln_x, grid.rim], axis=1)
     x = np.exp(ln_x)
-    rises = np.linspace(0, 1, LEVELS[bool(limits.regular.all())])[:, None]
+    rises = np.linspace(0, 1, LEVELS[bool((limits.regular & ~limits.bounded).all())])[:, None]
     below = np.geomspace(DEPTH, 0.5, 8)[:, None] * limits.floor
     levels = np.concatenate(
         [below, 0.8 * limits.floor * (limits.reach / limits.floor / 0.8) ** rises]
@@ -112,7 +112,7 @@ def _starts(batch: Batch, limits: Survey) -> Candidates:
     before, after = means[level, point, state], means[level + 1, point, state]
     low, high = levels[level, state], levels[level + 1, state]
     psi = low * (high / low) ** (before / (before - after))
-    # Far from pure gas's own ψ a composition may have no zero at all: try it at the top as well.
+    # A composition without a zero starts where it comes nearest to one.
     point_left, state_left = np.nonzero((means < 0).all(axis=0))
     nearest = levels[means[:, point_left, state_left].argmax(axis=0), state_left]
     return joined(

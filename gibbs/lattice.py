@@ -20,11 +20,15 @@ CORNER = -12.0
 
 @dataclass(frozen=True)
 class Lattice:
-    """`ln_x` and `x` are (C, S). `neighbours` is (K, S); a point stands in for one it lacks."""
+    """`ln_x` and `x` are (C, S). `neighbours` is (K, S); a point stands in for one it lacks.
+
+    `rim` is ln x of the outermost points, moved out until their minor gases are traces.
+    """
 
     ln_x: Array
     x: Array
     neighbours: Index
+    rim: Array
 
 
 @cache
@@ -43,8 +47,10 @@ def lattice(gases: int, most_points: int) -> Lattice:
 
     moves = itertools.permutations(range(gases), 2)
     neighbours = np.array([[neighbour(count, *move) for count in counts] for move in moves])
-    ln_amounts = POWER * np.log(np.ascontiguousarray(np.transpose(counts)) + EDGE)
-    return Lattice(*normalised(ln_amounts), neighbours)
+    table = np.ascontiguousarray(np.transpose(counts))
+    ln_x, x = normalised(POWER * np.log(table + EDGE))
+    rim = np.where(table == 0, CORNER, ln_x)[:, (table == 0).any(axis=0)]
+    return Lattice(ln_x, x, neighbours, normalised(rim)[0])
 
 
 def corners(gases: int) -> Array:

@@ -21,6 +21,9 @@ SAMPLES = {2: 21}
 SAMPLES_OF_MANY = 130
 # What sampling may miss of the most negative g, or of its slope in ψ, as a factor.
 SAMPLING_MARGIN = 1.25
+# Where no ideal solution bounds the roots, they are sought up to e²⁵ times each fugacity, or to
+# within e⁻²⁵ of the end of a domain.
+FAR_ABOVE = 25.0
 # Values of ln(x₁/x₂) at which a binary's curvature is examined, and the margin for their spacing.
 LOGITS = np.linspace(-12.0, 12.0, 241)
 CURVATURE_MARGIN = 1e-2
@@ -100,10 +103,12 @@ def _reach(batch: Batch, lowest_g: float, last_level: float) -> tuple[Array, Mas
     # The extra factor e^0.01 keeps an ideal root inside the bound.
     raised = Batch(mixture, batch.ln_f - lowest_g + 0.01, temperature)
     bounded = highest_pressure(mixture, np.exp(raised.ln_f).T, temperature) <= 1
-    reach = np.where(bounded, np.nan, fastias(raised).psi)
+    reach, rows = np.full(len(batch), np.nan), np.flatnonzero(~bounded)
+    reach[rows] = fastias(raised.take(rows)).psi
     if np.isnan(reach).any():
-        ends = [gas.isotherm.point(np.array(LN_F_LIMIT)).psi for gas in mixture.components]
-        reach[np.isnan(reach)] = np.fmin.reduce(ends)
+        gases = zip(mixture.components, raised.ln_f + FAR_ABOVE, strict=True)
+        ends = [gas.point(u - gas.offset(temperature), temperature).psi for gas, u in gases]
+        reach = np.where(np.isnan(reach), np.fmax.reduce(ends), reach)
     return reach, bounded
 
 

@@ -71,7 +71,7 @@ def tangent_plane(batch: Batch, limits: Survey, start: Array | None = None) -> S
 
     # Where 1/n may change sign, only a start from below is sure to meet the first zero.
     guess = limits.ideal_psi if start is None else np.where(start > 0, start, limits.ideal_psi)
-    first = np.fmax(np.where(limits.regular, np.minimum(guess, limits.reach), 0.0), limits.floor)
+    first = np.where(limits.regular & (guess < limits.reach), guess, 0.0).clip(limits.floor)
     psi, steps = first_zero(equation, first, limits.floor * (1 - 1e-9), limits.reach)
     solution = _verified(batch, ln_x, np.where(psi < np.inf, psi, np.nan), steps)
     solution.reason[psi == np.inf] = Reason.NO_SOLUTION

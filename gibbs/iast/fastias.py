@@ -35,7 +35,7 @@ def fastias(batch: Batch, start: Array | None = None) -> Solution:
         miss = np.abs(gaps).max(axis=0)
         going = np.flatnonzero(miss > TOLERANCE)
         u = _advance(components, u, points, gaps)
-        if 2 * len(going) > len(rows):
+        if 2 * len(going) > len(rows) and count < MAX_STEPS:
             continue
         place = slice(None) if len(rows) == len(batch) else rows
         x[:, place], total[place] = _composition(shares, points, gaps)
@@ -77,8 +77,10 @@ def _common_psi(
     weights = [share * p.psi / p.loading for share, p in zip(shares, points, strict=True)]
     levels = [np.log(point.psi) for point in points]
     moments = [weight * level for weight, level in zip(weights, levels, strict=True)]
-    total = _add(shares)
-    ln_psi = (total * np.log(total) + _add(moments)) / _add(weights)
+    total, weight = _add(shares), _add(weights)
+    rise = total * np.log(total) / weight
+    # Newton's step in ln ψ overshoots when it is long, and can cycle: take it as one in ψ or 1/ψ.
+    ln_psi = _add(moments) / weight + np.sign(rise) * np.log1p(abs(rise))
     return np.exp(ln_psi), shares, [ln_psi - level for level in levels]
 
 
