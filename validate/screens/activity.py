@@ -8,7 +8,7 @@ from . import end_point, gibbs_duhem, herington, multiple_roots, stability, zero
 from .differences import STEPS, THRESHOLD, confirm
 from .isobar import NODES, integrate
 from .survey import State, Survey, fractions, state_at
-from .window import binary, lattice
+from .window import binary, all_compositions
 
 COMPOSITIONS = 240
 # 1 − x is still exact to four digits here, and ln γ of the main gas is zero to twenty.
@@ -112,7 +112,7 @@ def of_multiple_roots(survey: Survey) -> Finding:
 
 
 def _compositions(survey: Survey) -> Array:
-    return lattice(survey.window.count, COMPOSITIONS + 1)
+    return all_compositions(survey.window.count, COMPOSITIONS + 1)
 
 
 def _ln_gamma(survey: Survey, amounts: Array) -> Array:

@@ -18,6 +18,8 @@ from .subject import States, Subject
 STEPS = (1e-3, 5e-4, 2.5e-4, 1.25e-4)
 # Ten times those errors.
 THRESHOLD = 1e-6
+# Of the total loading. The main gas's response to a trace is lost in the rounding of its loading.
+FLOOR = 1e-3
 # Noise stays this steady over the four steps at fewer than one state in a million.
 STEADY = 0.02
 # With errors of this size at more than this share of the states, a fault could go unseen.
@@ -31,6 +33,11 @@ class Slopes:
     loading: Array
     jacobian: Array
     psi: Array
+
+    @property
+    def floor(self) -> Array:
+        """(N, 1): the least by which a slope may be scaled without magnifying its rounding."""
+        return FLOOR * np.abs(self.loading).sum(axis=1, keepdims=True)
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,11 +34,13 @@ def batched(function: UserFunction, name: str, example: Array) -> Callable[[Arra
         f"It must take an array of {len(example)} numbers, one for each gas, and return as many."
     )
     try:
-        shape = np.shape(np.atleast_1d(np.asarray(function(example.copy()), dtype=float)))
+        trial = np.atleast_1d(np.asarray(function(example.copy()), dtype=float))
     except (*OUT_OF_REACH, TypeError, LookupError) as error:
         raise InputError(f"{call} raised {type(error).__name__}: {error}. {remedy}") from error
-    if shape != example.shape:
-        raise InputError(f"{call} returned an array of shape {shape}. {remedy}")
+    if trial.shape != example.shape:
+        raise InputError(f"{call} returned an array of shape {trial.shape}. {remedy}")
+    if not np.isfinite(trial).all():
+        raise InputError(f"{call} returned {trial.tolist()}, which is not finite.")
 
     def one(row: Array) -> ArrayLike:
         try:

@@ -13,8 +13,6 @@ from .differences import THRESHOLD, Slopes
 from .survey import Survey
 
 CHECK = "gibbs-duhem"
-# Slopes below this share of the loading, as of a gas alone at saturation, are lost in rounding.
-FLAT = 1e-3
 ADVICE = (
     "No Gibbs energy gives these loadings, so a cycle simulated with them can gain or lose work. "
     "Use the same isotherms in an adsorbed solution (IAST) instead."
@@ -39,9 +37,9 @@ def gibbs_duhem(survey: Survey) -> Finding:
 
 
 def _asymmetry(slopes: Slopes) -> Array:
-    """|Jᵢⱼ − Jⱼᵢ|/√(Jᵢᵢ Jⱼⱼ), and 0 for a gas that is absent."""
+    """|Jᵢⱼ − Jⱼᵢ|/√(Jᵢᵢ Jⱼⱼ)."""
     own = np.abs(np.diagonal(slopes.jacobian, axis1=1, axis2=2))
-    own = np.sqrt(np.maximum(own, FLAT * np.abs(slopes.loading)))
+    own = np.sqrt(np.maximum(own, slopes.floor))
     scale = own[:, :, None] * own[:, None, :]
     difference = np.abs(slopes.jacobian - slopes.jacobian.transpose(0, 2, 1))
     return np.asarray(difference / np.where(scale == 0, np.inf, scale))

@@ -1,4 +1,4 @@
-"""Integrals along a path of solved states from one pure gas to another, with a bound on the error."""
+"""Integrals along a path of solved states, with a bound on the error."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -16,7 +16,7 @@ from .subject import Subject
 
 @dataclass(frozen=True, eq=False)
 class Measured:
-    """`rows` are positions in `data`; the other arrays are those of `Observations` at these rows."""
+    """`rows` are positions in `data`; the other arrays are as in `Observations`."""
 
     data: Dataset
     rows: Index

@@ -10,17 +10,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...gibbs.mixture import Mixture
-from ...gibbs.properties import jacobian
 from ...gibbs.roots import roots_of_states
 from ...gibbs.solution import Root
 from ...gibbs.specifications import from_composition, gas_state
 from ...numeric import Array, Index
+from ..equilibrium.picture import distance_figure, tangent_plane_figure
 from ..report.figure import Figure, Table
 from ..report.finding import Estimate, Finding
 from .outcome import Outcome
 from .plane import Plane, plane_figure, solve_plane
 from .survey import Points, State, Survey, fractions, product, solve_points
-from .window import lattice
+from .window import all_compositions
 
 CHECK = "multiple-roots"
 ADVICE = (
@@ -35,11 +35,13 @@ PROBE_COMPOSITIONS, PROBE_PRESSURES = 301, 8
 MOST_PROBES, MOST_LISTED = 100, 40
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Case:
     """A state with several roots. The first is the one that `duhem solve` returns."""
 
     state: State
+    fugacity: Array
+    temperature: float
     roots: tuple[Root, ...]
 
     @property
@@ -85,13 +87,16 @@ def multiple_roots(survey: Survey) -> Outcome:
 def _probes(survey: Survey, mixture: Mixture) -> Points:
     """The gases, within the range, that hold an adsorbed phase which is not convex."""
     window, gas = survey.window, survey.subject.gas
-    shares = lattice(len(window.gases), PROBE_COMPOSITIONS) @ np.eye(window.count)[window.gases]
+    shares = (
+        all_compositions(len(window.gases), PROBE_COMPOSITIONS) @ np.eye(window.count)[window.gases]
+    )
     temperature, pressure, x = product(
         window.temperatures(), window.pressures(PROBE_PRESSURES), shares
     )
     held = from_composition(mixture, pressure, x, temperature, gas.ln_phi)
-    slopes = np.nan_to_num(jacobian(mixture, x, held.psi, temperature), posinf=0.0, neginf=0.0)
-    concave = np.flatnonzero(np.linalg.eigvalsh(slopes)[:, 0] < 0)
+    matrix = np.moveaxis(mixture.excess.stability_matrix(x, held.psi, temperature), -1, 0)
+    lowest = np.linalg.eigvals(np.nan_to_num(matrix, posinf=0.0, neginf=0.0)).real.min(axis=1)
+    concave = np.flatnonzero(lowest < 0)
     temperature, pressure = temperature[concave], pressure[concave]
     _, y = gas_state(held.fugacity[concave], temperature, gas.ln_phi)
     inside = np.flatnonzero(window.holds(pressure, y))
@@ -106,15 +111,26 @@ def _sample(count: int, most: int) -> Index:
 def _cases(mixture: Mixture, several: Points) -> list[Case]:
     if not len(several):
         return []
-    listed = several.take(_sample(len(several), MOST_LISTED))
+    conditions = np.column_stack([several.temperature, several.pressure, several.y])
+    _, distinct = np.unique(conditions, axis=0, return_index=True)
+    listed = several.take(distinct[_sample(len(distinct), MOST_LISTED)])
     found = roots_of_states(mixture, listed.fugacity, listed.temperature)
-    return [Case(listed.state(row), roots) for row, roots in enumerate(found) if len(roots) > 1]
+    return [
+        Case(listed.state(row), listed.fugacity[row], listed.temperature[row], roots)
+        for row, roots in enumerate(found)
+        if len(roots) > 1
+    ]
 
 
 def _unique(points: Points) -> Finding:
     solved = points.take(points.states.solved)
     if not len(solved):
         return Finding(CHECK, "not-applicable", "No state was solved.")
+    if solved.states.multiple.any():
+        message = "The solver met other roots, but the search that lists them did not."
+        return Finding(
+            CHECK, "inconclusive", message, state=solved.state(solved.states.multiple.argmax())
+        )
     how = "convexity proves it" if solved.states.proven.all() else "a search found no other"
     message = f"Isofugacity has one root at each of {len(solved)} states: {how}."
     return Finding(CHECK, "pass", message, 1, 1, state=solved.state(solved.states.psi.argmax()))
@@ -153,7 +169,12 @@ def _failure(survey: Survey, several: Points, worst: Case) -> Finding:
 
 
 def _tangent_plane(survey: Survey, worst: Case) -> tuple[Figure, ...]:
-    return ()
+    model = survey.subject.model
+    assert model is not None
+    return tuple(
+        draw(model, worst.fugacity, worst.temperature, worst.roots)
+        for draw in (tangent_plane_figure, distance_figure)
+    )
 
 
 def _table(survey: Survey, worst: Case) -> Table:

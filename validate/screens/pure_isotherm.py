@@ -52,7 +52,8 @@ def pure_isotherm(survey: Survey) -> Finding:
     message = (
         f"The loading of pure {subject.components[worst.gas]} falls from "
         f"{units.loading.text(worst.loading[peak])} at {units.pressure.text(worst.fugacity[peak])} "
-        f"to {units.loading.text(worst.loading[row])} at {units.pressure.text(worst.fugacity[row])}."
+        f"to {units.loading.text(worst.loading[row])} at "
+        f"{units.pressure.text(worst.fugacity[row])}."
     )
     advice = "An absolute isotherm cannot fall. If it was fitted to excess loadings, convert them."
     return Finding(

@@ -54,7 +54,7 @@ def stability(survey: Survey) -> Finding:
 
 def _negative_curvature(slopes: Slopes) -> Array:
     """Minus the lowest eigenvalue of the symmetric part of Jᵢⱼ/√(nᵢnⱼ)."""
-    root = np.sqrt(np.where(slopes.loading > 0, slopes.loading, np.inf))
+    root = np.sqrt(np.maximum(slopes.loading, slopes.floor))
     scaled = slopes.jacobian / root[:, :, None] / root[:, None, :]
     known = np.isfinite(scaled).all(axis=(1, 2))
     scaled = np.where(known[:, None, None], scaled + scaled.transpose(0, 2, 1), 0.0) / 2
@@ -72,7 +72,7 @@ def _at_lowest_pressure(survey: Survey, faulty: Mask, cause: str, advice: str) -
 
 
 def _undecided(survey: Survey, rough: bool) -> Finding | None:
-    """The end of an isotherm's domain is no fault, but any other state without an answer is open."""
+    """The end of an isotherm's domain is no fault; any other state without an answer is open."""
     states = survey.grid.states
     unanswered = np.flatnonzero(~states.solved & (states.reason != Reason.BEYOND_DOMAIN))
     if len(unanswered):

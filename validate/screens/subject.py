@@ -105,6 +105,6 @@ def stable_states(mixture: Mixture) -> Solver:
 def solved_ln_gamma(
     mixture: Mixture, fugacity: Array, states: States, temperature: Array | float
 ) -> Array:
-    """ln γᵢ = ln(fᵢ/(xᵢ fᵢ°(ψ))), as an experimenter would get it: the excess model is not asked."""
+    """ln γᵢ = ln(fᵢ/(xᵢ fᵢ°(ψ))), as an experimenter gets it: the excess model is not asked."""
     ln_standard, _ = mixture.standard_states(states.psi, temperature)
     return np.asarray(np.log(fugacity) - np.log(states.x) - ln_standard)

@@ -79,7 +79,7 @@ def binary(logit: Array) -> Array:
     return 1 / (1 + np.exp(np.stack([-logit, logit], axis=-1)))
 
 
-def lattice(count: int, points: int) -> Array:
+def all_compositions(count: int, points: int) -> Array:
     """Compositions over the whole simplex, its edges and its dilute corners included."""
     return Window((1.0, 1.0), (1.0, 1.0), None, count, "").compositions(points)
 

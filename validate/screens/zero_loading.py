@@ -11,7 +11,7 @@ from ..report.figure import Axis, Figure, Series
 from ..report.finding import Finding
 from .subject import solved_ln_gamma
 from .survey import State, Survey, state_at
-from .window import lattice
+from .window import all_compositions
 
 CHECK = "zero-loading"
 # On ln γ: a tenth of a per cent in the loading, which no measurement resolves.
@@ -31,7 +31,7 @@ def zero_loading(survey: Survey) -> Finding:
     subject, window = survey.subject, survey.window
     if window.count == 1:
         return Finding(CHECK, "not-applicable", "It needs two gases.")
-    temperature, shares = window.temperature[0], lattice(window.count, 41)
+    temperature, shares = window.temperature[0], all_compositions(window.count, 41)
     fugacity = np.stack([_fugacities(survey, shares, dilution) for dilution in DILUTIONS])
     ln_gamma = _ln_gamma(survey, fugacity.reshape(-1, window.count)).reshape(fugacity.shape)
     size = np.abs(ln_gamma).max(axis=2)
