@@ -70,17 +70,17 @@ class Model:
 
     def require_temperature(self, temperature: ArrayLike) -> tuple[str, ...]:
         """Refuse temperatures that an isotherm cannot be moved to; note where one is not moved."""
+        lowest, highest = _extremes(temperature)
         notes = []
         for component in self.mixture.components:
-            distance = np.abs(np.subtract(temperature, component.temperature))
-            if component.heat or not (distance > SAME_TEMPERATURE).any():
+            own = component.temperature
+            furthest = lowest if own - lowest > highest - own else highest
+            if component.heat or not abs(furthest - own) > SAME_TEMPERATURE:
                 continue
-            furthest = np.ravel(temperature)[np.nanargmax(distance)]
-            own, asked = (
-                self.units.temperature.text(t, 5) for t in (component.temperature, furthest)
-            )
-            fact = f"isotherm of {component.name} holds at {own} and has no heat"
-            if np.nanmax(distance) > TEMPERATURE_REACH + SAME_TEMPERATURE:
+            unit = self.units.temperature
+            fact = f"isotherm of {component.name} holds at {unit.text(own, 5)} and has no heat"
+            asked = unit.text(furthest, 5)
+            if abs(furthest - own) > TEMPERATURE_REACH + SAME_TEMPERATURE:
                 raise InputError(
                     f"{self.source or 'The model'}: the {fact}, so it cannot be used at {asked}. "
                     f"Add its `heat` to the model, or stay within {TEMPERATURE_REACH:g} K."
@@ -122,3 +122,12 @@ class Model:
             f"{self.source or 'The model'} has no isotherm for {name!r}. Its gases are "
             f"{', '.join(names)}: use the same names in the data and in the model."
         )
+
+
+def _extremes(temperature: ArrayLike) -> tuple[float, float]:
+    """The lowest and the highest, or NaN if there is none."""
+    if isinstance(temperature, float):
+        return temperature, temperature
+    values = np.asarray(temperature, dtype=float).ravel()
+    lowest, highest = (pick.reduce(values, initial=np.nan) for pick in (np.fmin, np.fmax))
+    return float(lowest), float(highest)

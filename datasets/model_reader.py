@@ -24,6 +24,8 @@ from .loading_units import parse_loading_unit
 from .model import ADSORBED_SOLUTION, RULES, Model
 from .model_constants import heat_units, read_constants, read_isotherm
 from .model_section import Section
+from .readers.refusals import NotADataFile
+from .readers.text import decode
 from .source import Source, read_source
 from .units import parse_quantity, parse_unit
 
@@ -96,9 +98,12 @@ def read_model(source: Source) -> Model:
 
 
 def _parse(source: Source) -> dict[str, object]:
-    text = source.content.decode("utf-8-sig")
     try:
-        return tomllib.loads(re.sub(r"\r\n?", "\n", text))
+        text = decode(source)
+    except NotADataFile:
+        raise InputError(f"{source.name} is not text, so it is no model file (TOML).") from None
+    try:
+        return tomllib.loads(text)
     except RecursionError:
         raise InputError(f"{source.name} is nested too deeply to be a model file.") from None
     except ValueError as error:

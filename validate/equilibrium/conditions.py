@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,10 +19,11 @@ POSITIVE = ("temperature", "mass")
 SUM_TOLERANCE = 1.001e-3
 # A smaller miss is rounding in single precision, and is not worth a note.
 SUM_NOISE = 1e-6
+# And a still smaller one is rounding in double precision, which rescaling would not mend.
+ROUNDING = 1e-15
 
 
-@dataclass(frozen=True)
-class Conditions:
+class Conditions(NamedTuple):
     """`values` are (N,) or (N, C), and a single `temperature` stays a number.
 
     `shape` is that of the states as the caller gave them.
@@ -45,30 +47,29 @@ def conditions(
     model: Model, given: Mapping[str, ArrayLike | None], origin: Origin | None = None
 ) -> Conditions:
     """NaN passes in a batch, where it spoils one state only. Other bad values are refused."""
-    arrays = {
-        key: _checked(model, key, value, origin)
-        for key, value in given.items()
-        if value is not None
-    }
-    shape = _common_shape(arrays)
-    notes = []
-    for key in FRACTIONS:
-        if key in arrays and _normalise(key, arrays[key], origin) > SUM_NOISE:
-            notes.append(f"The mole fractions {key} were rescaled to sum to exactly 1.")
-    if not shape:
-        for key, array in arrays.items():
-            if key != "start" and math.isnan(sum(array.ravel().tolist())):
-                raise InputError(f"{key} must be a number, not NaN.")
+    arrays, shapes, notes = {}, {}, []
+    for key, value in given.items():
+        if value is None:
+            continue
+        array = arrays[key] = _array(model, key, value)
+        shape = shapes[key] = array.shape[:-1] if key in PER_GAS else array.shape
+        if shape or not _plainly_sound(key, array):
+            _require_bounds(key, array, origin)
+            if key in FRACTIONS and _normalise(key, array, origin) > SUM_NOISE:
+                notes.append(f"The mole fractions {key} were rescaled to sum to exactly 1.")
+    shape = _common_shape(shapes) if any(shapes.values()) else ()
     temperature: Array | float = model.temperature
     if (own := arrays.pop("temperature", None)) is not None:
         temperature = _flat(own, shape, ()) if own.ndim else float(own)
     model.require_temperature(temperature)
-    gases = (len(model.mixture.components),)
-    values = {key: _flat(a, shape, gases if key in PER_GAS else ()) for key, a in arrays.items()}
+    values = {
+        key: _flat(array, shape, array.shape[len(shapes[key]) :]) if shape else array[None]
+        for key, array in arrays.items()
+    }
     return Conditions(shape, temperature, values, tuple(notes))
 
 
-def _checked(model: Model, key: str, value: ArrayLike, origin: Origin | None) -> Array:
+def _array(model: Model, key: str, value: ArrayLike) -> Array:
     """A copy: results are computed on demand, when the caller may have reused the array."""
     if hasattr(value, "units"):
         raise InputError(f"{key} carries units. Give plain numbers in SI: Pa, K, mol/kg.")
@@ -83,28 +84,36 @@ def _checked(model: Model, key: str, value: ArrayLike, origin: Origin | None) ->
             f"{key} needs one value for each gas ({', '.join(model.components)}) on its last "
             f"axis, but has {array.shape[-1] if array.ndim else 'a single number'}."
         )
+    return array
+
+
+def _plainly_sound(key: str, array: Array) -> bool:
+    """Whether one state's values need no closer look. Plain Python is quicker here than NumPy."""
+    values = array.tolist() if array.ndim else [array.item()]
+    total = sum(values)
+    if math.isnan(total) and key != "start":
+        raise InputError(f"{key} must be a number, not NaN.")
+    return min(values) > 0 and (abs(total - 1) < ROUNDING if key in FRACTIONS else total < math.inf)
+
+
+def _require_bounds(key: str, array: Array, origin: Origin | None) -> None:
     bad = ((array <= 0) if key in POSITIVE else (array < 0)) | (array == np.inf)
     if np.count_nonzero(bad):
         where = np.argwhere(bad)[0]
         limit = "above zero" if key in POSITIVE else "zero or more"
         place = _place(where[:-1] if key in PER_GAS else where, origin)
         raise InputError(f"{place}{key} must be finite and {limit}, not {array[tuple(where)]:g}.")
-    return array
 
 
-def _common_shape(arrays: Mapping[str, Array]) -> tuple[int, ...]:
-    shapes = {key: a.shape[:-1] if key in PER_GAS else a.shape for key, a in arrays.items()}
-    if not any(shapes.values()):
-        return ()
+def _common_shape(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:
     try:
         return np.broadcast_shapes(*shapes.values())
     except ValueError:
-        listed = ", ".join(f"{key} {array.shape}" for key, array in arrays.items())
-        raise InputError(
-            f"These shapes do not broadcast, with the gases on the last axis: {listed}."
-        ) from None
+        listed = ", ".join(f"{key} {shape}" for key, shape in shapes.items())
+        raise InputError(f"The numbers of states do not broadcast: {listed}.") from None
 
 
+@np.errstate(all="ignore")
 def _normalise(key: str, fractions: Array, origin: Origin | None) -> float:
     """Rescale in place, and return the largest miss."""
     total = fractions @ np.ones(fractions.shape[-1])
@@ -116,7 +125,7 @@ def _normalise(key: str, fractions: Array, origin: Origin | None) -> float:
             f"{_place(where, origin)}The mole fractions {key} sum to {total[tuple(where)]:.6g}, "
             "not to 1. Give one for each gas, as fractions and not per cent."
         )
-    if largest > 0:
+    if largest > ROUNDING:
         fractions /= total[..., None]
     return largest
 

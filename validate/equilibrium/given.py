@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...datasets.model import ADSORBED_SOLUTION, Model
+from ...eos.gas import IdealGas
 from ...errors import InputError
 from ...gibbs import specifications
 from ...gibbs.root_table import TIE
@@ -45,8 +46,12 @@ def require_gibbs_energy(model: Model) -> None:
 
 def _from_gas(model: Model, given: Conditions, method: str) -> States:
     pressure, y = given.values["pressure"], given.values["y"]
-    temperature = np.full(len(pressure), given.temperature)
-    fugacity = in_blocks(model.gas.fugacity, temperature, pressure, y)
+    temperature = np.empty(len(pressure))
+    temperature[:] = given.temperature
+    if isinstance(model.gas, IdealGas):
+        fugacity = model.gas.fugacity(temperature, pressure, y)
+    else:
+        fugacity = in_blocks(model.gas.fugacity, temperature, pressure, y)
     solution = stable_state(
         model.mixture, fugacity, given.temperature, method=method, start=given.values.get("start")
     )
