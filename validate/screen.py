@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..datasets.dataset import Dataset
-from ..datasets.load import DataLike, load_data
+from ..datasets.load import Item, load_data
 from ..datasets.model import ADSORBED_SOLUTION, Model
 from ..datasets.model_reader import ModelLike, load_model
 from ..datasets.stated import Statements, with_uncertainty
@@ -31,7 +31,7 @@ TRIAL_FUGACITY = 1e3
 
 def screen(
     model: ModelLike | None = None,
-    data: DataLike | None = None,
+    data: Item | None = None,
     *,
     pressure: ArrayLike | None = None,
     y: ArrayLike | None = None,
