@@ -31,7 +31,7 @@ TRIAL_FUGACITY = 1e3
 
 def screen(
     model: ModelLike | None = None,
-    data: Item | None = None,
+    data: "Item | None" = None,
     *,
     pressure: ArrayLike | None = None,
     y: ArrayLike | None = None,
