@@ -29,7 +29,7 @@ def render(report: Report) -> str:
     blocks = [
         PREAMBLE + "\n" + r"\begingroup\sloppy",
         rf"\subsection*{{{phrases.TITLES[report.kind]}}}" + "\n" + _words(outline.about(report)),
-        rf"\paragraph*{{Verdict: {report.verdict}.}} {_words(outline.reason(report))}",
+        rf"\paragraph*{{Verdict: {phrases.headline(report)}.}} {_words(outline.reason(report))}",
         _list("What to do next", map(_words, outline.next_steps(report))),
         *map(_table, tables),
         _list("Findings", map(_labelled, found)),

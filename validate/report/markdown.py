@@ -25,7 +25,7 @@ def render(report: Report) -> str:
     blocks = [
         f"# {phrases.TITLES[report.kind]}",
         _paragraph(outline.about(report)),
-        f"**Verdict: {report.verdict}.** {escape(outline.reason(report))}",
+        f"**Verdict: {phrases.headline(report)}.** {escape(outline.reason(report))}",
         _list("What to do next", map(_paragraph, outline.next_steps(report))),
         *map(_table, tables),
         _list("Findings", map(_labelled, found)),

@@ -44,6 +44,13 @@ def subject(report: Report) -> str:
     return f"{gases} on {adsorbent}" if gases and adsorbent else gases
 
 
+def headline(report: Report) -> str:
+    """The verdict. Solving passes no judgement on the model, so it has words of its own."""
+    if report.kind == "solve":
+        return "solved" if report.verdict == "pass" else "not solved"
+    return report.verdict
+
+
 def number(value: float | None, digits: int = 4) -> str:
     """Rounded to significant digits, with an exponent only where the number needs one."""
     if value is None or math.isnan(value):

@@ -26,7 +26,7 @@ def render(report: Report) -> str:
     skipped = [f"{entry(item.check).title}: {item.message}" for item in outline.not_applied(report)]
     blocks = [
         f"{phrases.TITLES[report.kind]}\n{_wrap(outline.about(report), width)}",
-        f"Verdict: {report.verdict.upper()}\n{_wrap(outline.reason(report), width)}",
+        f"Verdict: {phrases.headline(report).upper()}\n{_wrap(outline.reason(report), width)}",
         _list("What to do next", outline.next_steps(report), width),
         _findings(report, width),
         *(table_text(table, width) for table in report.tables if table.rows),
