@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..eos.substances import same_substance
+from ..eos.substances import identify, same_substance
 from ..errors import InputError
 from ..numeric import Array, Mask
 from .dataset import Dataset
@@ -16,7 +16,7 @@ from .units import Kind, parse_unit, split_quantity
 
 Statements = str | Iterable[str] | Mapping[str, str | float]
 
-_FIELDS = {"n": "loading", "q": "loading", "p": "pressure", "f": "pressure", "t": "temperature"}
+_FIELDS = {"n": "loading", "q": "loading", "p": "pressure", "t": "temperature"}
 _FIELDS |= {name: name for name in ("x", "y", "heat", "mass", "selectivity", *_FIELDS.values())}
 _KINDS: dict[str, Kind] = {"pressure": "pressure", "temperature": "temperature", "heat": "energy"}
 
@@ -43,6 +43,18 @@ def spread_to_implied(uncertainty: Array, implied: Mask) -> Array:
     return np.where(implied, others, uncertainty)
 
 
+def spread_of_partials(partial: Array, spread: Array) -> tuple[Array, Array]:
+    """The errors of P = Σpᵢ and of yᵢ = pᵢ/P, from independent errors of the pᵢ."""
+    total = partial.sum(axis=1, keepdims=True)
+    total = np.where(total == 0, np.inf, total)
+    variance = np.where(partial == 0, 0.0, spread**2)
+    whole = variance.sum(axis=1, keepdims=True)
+    y = partial / total
+    of_y = np.sqrt((1 - y) ** 2 * variance + y**2 * (whole - variance)) / np.abs(total)
+    stated = np.isfinite(spread).any(axis=1)
+    return np.where(stated, np.sqrt(whole[:, 0]), np.nan), np.where(stated[:, None], of_y, np.nan)
+
+
 def _pairs(statements: Statements | None) -> list[tuple[str, str]]:
     if isinstance(statements, Mapping):
         return [(str(key), str(value)) for key, value in statements.items()]
@@ -59,9 +71,14 @@ def _pairs(statements: Statements | None) -> list[tuple[str, str]]:
 
 def _with_statement(data: Dataset, key: str, value: str) -> Dataset:
     uncertainty = dict(data.uncertainty)
+    if key in ("f", "u(f)"):
+        partial = data.pressure[:, None] * data.y
+        sizes = _size(data, "pressure", value, partial)
+        uncertainty["pressure"], uncertainty["y"] = spread_of_partials(partial, sizes)
+        return replace(data, uncertainty=uncertainty)
     for name, cells in _targets(data, key).items():
         values = getattr(data, name)
-        size = _size(data, name, value)
+        size = _size(data, name, value, values)
         if name in ("x", "y"):
             size = np.where((data.y == 0) | (data.y == 1), 0.0, size)
         stated = np.where(cells & np.isfinite(values), size, data.stated(name))
@@ -94,9 +111,8 @@ def _targets(data: Dataset, key: str) -> dict[str, Mask]:
     return loading if gas else loading | {"total": np.ones(len(data), dtype=bool)}
 
 
-def _size(data: Dataset, name: str, value: str) -> Array:
+def _size(data: Dataset, name: str, value: str, values: Array) -> Array:
     """The absolute uncertainty, in SI, of every cell of a field."""
-    values: Array = getattr(data, name)
     number, unit = split_quantity(value.removeprefix("±"))
     size = float(number)
     if size < 0:
@@ -106,7 +122,7 @@ def _size(data: Dataset, name: str, value: str) -> Array:
     return np.full(values.shape, size * _factor(data, name, unit) if size else 0.0)
 
 
-def _factor(data: Dataset, name: str, unit: str) -> float:
+def _factor(data: Dataset, name: str, unit: str) -> float | Array:
     if name in _KINDS:
         kind = _KINDS[name]
         return float((parse_unit(unit, kind) if unit else getattr(data.units, kind)).factor)
@@ -115,6 +131,10 @@ def _factor(data: Dataset, name: str, unit: str) -> float:
     if not unit and name != "mass":
         return data.units.loading.factor
     parsed = parse_loading_unit(unit)
+    if parsed.by_mass and name == "loading" and parsed.basis == data.loading_unit:
+        masses = [found.molar_mass for found in map(identify, data.components) if found]
+        if len(masses) == len(data.components):
+            return parsed.factor / np.array(masses)
     if parsed.by_mass != (name == "mass") or parsed.basis != data.loading_unit:
         raise InputError(f"{unit} does not fit the values. Give the uncertainty in per cent.")
     return parsed.factor

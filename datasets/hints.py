@@ -1,0 +1,117 @@
+"""What a file does not say, given by the user."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from fnmatch import fnmatchcase
+from typing import Self, TypedDict
+
+from ..errors import InputError
+
+Hint = str | Sequence[str] | None
+
+HELP = {
+    "adsorbate": "The gas of a pure-gas file, or the gases of a mixture in order: CO2,N2.",
+    "temperature": "The temperature, if the file gives none: 298K or 25degC.",
+    "pressure": "The pressure of an isobar, if the file gives none: 65bar.",
+    "pressure_unit": "The unit of pressure columns that name none.",
+    "loading_unit": "The unit of loading columns that name none.",
+    "pore_volume": "The pore volume, to make excess loadings absolute: 0.35cm3/g.",
+    "column": "What a column holds, by header or number: 'Uptake=n_CO2 [mmol/g]' or 3=ignore.",
+    "sheet": "The sheet of a workbook to read; otherwise every sheet that holds a table.",
+}
+
+
+class HintKeywords(TypedDict, total=False):
+    """The fields of `Hints`, as the keywords of `load_data`."""
+
+    adsorbate: Hint
+    temperature: Hint
+    pressure: Hint
+    pressure_unit: Hint
+    loading_unit: Hint
+    pore_volume: Hint
+    column: Hint
+    sheet: Hint
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hints:
+    """Each hint is a text, or several, as typed after the option of the same name.
+
+    "FILE:VALUE" limits a value to the files of that name, which may hold * and ?. Hints fill gaps
+    and never replace what a file says, except for `column`.
+    """
+
+    adsorbate: Hint = None
+    temperature: Hint = None
+    pressure: Hint = None
+    pressure_unit: Hint = None
+    loading_unit: Hint = None
+    pore_volume: Hint = None
+    column: Hint = None
+    sheet: Hint = None
+
+    def values(self, hint: str) -> tuple[str, ...]:
+        """Every text given for a hint."""
+        given = getattr(self, hint)
+        if given is None:
+            return ()
+        texts = given if isinstance(given, list | tuple) else [given]
+        return tuple(str(text).strip() for text in texts if str(text).strip())
+
+    def value(self, hint: str) -> str:
+        """The one text given for a hint, or ""."""
+        texts = set(self.values(hint))
+        if len(texts) > 1:
+            raise InputError(
+                f"{option(hint)} is given more than once. "
+                f"Say which file each is for: {option(hint)} FILE:VALUE."
+            )
+        return texts.pop() if texts else ""
+
+    def for_file(self, name: str, names: Sequence[str]) -> Self:
+        """The hints that apply to one of the files `names`, without their "FILE:"."""
+        changes = {}
+        for hint in HELP:
+            scoped = [_scope(hint, text, names) for text in self.values(hint)]
+            own = [value for pattern, value in scoped if _is_for(name, pattern, names)]
+            shared = [value for pattern, value in scoped if not pattern]
+            changes[hint] = shared + own if hint == "column" else own or shared
+        return replace(self, **changes)
+
+    def over(self, others: Self) -> Self:
+        """These hints, and the others' where these give none."""
+        given = {item.name: self.values(item.name) for item in fields(self)}
+        return replace(others, **{hint: texts for hint, texts in given.items() if texts})
+
+
+def option(hint: str) -> str:
+    """The command line's name for a hint."""
+    return "--" + hint.replace("_", "-")
+
+
+def _scope(hint: str, text: str, names: Sequence[str]) -> tuple[str, str]:
+    """The file pattern, if there is one, and the value."""
+    for name in names:
+        if text.startswith(f"{name}:"):
+            return name, text[len(name) + 1 :].strip()
+    for colon in re.finditer(":", text):
+        pattern = text[: colon.start()]
+        if any(_matches(name, pattern) for name in names):
+            return pattern, text[colon.end() :].strip()
+    if ":" in text and hint != "column":
+        raise InputError(
+            f"{option(hint)} {text}: no file is named {text.rpartition(':')[0]!r}. "
+            f"The files are {', '.join(names)}."
+        )
+    return "", text
+
+
+def _is_for(name: str, pattern: str, names: Sequence[str]) -> bool:
+    return name == pattern if pattern in names else bool(pattern) and _matches(name, pattern)
+
+
+def _matches(name: str, pattern: str) -> bool:
+    short = re.split(r"[/\\]", name)[-1]
+    return any(text == pattern or fnmatchcase(text, pattern) for text in (name, short))

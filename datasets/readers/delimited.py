@@ -1,0 +1,117 @@
+"""CSV, TSV and tables set out with spaces or bars."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ...errors import InputError
+from ..limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, require_within
+from .grid import HEADER_SEARCH, Row, find_table, known_headers
+from .numbers import is_number
+from .table import Table
+
+SPACES = " "
+DELIMITERS = (",", "\t", ";", "|", SPACES)
+_SPACED_CELL = re.compile(r'"([^"]*)"|((?:[^\s\[(]|\[[^\]]*\]|\([^)]*\))+(?: [\[(][^\])]*[\])]+)?)')
+"""A word with any unit in brackets after it, or a quoted text."""
+
+
+def delimited_table(name: str, rows: Sequence[Row], delimiter: str) -> Table:
+    """The table among rows that were split at `delimiter`."""
+    table = find_table(name, rows)
+    if delimiter == SPACES:
+        for row, cell in enumerate(table.columns[-1].cells):
+            if not cell:
+                problem = (
+                    "a value is missing, and spaces do not show which. Write n/a in its place."
+                )
+                raise table.error(problem, row)
+    return replace(table, decimal_comma=delimiter == ";")
+
+
+def split_rows(name: str, text: str) -> tuple[list[Row], str]:
+    """The rows of a text that are not empty, and the delimiter."""
+    require_within(name, text.count("\n"), MAX_ROWS + HEADER_SEARCH, "rows")
+    lines = text.split("\n")
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):
+        delimiter, lines[0] = declared[1], ""
+    else:
+        delimiter = max(DELIMITERS, key=lambda sign: _fit(lines[:HEADER_SEARCH], sign))
+    if delimiter != SPACES:
+        require_within(name, text.count(delimiter), MAX_CELLS, "cells")
+    rows = []
+    for row in _rows(name, lines, delimiter):
+        require_within(name, len(row.cells), MAX_COLUMNS, "columns")
+        if any(row.cells):
+            rows.append(row)
+    return _uncomment_header(rows, delimiter), delimiter
+
+
+def _fit(lines: Sequence[str], delimiter: str) -> int:
+    """How many characters a delimiter leaves inside numbers, in rows of several cells."""
+    score = 0
+    for line in lines:
+        cells = _cells(line[:MAX_COLUMNS], delimiter)
+        if len(cells) > 1 and not line.startswith("#"):
+            score += sum(len(cell) for cell in cells if is_number(cell))
+    return score
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    """The cells of one line, taken alone."""
+    if delimiter == SPACES:
+        return _spaced(line)
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter), [])]
+    except csv.Error:
+        return []
+
+
+def _spaced(line: str) -> list[str]:
+    words = line.split()
+    if all(map(is_number, words)) or len(line) > 10 * MAX_COLUMNS:
+        return words
+    aligned = re.split(r"\s{2,}", line.strip())
+    if len(aligned) > 1 and not any(map(is_number, words)):
+        return aligned
+    return [quoted or word for quoted, word in _SPACED_CELL.findall(line)]
+
+
+def _rows(name: str, lines: Sequence[str], delimiter: str) -> Iterator[Row]:
+    """A comment is one cell, whatever commas and quotation marks it holds."""
+    comments = {}
+    for number, line in enumerate(lines, 1):
+        if line.lstrip().startswith("#") and Row(number, [line.strip()]).is_comment:
+            comments[number] = [line.strip().rstrip(delimiter + " ")]
+    if delimiter == SPACES:
+        yield from (Row(n, comments.get(n) or _spaced(line)) for n, line in enumerate(lines, 1))
+        return
+    feed = ("\n" if n in comments else line + "\n" for n, line in enumerate(lines, 1))
+    reader = csv.reader(feed, delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            if reader.line_num > number and _swallows_rows(cells, delimiter):
+                raise csv.Error
+            yield Row(number, comments.get(number) or [cell.strip() for cell in cells])
+            number = reader.line_num + 1
+    except csv.Error:
+        problem = "a quotation mark is not closed, or a cell is far too long."
+        raise InputError(f"{name}, line {number}: {problem}") from None
+
+
+def _swallows_rows(cells: Sequence[str], delimiter: str) -> bool:
+    inner = (line for cell in cells for line in cell.split("\n")[1:])
+    return any(sum(map(is_number, line.split(delimiter))) > 1 for line in inner)
+
+
+def _uncomment_header(rows: list[Row], delimiter: str) -> list[Row]:
+    """NumPy and gnuplot put the header in the last comment above the numbers."""
+    first = next((index for index, row in enumerate(rows) if not row.is_comment), 0)
+    if first and rows[first].numbers() > 1:
+        comment = rows[first - 1]
+        cells = _cells(comment.cells[0].lstrip("# "), delimiter)
+        if len(cells) == len(rows[first].cells) and known_headers(cells):
+            rows[first - 1] = Row(comment.line, cells)
+    return rows

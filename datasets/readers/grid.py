@@ -1,0 +1,174 @@
+"""Finding the table in the rows of a text file or a sheet: titles, header, data and footnotes."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...errors import InputError
+from ..limits import require_shape
+from ..spelling import plain
+from .headers import is_unit, understand
+from .meaning import IGNORE
+from .numbers import MISSING, is_number
+from .refusals import NotADataFile
+from .table import Column, Table
+
+HEADER_SEARCH = 500
+"""Rows in which the header must lie. Instruments' reports have preambles of about a hundred."""
+
+_PAIR = re.compile(r"([^:=]{1,80}?) ?[:=] ?(.*)")
+_RULE = re.compile(r"[-:=_ ]*")
+_SUMMARY = re.compile(r"(total|sum|mean|average|std\.? ?dev\.?):?", re.IGNORECASE)
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """The trimmed cells of one line."""
+
+    line: int
+    cells: Sequence[str]
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+    @property
+    def is_comment(self) -> bool:
+        first = self.cells[0]
+        return first.startswith("#") and not re.match(r"#(N/A|[A-Z/0]+[!?])|#$", first)
+
+    def numbers(self) -> int:
+        return sum(map(is_number, self.cells))
+
+
+def find_table(name: str, rows: Sequence[Row]) -> Table:
+    """The table among the rows of a file."""
+    rows = [row for row in rows if not _RULE.fullmatch("".join(row.cells))]
+    start, headers, end = _header(name, rows)
+    metadata, titles, notes = _preamble(name, rows[:start])
+    header_rows = [row.filled for row in rows[start:end]]
+    body = _body(name, [row for row in rows[end:] if row.filled not in header_rows], notes)
+    width = max(len(headers), *(len(row.cells) for row in body))
+    require_shape(name, len(body), width)
+    if headers:
+        _refuse_overlong(name, body, len(headers))
+    columns = []
+    for index in range(width):
+        cells = [row.cells[index] if index < len(row.cells) else "" for row in body]
+        header = headers[index] if index < len(headers) else ""
+        if header or any(cells):
+            columns.append(Column(header or f"column {len(columns) + 1}", cells))
+    lines = [row.line for row in body]
+    return Table(name, tuple(columns), lines, metadata, tuple(titles), tuple(notes))
+
+
+def known_headers(cells: Sequence[str]) -> int:
+    """How many of these cells are headers with a meaning."""
+    return sum(understand(cell).quantity != IGNORE for cell in cells if cell)
+
+
+def _header(name: str, rows: Sequence[Row]) -> tuple[int, list[str], int]:
+    """The first row of the header, its texts, and the first row after it."""
+    fallback = None
+    for index, row in enumerate(rows[:HEADER_SEARCH]):
+        if row.is_comment:
+            continue
+        if row.numbers() < min(2, len(row.filled)):
+            if not row.numbers() and known_headers(row.cells) >= 2:
+                return _with_second_row(rows, index)
+        elif fallback is None:
+            fallback = index
+    if fallback is None:
+        raise NotADataFile(f"{name} holds no table of measurements.")
+    above = [
+        index
+        for index in (fallback - 2, fallback - 1)
+        if index >= 0 and not rows[index].is_comment and not rows[index].numbers()
+    ]
+    if len(above) == 2 and _is_second_row(rows[fallback - 1]):
+        return _with_second_row(rows, fallback - 2)
+    if fallback - 1 in above and 2 * len(rows[fallback - 1].filled) > len(rows[fallback].filled):
+        return _with_second_row(rows, fallback - 1)
+    return fallback, [], fallback
+
+
+def _is_second_row(row: Row) -> bool:
+    """Whether a row holds the units of the headers above it."""
+    return not row.numbers() and any(is_unit(cell) for cell in row.filled if cell not in MISSING)
+
+
+def _with_second_row(rows: Sequence[Row], index: int) -> tuple[int, list[str], int]:
+    headers = [" ".join(cell.split()) for cell in rows[index].cells]
+    if index + 1 == len(rows) or not _is_second_row(rows[index + 1]):
+        return index, headers, index + 1
+    for position, unit in enumerate(rows[index + 1].cells[: len(headers)]):
+        if unit.lower() not in MISSING:
+            headers[position] += f" {unit}" if unit[0] in "[(" else f" [{unit}]"
+    return index, headers, index + 2
+
+
+def _preamble(name: str, rows: Sequence[Row]) -> tuple[dict[str, str], list[str], list[str]]:
+    """The "key: value" lines above the header, its other lines, and the notes that it carries."""
+    metadata: dict[str, str] = {}
+    titles, notes = [], []
+    for row in rows:
+        key, value = _key_and_value(row)
+        if not key:
+            titles.append(value)
+        elif key == "note":
+            notes.append(value)
+        elif metadata.setdefault(key, value) != value:
+            if understand(key).quantity != IGNORE:
+                raise InputError(f"{name}, line {row.line}: {key!r} is given twice. Keep one.")
+            metadata[key] += f" {value}"
+    return metadata, titles, notes
+
+
+def _key_and_value(row: Row) -> tuple[str, str]:
+    first, *rest = (" ".join(cell.split()) for cell in row.filled)
+    first = first.lstrip("# ")
+    if pair := _PAIR.fullmatch(first):
+        glue = ", " if pair[2] and not is_number(pair[2]) else " "
+        return pair[1], glue.join([pair[2], *rest]).strip()
+    return (first, " ".join(rest)) if rest else ("", first)
+
+
+def _body(name: str, rows: Sequence[Row], notes: list[str]) -> list[Row]:
+    """The rows of data, without comments and footnotes."""
+    body = [row for row in rows if not row.is_comment]
+    while body and _is_footnote(body[-1]):
+        row = body.pop()
+        notes.append(f"Line {row.line} ({row.filled[0][:40]!r}) is not a measurement: left out.")
+    if not body:
+        raise InputError(f"{name} has a header but no rows of numbers.")
+    for row in rows:
+        if row.is_comment:
+            _vet_comment(name, row, notes)
+    return body
+
+
+def _is_footnote(row: Row) -> bool:
+    first = plain(row.filled[0])
+    if _SUMMARY.fullmatch(first):
+        return True
+    return not row.numbers() and not any(re.match(r"[-+<>~]?\.?\d", cell) for cell in row.filled)
+
+
+def _vet_comment(name: str, row: Row, notes: list[str]) -> None:
+    key, value = _key_and_value(row)
+    if key and understand(key).quantity != IGNORE:
+        raise InputError(
+            f"{name}, line {row.line}: '{key}: {value}' stands below the header. Move it above, "
+            "or use a column if it changes from row to row."
+        )
+    if re.match(r"# ?[-+.\d]", row.cells[0]):
+        notes.append(f"Line {row.line} starts with # and is left out.")
+
+
+def _refuse_overlong(name: str, body: Sequence[Row], width: int) -> None:
+    for row in body:
+        if any(map(is_number, row.cells[width:])):
+            raise InputError(
+                f"{name}, line {row.line}: there are more values than the {width} headers. Look "
+                "for a stray separator, or for a decimal comma in a comma-separated file."
+            )

@@ -1,0 +1,165 @@
+"""The meaning of a header, in the native form or as people type it."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ...eos.substances import identify, same_substance
+from ..loading_units import tabulated_loading_unit
+from ..spelling import plain
+from ..units import tabulated_unit
+from .meaning import FLAGS, KINDS, LABELS, OTHER_PREFIX, PER_GAS, Meaning
+
+LONGEST_HEADER = 200
+"""Longer text is a remark, and is not searched for a meaning."""
+
+_WORDS = {name.lower(): name for name in (*FLAGS, *LABELS)}
+_WORDS |= {"digitized": "digitised", "gas": "adsorbate", "adsorptive": "adsorbate"}
+_FRACTION = r"(mol(e|ar)?[ _]?)?frac(tion)?|composition"
+_PHRASES = [
+    (quantity, re.compile(pattern, re.IGNORECASE))
+    for quantity, pattern in [
+        ("P/P0", r"relative[ _]?pressure|pressure[ _]relative|^p ?/ ?p[0o°]"),
+        ("P0", r"saturation[ _]?pressure|pressure[ _]saturation|^p_?([0o°]|sat)$"),
+        ("p", r"partial[ _]?pressure"),
+        ("P", r"pressure|press\b\.?|druck|pression|presi[oó]n"),
+        ("f", r"fugacity"),
+        ("T", r"temp[eé]ratur[ea]?|temp\b\.?"),
+        ("selectivity", r"selectivity|separation[ _]factor"),
+        ("heat", r"(isosteric |differential )?(heat|enthalpy)( of (ad|de)sorption)?|^q_?st"),
+        ("mass", r"adsorbed[ _]mass|mass[ _](adsorbed|uptake|gain)|^(total[ _])?mass$"),
+        ("x", rf"adsorbed([ _-]phase)?[ _]({_FRACTION})|({_FRACTION}) in (the )?adsorbed phase"),
+        ("y", rf"(gas|vapou?r)([ _-]phase)?[ _]({_FRACTION})|({_FRACTION}) in (the )?gas( phase)?"),
+        ("y?", _FRACTION),
+        ("n", r"loading|uptake|amount|quantity|adsorbed|(ad)?sorption|capacity|beladung"),
+    ]
+]
+_SYMBOLS = {"p": "P", "t": "T", "y": "y", "x": "x", "n": "n", "q": "n", "f": "f"}
+_SYMBOLS |= {"s": "selectivity"}
+_FILLER = re.compile(
+    r"(?<![a-z0-9])(of|the|in|at|total|tot|abs|absolute|excess|exc|ex|exp|expt|experimental|meas"
+    r"|measured|eq|equilibrium|ads|adsorbed|adsorption|amount|volume|specific|molar|gas|pure"
+    r"|uptake|loading|capacity)(?![a-z0-9])\.?",
+    re.IGNORECASE,
+)
+_NOT_A_GAS = re.compile(
+    r"(?<![a-z])(calc\w*|fit\w*|model|pred\w*|[ir]ast|sim\w*|err\w*|s[dt]d?|stdev|sigma|unc\w*|dev"
+    r"|min|max|mean|avg|sat|feed|in|out|des|raw|old|net|total)(?![a-z])",
+    re.IGNORECASE,
+)
+_NATIVE = re.compile(r"(y|x|n|p|f|heat)_(.+)")
+_ROLE = re.compile(r"(u|step) ?\((.+)\)|(u)_(.+)")
+_SEPARATOR = re.compile(r" ?[\[({/,_] ?| in | ")
+_BRACKETED = re.compile(r"(.+?) ?(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|/ (.+))")
+
+
+def understand(header: str, gases: Sequence[str] = ()) -> Meaning:
+    """What a header means; "ignore" if nothing. `gases` are names that need not be substances."""
+    text = plain(header)
+    if len(text) > LONGEST_HEADER or text.startswith(OTHER_PREFIX):
+        return Meaning()
+    if text.lower() in _WORDS:
+        return Meaning(_WORDS[text.lower()])
+    for name, unit in _splits(text):
+        meaning = _named(name, gases, native=False) or _by_unit(name, unit, gases)
+        if meaning and (unit := _known_unit(unit, meaning)):
+            return replace(meaning, unit=unit)
+    return _with_any_unit(text, gases) or Meaning()
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell is a unit, bare or in brackets."""
+    return bool(text) and any(_known_unit(text, Meaning(name)) for name in KINDS)
+
+
+def _with_any_unit(text: str, gases: Sequence[str]) -> Meaning | None:
+    """The meaning of a header with no unit, with an unusual one, or with an unknown gas."""
+    if meaning := _named(text, gases, native=False):
+        return meaning
+    if parts := _BRACKETED.fullmatch(text):
+        unit = parts[2] or parts[3] or parts[4] or ""
+        meaning = _named(parts[1], gases, native=True)
+        remark = parts[3] and _NOT_A_GAS.search(unit)
+        return replace(meaning, unit=unit.strip()) if meaning and not remark else None
+    return _named(text, gases, native=True)
+
+
+def _splits(text: str) -> Iterator[tuple[str, str]]:
+    """Every way to cut a header into a name and what may be a unit, the longest unit first."""
+    for cut in _SEPARATOR.finditer(text):
+        name, unit = text[: cut.start()], text[cut.start() :].lstrip(" /,_").removeprefix("in ")
+        if name and unit not in ("", "1"):
+            yield name, unit
+    if text.endswith("%"):
+        yield text[:-1], "%"
+
+
+def _known_unit(text: str, meaning: Meaning) -> str:
+    """The unit without its brackets, if it is a usual one for the quantity; else ""."""
+    if text[0] + text[-1] in ("[]", "()", "{}"):
+        text = text[1:-1].strip()
+    if meaning.role == "u" and text == "%":
+        return text
+    kind = KINDS[meaning.quantity]
+    for unit in (text, text.replace("_per_", "/").replace("_", "/")):
+        if tabulated_loading_unit(unit) if kind == "loading" else tabulated_unit(unit, kind):
+            return unit
+    return ""
+
+
+def _by_unit(name: str, unit: str, gases: Sequence[str]) -> Meaning | None:
+    """A header such as "CO2 (mmol/g)", whose unit is all that names the quantity."""
+    for quantity in ("n", "p"):
+        if _known_unit(unit, Meaning(quantity)) and (meaning := _about(quantity, name, gases)):
+            return meaning if meaning.gas or meaning.quantity == "n_total" else None
+    return None
+
+
+def _named(name: str, gases: Sequence[str], *, native: bool) -> Meaning | None:
+    """The meaning of a header without its unit. A `native` one may name any gas."""
+    if role := _ROLE.fullmatch(name):
+        meaning = _named(role[2] or role[4], gases, native=native)
+        return meaning and replace(meaning, role=role[1] or role[3])
+    form = _NATIVE.fullmatch(name)
+    if form and form[2] in gases:
+        return Meaning(form[1], form[2])
+    for quantity, phrase in _PHRASES:
+        if (found := phrase.search(name)) and (
+            meaning := _about(quantity, f"{name[: found.start()]} {name[found.end() :]}", gases)
+        ):
+            return meaning
+    symbol = _SYMBOLS.get(name[:1].lower())
+    if symbol and not identify(name) and (meaning := _about(symbol, name[1:], gases)):
+        return meaning
+    if native and form and not _NOT_A_GAS.search(form[2]):
+        return Meaning(form[1], form[2])
+    return None
+
+
+def _about(quantity: str, rest: str, gases: Sequence[str]) -> Meaning | None:
+    """The meaning, if the rest of the header is no more than a gas and words of no consequence."""
+    words = {word.lower() for word in _FILLER.findall(rest)}
+    gas = _FILLER.sub(" ", rest).strip(" _-,.:()[]{}")
+    assumed, quantity = quantity.endswith("?"), quantity.rstrip("?")
+    if quantity == "n" and (gas == "t" or (not gas and words & {"total", "tot"})):
+        quantity, gas = "n_total", ""
+    if quantity == "P" and gas:
+        quantity = "p"
+    if gas and not _may_name(quantity, gas, gases):
+        return None
+    basis = ""
+    if KINDS[quantity] == "loading" and words & {"excess", "exc", "ex", "abs", "absolute"}:
+        basis = "absolute" if words & {"abs", "absolute"} else "excess"
+    return Meaning(quantity, gas, basis=basis, assumed=assumed)
+
+
+def _may_name(quantity: str, text: str, gases: Sequence[str]) -> bool:
+    if quantity == "selectivity":
+        pair = text.split("/")
+        return len(pair) == 2 and all(_is_gas(gas.strip(), gases) for gas in pair)
+    return quantity in PER_GAS and _is_gas(text, gases)
+
+
+def _is_gas(text: str, gases: Sequence[str]) -> bool:
+    numbered = re.fullmatch("[1-9]", text)
+    return bool(numbered or identify(text) or any(same_substance(text, gas) for gas in gases))

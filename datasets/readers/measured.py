@@ -1,0 +1,162 @@
+"""The numbers of a table's columns in SI, each with its rounding and its stated uncertainty."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from ...errors import InputError
+from ...numeric import Array, Index, Mask
+from ..display import Unit
+from ..loading_units import LoadingUnit, parse_loading_unit
+from ..spelling import unit_key
+from ..units import Kind, parse_unit
+from .meaning import KINDS, Meaning
+from .numbers import Numbers, decimal_marks, read_numbers
+from .resolution import rounding_step
+from .table import Column, Table
+
+Key = tuple[str, str, str]
+"""A column's quantity, gas and role."""
+
+
+@dataclass(frozen=True)
+class Measured:
+    """Values, the step to which each was rounded, and their uncertainty (NaN if not stated)."""
+
+    value: Array
+    step: Array
+    u: Array
+
+    @classmethod
+    def exact(cls, value: Array) -> Self:
+        return cls(value, np.zeros(value.shape), np.full(value.shape, np.nan))
+
+    @classmethod
+    def beside(cls, columns: Sequence[Self]) -> Self:
+        """(N, C) from one column for each gas."""
+        parts = ([getattr(column, name) for column in columns] for name in ("value", "step", "u"))
+        return cls(*map(np.column_stack, parts))
+
+    def times(self, factor: Array | float) -> Self:
+        return type(self)(self.value * factor, self.step * np.abs(factor), self.u * np.abs(factor))
+
+    def unless(self, condition: Mask, other: Self) -> Self:
+        """These values, or the other's where the condition holds."""
+        pairs = ((getattr(other, name), getattr(self, name)) for name in ("value", "step", "u"))
+        return type(self)(*(np.where(condition, *pair) for pair in pairs))
+
+
+@dataclass
+class Reading:
+    """A table whose columns have their meaning, while it is being read.
+
+    It gathers the `notes`, the first unit of each kind, and the columns that were `used`.
+    """
+
+    table: Table
+    gases: tuple[str, ...]
+    columns: Mapping[Key, tuple[Column, Meaning]]
+    notes: list[str] = field(default_factory=list)
+    units: dict[Kind, Unit] = field(default_factory=dict)
+    loading_units: dict[Key, LoadingUnit] = field(default_factory=dict)
+    used: set[Key] = field(default_factory=set)
+    _numbers: dict[Key, Numbers] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        numeric = (column for (name, _, _), (column, _) in self.columns.items() if name in KINDS)
+        self._marks = decimal_marks(cell for column in numeric for cell in column.cells)
+
+    def __len__(self) -> int:
+        return len(self.table.lines)
+
+    def has(self, quantity: str) -> bool:
+        """Whether there are values of a quantity, for any gas."""
+        return any(name == quantity and not role for name, _, role in self.columns)
+
+    def words(self, quantity: str) -> Sequence[str] | None:
+        """The cells of a column of text."""
+        key = (quantity, "", "")
+        self.used.add(key)
+        return self.columns[key][0].cells if key in self.columns else None
+
+    def per_gas(self, quantity: str, groups: Index, scale: float = 1.0) -> Measured:
+        """(N, C); NaN for a gas that has no such column."""
+        return Measured.beside([self.column(quantity, groups, gas, scale) for gas in self.gases])
+
+    def column(self, quantity: str, groups: Index, gas: str = "", scale: float = 1.0) -> Measured:
+        """(N,); NaN if there is no such column. Rounding is judged within each group of rows."""
+        key = (quantity, gas, "")
+        if key not in self.columns:
+            return Measured.exact(np.full(len(self), np.nan))
+        numbers, unit = self.numbers(key), self._unit(key)
+        factor = unit.factor * scale
+        size = factor if quantity in ("x", "y") else 1.0  # 100 % is an end point, as 1 is
+        step = rounding_step(numbers.values * size, numbers.last_digit * size, groups, quantity)
+        value = numbers.values * factor + unit.offset
+        step = self._override((quantity, gas, "step"), step * factor / size, value, factor)
+        u = self._override((quantity, gas, "u"), numbers.error * factor, value, factor)
+        return Measured(value, step, u)
+
+    def numbers(self, key: Key) -> Numbers:
+        """A column as it is printed."""
+        if key not in self._numbers:
+            self._numbers[key] = read_numbers(self.table, self.columns[key][0], self._marks)
+        self.used.add(key)
+        return self._numbers[key]
+
+    def unit_text(self, key: Key) -> str:
+        """The unit in a column's header or in its cells."""
+        column, meaning = self.columns[key]
+        in_cells = self.numbers(key).unit
+        agree = (
+            unit_key(in_cells) == unit_key(meaning.unit) or "%" in in_cells and "%" in meaning.unit
+        )
+        if in_cells and meaning.unit and not agree:
+            raise self.table.error(f"{column.header!r} has values in {in_cells}. Use one unit.")
+        return meaning.unit or in_cells
+
+    def _override(self, key: Key, default: Array, value: Array, factor: float) -> Array:
+        """A u(…) or step(…) column where it is filled; one with no unit has that of its values."""
+        if key not in self.columns:
+            return default
+        given, text = self.numbers(key).values, self.unit_text(key)
+        if (given < 0).any():
+            header = self.columns[key][0].header
+            raise self.table.error(f"{header!r} cannot be negative.", int(np.argmax(given < 0)))
+        of_values = (key[0], key[1], "")
+        if text == "%" and "%" not in self.unit_text(of_values):
+            return np.where(np.isnan(given), default, given * np.abs(value) / 100)
+        factor = self._unit(key).factor if text else factor
+        units = [self.loading_units.get(each) for each in (key, of_values)]
+        if units[0] and units[1] and units[0].by_mass != units[1].by_mass:
+            raise self.table.error(f"give {self.columns[key][0].header!r} in its values' unit.")
+        return np.where(np.isnan(given), default, given * factor)
+
+    def _unit(self, key: Key) -> Unit:
+        column, meaning = self.columns[key]
+        kind, text = KINDS[meaning.quantity], self.unit_text(key)
+        if not text and kind != "fraction":
+            raise self.table.error(_no_unit(column.header, meaning, kind))
+        try:
+            if kind == "loading":
+                loading = self.loading_units[key] = parse_loading_unit(text)
+                return Unit(loading.label, loading.factor)
+            unit = parse_unit(text, kind)
+        except InputError as error:
+            raise self.table.error(f"under {column.header!r}, {error}") from None
+        if not meaning.role:
+            self.units.setdefault(kind, unit)
+        return unit
+
+
+def _no_unit(header: str, meaning: Meaning, kind: Kind) -> str:
+    example = {"pressure": "kPa", "loading": "mmol/g", "temperature": "K", "energy": "kJ/mol"}[kind]
+    if header.startswith("--"):
+        return f"{header} has no unit. Add one, such as {example}."
+    native = replace(meaning, unit=example).header
+    remedy = f"--column '{header}={native}'"
+    if kind in ("pressure", "loading"):
+        remedy = f"--{kind}-unit {example}"
+    return f"{header!r} has no unit. Write it as in '{native}', or give it with {remedy}."

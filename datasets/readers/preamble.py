@@ -1,0 +1,138 @@
+"""What the lines above a table say, completed by the user's hints."""
+
+import csv
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from ...eos.substances import identify
+from ...errors import InputError
+from ..hints import Hints, option
+from ..spelling import plain
+from ..units import Kind, parse_quantity, split_quantity
+from .headers import understand
+from .meaning import FLAGS, Meaning
+from .table import SCHEMA, Column, Table
+
+_KEYS = {name: name for name in ("schema", "adsorbent", "citation", "category", "components")}
+_KEYS |= dict.fromkeys(["adsorbate", "adsorbates", "adsorptive", "gas", "gases"], "components")
+_KEYS |= {"pore volume": "pore volume", "database record": "database record"}
+_CATEGORIES = {"measured": "measured", "experimental": "measured", "simulated": "simulated"}
+_CATEGORIES |= {"modelled": "modelled", "modeled": "modelled"}
+_TITLE_TEMPERATURE = re.compile(r"(?<![\w.,-])-?\d+(?:[.,]\d+)? ?(?:K|°[CF]|deg ?[CF])\b")
+_TREATMENT = re.compile(r"activat(ed at|ion)|gass|calcin|regenerat|dried|treat|heated", re.I)
+
+
+@dataclass
+class Preamble:
+    """`constants` are columns with one value for every row; `statements` are uncertainties."""
+
+    known: dict[str, str] = field(default_factory=dict)
+    constants: list[Column] = field(default_factory=list)
+    statements: dict[str, str] = field(default_factory=dict)
+    other: dict[str, str] = field(default_factory=dict)
+    gases: tuple[str, ...] = ()
+
+    @property
+    def category(self) -> str:
+        return _CATEGORIES.get(self.known.get("category", "").lower(), "")
+
+    @property
+    def is_record(self) -> bool:
+        return self.known.get("database record") == "yes"
+
+
+def read_preamble(table: Table) -> Preamble:
+    """Sort a table's metadata by what it is for."""
+    preamble = Preamble()
+    for key, value in table.metadata.items():
+        word = _KEYS.get(plain(key).lower().replace("_", " "))
+        if word and (word != "category" or value.lower() in _CATEGORIES):
+            preamble.known[word] = value
+    preamble.gases = split_names(preamble.known.get("components", ""))
+    if preamble.known.get("schema", SCHEMA) != SCHEMA:
+        raise table.error(
+            f"its format is {preamble.known['schema']}, and this version reads {SCHEMA}. "
+            "Update Duhem."
+        )
+    for key, value in table.metadata.items():
+        if _KEYS.get(plain(key).lower().replace("_", " ")) not in preamble.known:
+            _sort(preamble, table, key, value)
+    return preamble
+
+
+def split_names(text: str) -> tuple[str, ...]:
+    """The gases of "CO2, N2". A comma between digits, or in quotation marks, is part of a name."""
+    if '"' in text:
+        names = next(csv.reader([text], skipinitialspace=True))
+    else:
+        names = re.split(r";|\t|,(?!\d[\d,]*-)|(?<!\d),", text)
+    if len(names) == 1 and all(map(identify, parts := re.split(r" ?[/+] ?| and | ", text))):
+        names = names if identify(text) else parts
+    return tuple(plain(name) for name in names if name.strip())
+
+
+def join_names(names: Sequence[str]) -> str:
+    """The text that `split_names` takes apart again."""
+    text = ", ".join(names)
+    if split_names(text) == tuple(names):
+        return text
+    return ", ".join('"' + name.replace('"', '""') + '"' for name in names)
+
+
+def constant_column(table: Table, label: str, meaning: Meaning, value: str) -> Column:
+    """A column that repeats a quantity such as "300 K" in every row."""
+    try:
+        number, unit = split_quantity(value)
+    except InputError as error:
+        raise table.error(f"{label}: {error}") from None
+    return Column(label, [number] * len(table.lines), replace(meaning, unit=unit or meaning.unit))
+
+
+def quantity_of(table: Table, label: str, text: str, kind: Kind) -> float:
+    """The SI value of a quantity in the preamble or a hint."""
+    try:
+        value, _ = parse_quantity(text, kind)
+    except InputError as error:
+        raise table.error(f"{label}: {error}") from None
+    if value <= 0:
+        raise table.error(f"{label} must be positive.")
+    return value
+
+
+def pore_volume(table: Table, preamble: Preamble, hints: Hints) -> float | None:
+    """In m³/kg."""
+    if text := preamble.known.get("pore volume"):
+        return quantity_of(table, "pore volume", text, "pore volume")
+    if text := hints.value("pore_volume"):
+        return quantity_of(table, option("pore_volume"), text, "pore volume")
+    return None
+
+
+def temperature_in_title(table: Table) -> str:
+    """The one temperature that the title names, unless it may be that of a treatment."""
+    title = plain(" ".join(table.titles))
+    found = set(_TITLE_TEMPERATURE.findall(title))
+    return found.pop() if len(found) == 1 and not _TREATMENT.search(title) else ""
+
+
+def gas_in_title(table: Table) -> str:
+    """The one substance that the title names."""
+    words = re.findall(r"[\w-]+", plain(" ".join(table.titles)))[:100]
+    phrases = [*words, *map(" ".join, zip(words, words[1:], strict=False))]
+    names = [text for text in phrases if len(text) > 3 or text[0].isupper()]
+    found = {substance: name for name in names if (substance := identify(name))}
+    return found.popitem()[1] if len(found) == 1 else ""
+
+
+def _sort(preamble: Preamble, table: Table, key: str, value: str) -> None:
+    meaning = understand(key, preamble.gases)
+    if meaning.role == "u":
+        name = replace(meaning, role="", unit="").header
+        preamble.statements[name] = f"{value} {meaning.unit}".strip()
+    elif meaning.quantity in FLAGS:
+        preamble.constants.append(Column(key, [value] * len(table.lines), meaning))
+    elif meaning.quantity in ("T", "P", "P0", "y") and re.match(r"[-+]?\.?\d", plain(value)):
+        preamble.constants.append(constant_column(table, key, meaning, value))
+    else:
+        preamble.other[key] = value

@@ -1,0 +1,128 @@
+"""Isotherms as pyGAPS writes them, in JSON, CSV and Excel."""
+
+from collections.abc import Mapping, Sequence
+from typing import TypeGuard
+
+from ...errors import InputError
+from ..limits import require_shape
+from .grid import HEADER_SEARCH, Row
+from .headers import understand
+from .json_text import Json, cell_of, objects_of, point_lines, text_of
+from .meaning import Meaning
+from .preamble import join_names
+from .refusals import NotADataFile
+from .table import Column, Table
+
+_SHEET_KEYS = {"material_name": "material", "adsorbate_used": "adsorbate"}
+_SHEET_KEYS |= {"experiment_temperature_(k)": "temperature"}
+_MODEL = "holds a model that pyGAPS has fitted, and no measurements. Export the points."
+
+
+def is_pygaps_json(document: object) -> TypeGuard[Json]:
+    return (
+        isinstance(document, dict)
+        and "adsorbate" in document
+        and ("isotherm_data" in document or "isotherm_model" in document)
+    )
+
+
+def is_pygaps_rows(rows: Sequence[Row]) -> bool:
+    keys = {_key(row) for row in rows[:HEADER_SEARCH]}
+    return {"pressure_mode", "loading_basis"} <= keys
+
+
+def read_pygaps_json(name: str, document: Json, text: str) -> Table:
+    """An isotherm of points."""
+    if "isotherm_data" not in document:
+        raise NotADataFile(f"{name} {_MODEL}")
+    points = objects_of(name, document, "isotherm_data")
+    keys = dict.fromkeys(key for point in points for key in point)
+    require_shape(name, len(points), len(keys))
+    about = {key: text_of(document, key) for key in document}
+    about["material"] = about.get("material") or text_of(document.get("material"), "name")
+    columns = [Column(key, [cell_of(point, key) for point in points]) for key in keys]
+    return _table(name, about, columns, point_lines(text, len(points)))
+
+
+def read_pygaps_rows(name: str, rows: Sequence[Row], more: Sequence[Row] = ()) -> Table:
+    """Keys and values, then a table. A workbook has `more` keys on a second sheet."""
+    starts = (at for at, row in enumerate(rows[:HEADER_SEARCH]) if _is_header(row))
+    start = next(starts, None)
+    if start is None:
+        if any(_key(row).startswith("model") or "model" in row.cells for row in rows):
+            raise NotADataFile(f"{name} {_MODEL}")
+        raise InputError(f"{name}: there is no header with 'pressure' and 'loading'.")
+    about = {_key(row): " ".join(row.filled[1:]) for row in (*more, *rows[:start])}
+    headers = rows[start].filled
+    body = [row for row in rows[start + 1 :] if not row.is_comment and row.filled != headers]
+    require_shape(name, len(body), len(rows[start].cells))
+    for row in body:
+        if any(row.cells[len(rows[start].cells) :]):
+            raise InputError(f"{name}, line {row.line}: there are more values than headers.")
+    columns = [
+        Column(header, [row.cells[index] if index < len(row.cells) else "" for row in body])
+        for index, header in enumerate(rows[start].cells)
+        if header
+    ]
+    return _table(name, about, columns, [row.line for row in body])
+
+
+def _key(row: Row) -> str:
+    key = "_".join(row.filled[0].lower().split())
+    return _SHEET_KEYS.get(key, key)
+
+
+def _is_header(row: Row) -> bool:
+    return {"pressure", "loading"} <= {_bare(cell) for cell in row.cells}
+
+
+def _bare(header: str) -> str:
+    return header.partition("(")[0].strip().lower()
+
+
+def _table(
+    name: str, about: Mapping[str, str], columns: Sequence[Column], lines: Sequence[int]
+) -> Table:
+    if not lines:
+        raise InputError(f"{name}: the isotherm has no points.")
+    about = {key: value for key, value in about.items() if value not in ("", "None")}
+    meanings = {
+        "pressure": _pressure(about),
+        "loading": Meaning("n", unit=_loading_unit(about)),
+        "pressure_saturation": Meaning("P0", unit=about.get("pressure_unit", "")),
+    }
+    understood = []
+    for column in columns:
+        meaning = meanings.get(_bare(column.header)) or understand(column.header)
+        useful = _bare(column.header) in meanings or meaning.quantity == "branch"
+        useful |= meaning.quantity == "heat" and bool(meaning.unit)
+        understood.append(Column(column.header, column.cells, meaning if useful else Meaning()))
+    metadata = {
+        "components": join_names([about["adsorbate"]]) if "adsorbate" in about else "",
+        "adsorbent": about.get("material", ""),
+        f"temperature [{about.get('temperature_unit', 'K')}]": about.get("temperature", ""),
+    }
+    metadata |= {key: about.get(key, "") for key in ("material_batch", "date", "instrument", "lab")}
+    metadata = {key: value for key, value in metadata.items() if value}
+    return Table(name, tuple(understood), lines, metadata)
+
+
+def _pressure(about: Mapping[str, str]) -> Meaning:
+    mode = about.get("pressure_mode", "absolute").lower()
+    if mode.startswith("relative"):
+        return Meaning("P/P0", unit="%" if mode.endswith("%") else "")
+    return Meaning("P", unit=about.get("pressure_unit", ""))
+
+
+def _loading_unit(about: Mapping[str, str]) -> str:
+    """pyGAPS's per cent and fraction are of the material's own basis: g/100 g or mol/mol."""
+    basis = about.get("loading_basis", "molar").lower()
+    material = about.get("material_basis", about.get("adsorbent_basis", "mass")).lower()
+    if basis in ("percent", "fraction") and material in ("mass", "molar"):
+        unit = "g" if material == "mass" else "mol"
+        return f"{unit}/100 {unit}" if basis == "percent" else f"{unit}/{unit}"
+    top = about.get("loading_unit")
+    bottom = about.get("material_unit", about.get("adsorbent_unit"))
+    if basis not in ("molar", "mass"):  # a volume of the liquid, or of the gas at its own state
+        return f"{basis} {top or ''} per {bottom or material}"
+    return f"{top}/{bottom}" if top and bottom else ""

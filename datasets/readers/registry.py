@@ -1,0 +1,66 @@
+"""Choosing the reader of a file by its content."""
+
+import re
+from collections.abc import Callable
+from typing import TypeGuard
+
+from ..hints import Hints
+from ..limits import MAX_BYTES, require_within
+from ..source import Source
+from .aif import is_aif, read_aif
+from .delimited import delimited_table, split_rows
+from .isodb import read_isodb
+from .isodb_record import is_record
+from .json_text import Json, parse_json
+from .pygaps import is_pygaps_json, is_pygaps_rows, read_pygaps_json, read_pygaps_rows
+from .refusals import NotADataFile
+from .table import Table
+from .text import decode
+from .workbook import is_workbook, read_workbook
+
+JSON_FORMATS: list[
+    tuple[Callable[[object], TypeGuard[Json]], Callable[[str, Json, str], Table]]
+] = [
+    (is_record, read_isodb),
+    (is_pygaps_json, read_pygaps_json),
+]
+
+
+def is_json(text: str) -> bool:
+    return re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', text) is not None
+
+
+def read_json(name: str, text: str) -> list[Table]:
+    document = parse_json(name, text)
+    for recognises, read in JSON_FORMATS:
+        if recognises(document):
+            return [read(name, document, text)]
+    raise NotADataFile(f"{name} is JSON, but not an isotherm of ISODB or pyGAPS.")
+
+
+def read_rows(name: str, text: str) -> list[Table]:
+    if re.search(r"^\[\[component\]\]|\A\s*<[!?a-z]", text, re.MULTILINE):
+        raise NotADataFile(f"{name} is a model or a page, not a table of measurements.")
+    rows, delimiter = split_rows(name, text)
+    if is_pygaps_rows(rows):
+        return [read_pygaps_rows(name, rows)]
+    return [delimited_table(name, rows, delimiter)]
+
+
+TEXT_FORMATS: list[tuple[Callable[[str], bool], Callable[[str, str], list[Table]]]] = [
+    (is_json, read_json),
+    (is_aif, read_aif),
+]
+"""Tried in order; any other text is a table of rows."""
+
+
+def read_tables(source: Source, hints: Hints) -> list[Table]:
+    """The tables of a file: one, or one for each sheet or block."""
+    require_within(source.name, len(source.content), MAX_BYTES, "bytes")
+    if is_workbook(source.content):
+        return read_workbook(source, hints)
+    text = decode(source)
+    if not text.strip():
+        raise NotADataFile(f"{source.name} is empty.")
+    read = next((read for recognises, read in TEXT_FORMATS if recognises(text)), read_rows)
+    return read(source.name, text)
