@@ -13,6 +13,7 @@ from ...gibbs.isotherms.sum import Sum
 from ...gibbs.parameters import constants_of, rescaled
 from ...numeric import Array
 from ..observations import Observations
+from ..potential.pure_fit import MODEL_UNCERTAINTY
 from .coordinates import bounds_of
 from .forms import AUTO, Form, parse_forms, starting_isotherms
 from .pure_form import FormFit, constant_count, fit_form
@@ -23,8 +24,6 @@ from .rows import left_out_note, rows_to_fit
 FEWEST_POINTS = 3
 # Forms whose criterion is within this of the best fit equally well: the odds are under 20 to 1.
 EQUALLY_GOOD = 6.0
-# Relative standard uncertainties of an isotherm and of its heat, where a model states none.
-ASSUMED_ISOTHERM, ASSUMED_HEAT = 0.01, 0.02
 # Variations are small steps, scaled up, so that they stay inside every form's domain.
 SMALL_STEP = 1e-4
 # A curve does not follow points that it misses by this many standard uncertainties, while
@@ -32,7 +31,7 @@ SMALL_STEP = 1e-4
 GROSS_MISS, UNEXPLAINED = 3.0, 0.5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Variation:
     """One independent source of uncertainty in an isotherm.
 
@@ -172,21 +171,21 @@ def _stepped(fit: FormFit, step: Array) -> Component:
 
 def _given(component: Component, model: Model) -> PureFit:
     name = component.name
-    uncertainty = model.uncertainty.get(name, ASSUMED_ISOTHERM)
+    uncertainty = model.uncertainty.get(name, MODEL_UNCERTAINTY)
     larger = replace(component, isotherm=_scaled(component.isotherm, 1 + SMALL_STEP))
     variations = [Variation(larger, uncertainty / SMALL_STEP)]
     if component.heat:
         hotter = tuple(term * (1 + SMALL_STEP) for term in component.heat)
-        heat_uncertainty = uncertainty * ASSUMED_HEAT / ASSUMED_ISOTHERM
-        variations.append(Variation(replace(component, heat=hotter), heat_uncertainty / SMALL_STEP))
+        variations.append(Variation(replace(component, heat=hotter), uncertainty / SMALL_STEP))
     note = (
         f"The isotherm of {name} is taken from the pure-gas model, with "
         f"{'its stated' if name in model.uncertainty else 'an assumed'} uncertainty of "
         f"{100 * uncertainty:.2g} % in the loading"
-        f"{' and twice that in the heat' if component.heat else ''}."
+        f"{' and in the heat' if component.heat else ''}."
     )
     fitted_range = model.fitted_range.get(name)
-    return PureFit(component, tuple(variations), uncertainty, fitted_range, notes=(note,))
+    uncertain = tuple(variations) if uncertainty else ()
+    return PureFit(component, uncertain, uncertainty, fitted_range, notes=(note,))
 
 
 def _scaled(isotherm: Isotherm, factor: float) -> Isotherm:

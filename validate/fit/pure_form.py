@@ -16,8 +16,7 @@ from .forms import Form, form_of
 from .pure_points import PurePoints
 from .search import (
     Minimum,
-    Residuals,
-    best_starts,
+    Misfit,
     descend,
     guarded,
     inverse_curvature,
@@ -123,17 +122,17 @@ def fit_form(name: str, starts: Sequence[Isotherm], points: PurePoints) -> FormF
 def _fit(starts: Sequence[Component], points: PurePoints) -> FormFit | None:
     template = starts[0]
     coordinates = _coordinates(template, points)
-    bounds = bounds_of(coordinates)
-    residuals: Residuals = guarded(
+    residuals = guarded(
         lambda point: points.residuals(_component(template, coordinates, point)), points.count
     )
     encoded = [
         np.array([item.encode(item.read(owner(start, item))) for item in coordinates])
         for start in starts
     ]
-    chosen = best_starts(residuals, encoded, POLISHED_STARTS)
-    lowest = min((descend(residuals, start, bounds) for start in chosen), key=lambda m: m.cost)
-    minimum = settle(residuals, lowest, bounds)
+    misfit = Misfit(residuals, lambda _: residuals, bounds_of(coordinates))
+    chosen = sorted(encoded, key=misfit.cost)[:POLISHED_STARTS]
+    lowest = min((descend(misfit, start) for start in chosen), key=lambda found: found.cost)
+    minimum = settle(misfit, lowest)
     return minimum and FormFit(points, template, coordinates, minimum)
 
 

@@ -1,6 +1,6 @@
 """Bounded least squares from several starts, with its own test of convergence."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,6 +49,63 @@ class Minimum:
         return bool((np.abs(self.residuals) < INFEASIBLE).all())
 
 
+@dataclass(frozen=True)
+class Misfit:
+    """Residuals as a function of the coordinates, which lie between `bounds`.
+
+    `near` gives a function that agrees with `values` to first order at a point, and may be cheaper.
+    """
+
+    values: Residuals
+    near: Callable[[Array], Residuals]
+    bounds: Bounds
+
+    def cost(self, point: Array) -> float:
+        return float(np.sum(self.values(point) ** 2))
+
+    def slopes(self, point: Array) -> Array:
+        """Forward differences, or backward ones where the step leaves the feasible region."""
+        local = self.near(point)
+        here = local(point)
+        columns = np.zeros((len(here), len(point)))
+        for index, direction in enumerate(np.eye(len(point))):
+            for step in (DIFFERENCE_STEP, -DIFFERENCE_STEP):
+                there = local(point + step * direction)
+                if np.abs(there - here).max() < INFEASIBLE / 2:
+                    columns[:, index] = (there - here) / step
+                    break
+        return columns
+
+    def holding(self, point: Array, free: Mask) -> "Misfit":
+        """A function of the `free` coordinates alone; the rest stay as in `point`."""
+
+        def near(part: Array) -> Residuals:
+            local = self.near(filled(point, free, part))
+            return lambda other: local(filled(point, free, other))
+
+        bounds = self.bounds[0][free], self.bounds[1][free]
+        return Misfit(lambda part: self.values(filled(point, free, part)), near, bounds)
+
+    def then(self, change: Callable[[Array], Array]) -> "Misfit":
+        """The same with the residuals passed through `change`."""
+
+        def near(point: Array) -> Residuals:
+            local = self.near(point)
+            return lambda other: change(local(other))
+
+        return Misfit(lambda point: change(self.values(point)), near, self.bounds)
+
+    def keeping(self, kept: Mask) -> "Misfit":
+        return self.then(lambda residuals: residuals[kept])
+
+
+def filled(point: Array, free: Mask, part: Array) -> Array:
+    """`point` with its `free` coordinates replaced."""
+    whole = point.copy()
+    whole[free] = part
+    return whole
+
+
 def guarded(residuals: Residuals, count: int) -> Residuals:
     """The same function, with a huge value wherever the model refuses or has no answer."""
 
@@ -63,44 +120,20 @@ def guarded(residuals: Residuals, count: int) -> Residuals:
     return safe
 
 
-def slopes(residuals: Residuals, point: Array, here: Array) -> Array:
-    """Forward differences, or backward ones where the step leaves the feasible region."""
-    columns = np.zeros((len(here), len(point)))
-    for index, direction in enumerate(np.eye(len(point))):
-        for step in (DIFFERENCE_STEP, -DIFFERENCE_STEP):
-            there = residuals(point + step * direction)
-            if ((there == INFEASIBLE) == (here == INFEASIBLE)).all():
-                columns[:, index] = (there - here) / step
-                break
-    return columns
-
-
-def descend(
-    residuals: Residuals, start: Array, bounds: Bounds, tolerance: float = COST_TOLERANCE
-) -> Minimum:
+def descend(misfit: Misfit, start: Array, tolerance: float = COST_TOLERANCE) -> Minimum:
     """The local minimum below `start`, as far as a limited number of steps goes."""
-    start = np.clip(start, *bounds)
+    low, high = misfit.bounds
+    start = np.clip(start, low, high)
     if not len(start):
-        values = residuals(start)
-        return Minimum(start, values, np.zeros((len(values), 0)))
-    last: dict[bytes, Array] = {}
-
+        return minimum_at(misfit, start)
     # The optimiser sizes its first step by the length of its start: make that one, wherever it is.
     origin = start - 1 / np.sqrt(len(start))
-
-    def values_at(moved: Array) -> Array:
-        key = moved.tobytes()
-        if key not in last:
-            last.clear()
-            last[key] = residuals(origin + moved)
-        return last[key]
-
     with np.errstate(all="ignore"):
         found = least_squares(
-            values_at,
+            lambda moved: misfit.values(origin + moved),
             start - origin,
-            jac=lambda moved: slopes(residuals, origin + moved, values_at(moved)),
-            bounds=(bounds[0] - origin, bounds[1] - origin),
+            jac=lambda moved: misfit.slopes(origin + moved),
+            bounds=(low - origin, high - origin),
             ftol=tolerance,
             xtol=1e-9,
             gtol=1e-12,
@@ -109,29 +142,25 @@ def descend(
     return Minimum(origin + found.x, found.fun, found.jac)
 
 
-def settle(residuals: Residuals, minimum: Minimum, bounds: Bounds) -> Minimum | None:
+def minimum_at(misfit: Misfit, point: Array) -> Minimum:
+    return Minimum(point, misfit.values(point), misfit.slopes(point))
+
+
+def settle(misfit: Misfit, minimum: Minimum) -> Minimum | None:
     """Go on until probes along the Gauss–Newton step find nothing lower; None if they still do."""
     for _ in range(RESTARTS):
         if not minimum.feasible:
             return None
-        free = ~at_bounds(minimum.point, bounds)
+        free = ~at_bounds(minimum.point, misfit.bounds)
         step = np.zeros(len(free))
         step[free] = -np.linalg.lstsq(minimum.jacobian[:, free], minimum.residuals)[0]
-        probes = [np.clip(minimum.point + length * step, *bounds) for length in PROBE_LENGTHS]
-        costs = [cost_at(residuals, probe) for probe in probes]
+        probes = [np.clip(minimum.point + size * step, *misfit.bounds) for size in PROBE_LENGTHS]
+        costs = [misfit.cost(probe) for probe in probes]
         allowed = PROBE_GAIN * minimum.cost / len(minimum.residuals) + NEGLIGIBLE_COST
         if minimum.cost - min(costs) <= allowed:
             return minimum
-        minimum = descend(residuals, probes[int(np.argmin(costs))], bounds)
+        minimum = descend(misfit, probes[int(np.argmin(costs))])
     return None
-
-
-def cost_at(residuals: Residuals, point: Array) -> float:
-    return float(np.sum(residuals(point) ** 2))
-
-
-def best_starts(residuals: Residuals, starts: Iterable[Array], count: int) -> list[Array]:
-    return sorted(starts, key=lambda start: cost_at(residuals, start))[:count]
 
 
 def at_bounds(point: Array, bounds: Bounds) -> Mask:

@@ -1,0 +1,179 @@
+"""`fit`: from measurements to a model, with its uncertainty and its screen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...datasets.load import Item, load_data
+from ...datasets.model import ADSORBED_SOLUTION, SAME_TEMPERATURE, TEMPERATURE_REACH, Model
+from ...datasets.model_reader import ModelLike, load_model
+from ...datasets.stated import Statements, with_uncertainty
+from ...eos.registry import make_gas
+from ...errors import InputError
+from ...numeric import Array
+from ..equilibrium.solve import solve
+from ..observations import Observations
+from ..observe import observe
+from ..report.report import Report
+from .assemble import Method, complete_pairs, fit_pairs
+from .fitted import Fitted
+from .forms import AUTO
+from .pure import PureFit, fit_pure, given_isotherms
+from .statements import caveats
+from .write_up import write_up
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A fitted model, and the report of its constants and its screen."""
+
+    model: Model
+    report: Report
+    _fitted: Fitted = field(repr=False)
+
+    def loading_uncertainty(
+        self, pressure: ArrayLike, y: ArrayLike, *, temperature: ArrayLike | None = None
+    ) -> Array:
+        """The standard uncertainty of `solve(model, pressure, y).loading`, in the same shape.
+
+        It comes from the constants of the isotherms and of every pair. It leaves out the error of
+        the excess model's form, which the deviations in the report show.
+        """
+        state = solve(self.model, pressure, y, temperature=temperature)
+        gases = len(self.model.components)
+        kelvin = np.ravel(state.temperature)
+        fugacity = self.model.gas.fugacity(
+            kelvin, np.ravel(state.pressure), np.reshape(state.y, (-1, gases))
+        )
+        return self._fitted.loading(fugacity, kelvin)[1].reshape(np.shape(state.loading))
+
+
+def fit(
+    data: "Item | None",
+    excess: str = "abc",
+    pure: ModelLike | None = None,
+    *,
+    isotherm: str = AUTO,
+    objective: str = "loadings",
+    loading_factor: bool = False,
+    gas: str = "auto",
+    uncertainty: Statements | None = None,
+) -> Fit:
+    """Fit pure isotherms and an excess model to measurements, and screen the result.
+
+    `excess` is a model's name, "ideal", or "auto" to choose by leave-one-out error. `pure` supplies
+    the isotherms; it defaults to those that come with the data, and otherwise the pure rows are
+    fitted, in the form that `isotherm` names ("toth", "langmuir:2", "CO2=toth,N2=henry").
+    `objective` is "loadings", "kaur" or "siperstein". `loading_factor` adds 1 − exp(−Cψ) to a model
+    that lacks it. With `pure` and no data, the ABC constants are estimated.
+    """
+    method = Method.parse(excess, objective, loading_factor)
+    given = None if pure is None else load_model(pure)
+    if given and isotherm != AUTO:
+        raise InputError("Give either a pure-gas model or an isotherm form to fit, not both.")
+    no_data = data is None or (isinstance(data, list | tuple) and not data)
+    obs = None if data is None or no_data else _observe(data, given, isotherm, gas, uncertainty)
+    with np.errstate(all="ignore"):
+        if obs is None:
+            frame = _frame_without_data(given, gas)
+            fitted, notes = Fitted(given_isotherms(frame)), list[str]()
+        else:
+            isotherms = given_isotherms(obs.pure) if obs.pure else fit_pure(obs, isotherm)
+            frame = _frame(obs, isotherms)
+            fitted, notes = fit_pairs(obs, isotherms, method, frame.temperature)
+        fitted, missing = complete_pairs(fitted, method, frame.temperature, frame.loading_unit)
+        model = _model(frame, fitted, missing)
+        options = {
+            "excess": method.excess,
+            "loading_factor": loading_factor,
+            "objective": method.objective.name,
+            "isotherm": isotherm,
+            "pure": given and given.source,
+            "gas": gas,
+            "uncertainty": uncertainty,
+        }
+        stated = {key: str(value) for key, value in options.items() if value}
+        return Fit(model, replace(write_up(model, fitted, obs, notes), options=stated), fitted)
+
+
+def _observe(
+    data: Item, given: Model | None, isotherm: str, gas: str, uncertainty: Statements | None
+) -> Observations:
+    rows = with_uncertainty(load_data(data), uncertainty)
+    # Naming a form asks for a fit, even of data that come with isotherms.
+    obs = observe(rows if isotherm == AUTO else replace(rows, pure=None), given, gas)
+    if obs.pure and obs.pure.loading_unit != rows.loading_unit:
+        raise InputError(
+            f"{rows.name} gives loadings in {rows.loading_unit}, but the pure-gas model in "
+            f"{obs.pure.loading_unit}. Give both on the same basis."
+        )
+    if not obs.usable.any():
+        raise InputError(
+            f"{rows.name} has no row with a possible temperature, pressure and composition, so "
+            "there is nothing to fit. `duhem check` says what is wrong with them."
+        )
+    return obs
+
+
+def _frame_without_data(given: Model | None, gas: str) -> Model:
+    if given is None:
+        raise InputError("Nothing to fit: give data, or --pure MODEL to estimate ABC constants.")
+    if gas in ("auto", given.gas.name):
+        return given
+    return replace(given, gas=make_gas(gas, given.components))
+
+
+def _frame(obs: Observations, isotherms: Sequence[PureFit]) -> Model:
+    """The ideal mixture of the isotherms, with all that the data say about the model."""
+    data = obs.data
+    if obs.is_mixture.any():
+        temperature = float(np.quantile(data.temperature[obs.is_mixture], 0.5, method="lower"))
+    else:
+        unmovable_first = sorted(isotherms, key=lambda fit: bool(fit.component.heat))
+        temperature = unmovable_first[0].component.temperature
+    model = Model(
+        mixture=Fitted(tuple(isotherms)).mixture,
+        temperature=temperature,
+        gas=obs.gas,
+        uncertainty=obs.pure.uncertainty if obs.pure else {},
+        adsorbent=data.adsorbent or (obs.pure.adsorbent if obs.pure else ""),
+        citation=data.citation,
+        source=obs.pure.source if obs.pure else data.name,
+        loading_unit=data.loading_unit,
+        units=data.units,
+        inputs={**data.inputs, **(obs.pure.inputs if obs.pure else {})},
+    )
+    needed = np.append(data.temperature[obs.is_mixture], temperature)
+    if obs.pure:
+        model.require_temperature(needed)
+    else:
+        _require_rows_near(model, needed)
+    return replace(model, source=data.name)
+
+
+def _require_rows_near(model: Model, needed: Array) -> None:
+    for component in model.mixture.components:
+        distance = np.abs(needed - component.temperature)
+        if not component.heat and distance.max() > TEMPERATURE_REACH + SAME_TEMPERATURE:
+            own, other = component.temperature, needed[distance.argmax()]
+            raise InputError(
+                f"{model.source}: the pure {component.name} rows are all at "
+                f"{model.units.temperature.text(own, 5)}, but other rows are at "
+                f"{model.units.temperature.text(other, 5)}. Add pure {component.name} rows at that "
+                "temperature or with their heats, or fit one temperature at a time."
+            )
+
+
+def _model(frame: Model, fitted: Fitted, notes: Sequence[str]) -> Model:
+    by_name = dict(zip(fitted.names, fitted.pure, strict=True))
+    own = {name: float(f"{fit.uncertainty:.2g}") for name, fit in by_name.items() if fit.forms}
+    return replace(
+        frame,
+        mixture=fitted.mixture,
+        rule=ADSORBED_SOLUTION,
+        uncertainty={**frame.uncertainty, **own},
+        fitted_range={name: fit.fitted_range for name, fit in by_name.items() if fit.fitted_range},
+        notes=(*notes, *caveats(fitted, frame.units)),
+    )

@@ -1,0 +1,129 @@
+"""What a chemist must be told about a fit, in sentences."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...datasets.display import DisplayUnits, Unit
+from ..report.phrases import number, with_uncertainty
+from .constants import Constant, excess_constants, isotherm_constants
+from .excess import TEMPERATURE_SPAN
+from .excess_fit import ExcessFit
+from .fitted import Fitted
+from .heats import measured_heats
+from .problem import ENTROPY, LOADING_FACTOR
+from .pure import PureFit
+
+
+def headline(fitted: Fitted, units: DisplayUnits) -> str:
+    """What was fitted, and its excess constants."""
+    sentences = []
+    if forms := [
+        f"{fit.forms[0].form} for {fit.component.name}" for fit in fitted.pure if fit.forms
+    ]:
+        sentences.append(f"Fitted isotherms: {', '.join(forms)}.")
+    if fitted.ranking:
+        chosen = fitted.ranking.chosen.label
+        sentences.append(f"The simplest model with the least leave-one-out error is {chosen}.")
+    for fit in fitted.fits:
+        group = fit.problem.group
+        constants = [item for item in excess_constants(fit).constants if item.status != "held"]
+        values = ", ".join(_value(item, units, len(group.pairs) > 1) for item in constants)
+        rows = len(group.objective.points)
+        sentences.append(
+            f"The {fit.problem.candidate.label} model of {group.title} ({rows} rows): {values}."
+        )
+    for pair in fitted.estimates:
+        title = "–".join(fitted.names[gas] for gas in pair)
+        sentences.append(f"The ABC constants of {title} are estimates, from no mixture data.")
+    if len(fitted.pure) > 1 and not fitted.mixture.excess.pairs:
+        sentences.append("The mixture is taken as ideal.")
+    return " ".join(sentences)
+
+
+def caveats(fitted: Fitted, units: DisplayUnits) -> list[str]:
+    """Each constant that the rows cannot determine, and each other minimum that fits as well."""
+    sentences = [text for fit in fitted.pure for text in _loose_isotherm(fit)]
+    for fit in fitted.fits:
+        for constant in excess_constants(fit).constants:
+            if constant.status == "held":
+                sentences.append(_held(fit, constant))
+            elif constant.status == "undetermined":
+                sentences.append(_undetermined(fit, constant, units))
+        sentences += other_minima(fit, units, as_good=True)
+    return sentences
+
+
+def other_minima(fit: ExcessFit, units: DisplayUnits, *, as_good: bool) -> list[str]:
+    objective, sentences = fit.problem.group.objective, []
+    lowest = objective.value(fit.problem.misfit.values(fit.point))
+    constants = excess_constants(fit).constants
+    for rival in (rival for rival in fit.rivals if rival.as_good == as_good):
+        values = ", ".join(
+            f"{constant.name} = {constant.dimension.unit(units).text(coordinate.decode(position))}"
+            for constant, coordinate, position in zip(
+                constants, fit.problem.coordinates, rival.point, strict=True
+            )
+            if constant.name != ENTROPY or constant.status != "held"
+        )
+        verdict = "which the rows cannot rule out" if as_good else "which is worse"
+        sentences.append(
+            f"The objective of {fit.problem.group.title} has another minimum at {values}, "
+            f"{verdict}: {number(rival.objective, 3)} against {number(lowest, 3)}."
+        )
+    return sentences
+
+
+def interval_text(interval: tuple[float, float], unit: Unit) -> str:
+    low, high = (number(end / unit.factor, 3) for end in interval)
+    if math.isnan(interval[0]):
+        return ""
+    return f"{low} to {high}"
+
+
+def _value(constant: Constant, units: DisplayUnits, name_pair: bool) -> str:
+    unit = constant.dimension.unit(units)
+    name = f"{constant.name}({'–'.join(constant.gases)})" if name_pair else constant.name
+    if constant.status == "undetermined":
+        return f"{name} = {unit.text(constant.value)} (not determined)"
+    shown = with_uncertainty(constant.value / unit.factor, constant.error / unit.factor)
+    return f"{name} = {shown} {unit.label}".strip()
+
+
+def _loose_isotherm(fit: PureFit) -> Iterator[str]:
+    constants = isotherm_constants(fit.forms[0]).constants if fit.forms else ()
+    if loose := [constant.name for constant in constants if constant.status == "undetermined"]:
+        yield (
+            f"The pure rows cannot determine {', '.join(loose)} of {fit.component.name}. Its "
+            "isotherm holds within their range; rows over a wider range would fix each constant."
+        )
+
+
+def _held(fit: ExcessFit, constant: Constant) -> str:
+    group = fit.problem.group
+    remedy = f"Mixture heats, or rows at temperatures {TEMPERATURE_SPAN:g} K apart, would give it."
+    lacking = [component.name for component in group.components if not component.heat]
+    if measured_heats(group.objective.points).any() and lacking:
+        remedy = f"The mixture heats would give it, with the heat of pure {' and '.join(lacking)}."
+    return (
+        f"The rows cannot determine {constant.name} of {'–'.join(constant.gases)}, since they are "
+        f"at about one temperature. It is held at zero, and A stands for A + BT. {remedy}"
+    )
+
+
+def _undetermined(fit: ExcessFit, constant: Constant, units: DisplayUnits) -> str:
+    unit = constant.dimension.unit(units)
+    span = f"{interval_text(constant.interval, unit)} {unit.label}".strip()
+    text = (
+        f"The rows cannot determine {constant.name} of {'–'.join(constant.gases)}: any value from "
+        f"{span} fits them, with the other constants adjusted."
+    )
+    if constant.name != LOADING_FACTOR:
+        return text
+    psi = fit.problem.group.objective.solve(fit.problem.mixture_at(fit.point)).psi
+    low, high = (units.loading.text(float(end)) for end in (np.min(psi), np.max(psi)))
+    return (
+        f"{text} They cover ψ from {low} to {high}: do not use the model far outside that, and add "
+        "rows at much lower and higher pressures."
+    )

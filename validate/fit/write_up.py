@@ -1,0 +1,45 @@
+"""The report of a fit: its own sections, followed by the screen of the model."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...datasets.model import Model
+from ..observations import Observations
+from ..report.report import Report
+from ..screen import screen
+from .fitted import Fitted
+from .mixture_sections import comparison_section, prediction_section, ranking_section
+from .pure_sections import forms_section
+from .section import constants_section
+from .statements import caveats, headline, other_minima
+
+
+def write_up(
+    model: Model, fitted: Fitted, obs: Observations | None, notes: Sequence[str]
+) -> Report:
+    screened = screen(model, obs and obs.data)
+    sections = [
+        constants_section(fitted, model.units),
+        ranking_section(fitted),
+        comparison_section(fitted, obs),
+        forms_section(model, fitted, obs),
+        prediction_section(model, fitted, obs),
+    ]
+    worse = [text for fit in fitted.fits for text in other_minima(fit, model.units, as_good=False)]
+    warnings = caveats(fitted, model.units)
+    remedies = [finding.advice for finding in screened.findings if finding.verdict != "pass"]
+    # The screen observes the rows through the finished model, so its note on the gas is not ours.
+    assumed = [note for note in screened.notes if not (obs and note.startswith("Gas phase"))]
+    own = [*(obs.notes if obs else ()), *(n for fit in fitted.pure for n in fit.notes), *notes]
+    return replace(
+        screened,
+        kind="fit",
+        summary=f"{headline(fitted, model.units)} {screened.summary}".strip(),
+        advice=tuple(dict.fromkeys(text for text in (*warnings, *remedies) if text)),
+        notes=tuple(
+            note for note in dict.fromkeys([*own, *worse, *assumed]) if note not in warnings
+        ),
+        results={key: v for part in sections for key, v in part.results.items()} | screened.results,
+        tables=(*(table for part in sections for table in part.tables), *screened.tables),
+        figures=tuple(figure for part in sections for figure in part.figures),
+    )
