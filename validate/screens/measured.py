@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...datasets.dataset import Dataset
-from ...datasets.model import SAME_TEMPERATURE, TEMPERATURE_REACH, Model
+from ...datasets.model import TEMPERATURE_REACH
 from ...eos.substances import same_substance
 from ...errors import InputError
 from ...numeric import Array, Index, Mask
-from ..observations import Observations
 from ..observe import observe
 from .subject import Subject
 
@@ -50,16 +49,13 @@ def measure(subject: Subject, data: Dataset) -> Measured:
         )
     seen = observe(data, model)
     placing = np.eye(len(subject.components))[_positions(subject, data)]
-    reachable = _reachable(model, seen)
-    rows = np.flatnonzero(seen.usable & reachable)
-    notes = list(seen.notes)
+    rows = np.flatnonzero(seen.usable)
     if not len(rows):
-        if model and seen.usable.any():
-            model.select(data.components).require_temperature(data.temperature[seen.usable])
         raise InputError(f"{data.name} has no row with a usable temperature, pressure and y.")
-    if skipped := np.count_nonzero(seen.usable & ~reachable):
-        notes.append(
-            f"{skipped} rows are left out: the model has no heats to reach their temperature."
+    if model is None and np.ptp(data.temperature[rows]) > 2 * TEMPERATURE_REACH:
+        raise InputError(
+            f"{data.name} has several temperatures, but a function holds at one. Give only the "
+            "rows at that temperature."
         )
     loading = np.zeros((len(rows), len(subject.components)))
     loading[:, placing.argmax(axis=1)] = seen.loading[rows]
@@ -67,7 +63,7 @@ def measure(subject: Subject, data: Dataset) -> Measured:
         data=data,
         rows=rows,
         temperature=data.temperature[rows],
-        pressure=data.pressure[rows] * np.minimum(data.y[rows].sum(axis=1), 1.0),
+        pressure=seen.pressure[rows],
         y=seen.y[rows] @ placing,
         fugacity=seen.fugacity[rows] @ placing,
         loading=loading,
@@ -75,7 +71,7 @@ def measure(subject: Subject, data: Dataset) -> Measured:
         ln_f_covariance=placing.T @ seen.ln_f_covariance[rows] @ placing,
         loading_uncertainty=seen.loading_uncertainty[rows] @ placing,
         total_uncertainty=seen.total_uncertainty[rows],
-        notes=tuple(notes),
+        notes=seen.notes,
     )
 
 
@@ -91,18 +87,3 @@ def _positions(subject: Subject, data: Dataset) -> list[int]:
             )
         positions.append(names.index(matches[0]))
     return positions
-
-
-def _reachable(model: Model | None, seen: Observations) -> Mask:
-    temperature = seen.data.temperature
-    reachable = np.ones(len(temperature), dtype=bool)
-    if model is None and np.ptp([*temperature[seen.usable]] or [0]) > 2 * TEMPERATURE_REACH:
-        raise InputError(
-            f"{seen.data.name} has several temperatures, but a function n(f) holds at one. "
-            "Give only the rows at that temperature."
-        )
-    for gas in model.mixture.components if model else ():
-        if not gas.heat:
-            distance = np.abs(temperature - gas.temperature)
-            reachable &= distance <= TEMPERATURE_REACH + SAME_TEMPERATURE
-    return reachable

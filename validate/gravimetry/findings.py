@@ -1,0 +1,158 @@
+"""How far the results of gravimetry can be trusted. Each finding speaks of the worst isobar."""
+
+import numpy as np
+
+from ...datasets.model import Model
+from ...numeric import Array
+from ..report.finding import Finding, FindingVerdict
+from ..report.phrases import places, with_uncertainty
+from ..screens import herington
+from ..screens.subject import Subject, stable_states
+from ..screens.survey import state_at
+from .analysis import Analysis
+from .isobars import Isobar
+
+# A γ∞ is of use to this relative uncertainty; beyond it, its error bar is no longer even symmetric.
+DETERMINED = 0.3
+# In standard deviations, for a handful of comparisons with estimated uncertainties.
+SIGNIFICANT = 4.0
+# A model follows the curve if it misses by less than three times the rows' scatter and this share,
+# which is about what the paper's best model reaches.
+ALLOWANCE = 0.01
+# The Van Ness split is of use where a loading is known to this share of the total.
+SPLIT_DETERMINED = 0.05
+
+
+def judge(analysis: Analysis) -> tuple[Finding, ...]:
+    return tuple(test(analysis) for test in (_dilution, _end_point, _curve, _herington, _van_ness))
+
+
+def _dilution(analysis: Analysis) -> Finding:
+    check, names = "infinite-dilution", analysis.seen.data.components
+    if not analysis.isobars:
+        return Finding(check, "not-applicable", "No isobar has slopes or enough compositions.")
+    isobar = max(analysis.isobars, key=lambda isobar: _doubt(isobar).max())
+    trace, doubt = _doubt(isobar).argmax(), float(_doubt(isobar).max())
+    if doubt <= DETERMINED:
+        message = f"Every γ∞ is determined to {100 * doubt:.2g} % or better."
+        return Finding(check, "pass", message, doubt, DETERMINED)
+    subject = f"At {analysis.place(isobar)}, γ∞ of {names[trace]}"
+    if np.isnan(isobar.slope[trace]):
+        message = f"{subject} is unknown: no slope is given at that end."
+    elif np.isnan(isobar.ras.gamma[trace]):
+        message = f"{subject} is unknown: no positive value gives the slope in the RAS treatment."
+    else:
+        value = with_uncertainty(isobar.ras.gamma[trace], isobar.ras.uncertainty[trace])
+        message = (
+            f"{subject} is {value}: a small difference of larger terms, and poorly determined."
+        )
+    advice = (
+        f"Weigh more increments of {names[trace]} near pure {names[1 - trace]}, and measure both "
+        "pure isotherms on the same sample."
+    )
+    return Finding(check, "inconclusive", message, doubt, DETERMINED, advice=advice)
+
+
+def _doubt(isobar: Isobar) -> Array:
+    return np.nan_to_num(isobar.ras.ln_uncertainty, nan=np.inf, posinf=np.inf)
+
+
+def _end_point(analysis: Analysis) -> Finding:
+    check, names, uptake = "end-point", analysis.seen.data.components, analysis.uptake
+    misses = [
+        (abs(isobar.ends.offset[trace]) / sigma, isobar.ends.offset[trace], trace, isobar)
+        for isobar in analysis.isobars
+        if isobar.ends
+        for trace, sigma in enumerate(
+            np.hypot(isobar.ends.offset_uncertainty, isobar.solvent_uncertainty)
+        )
+    ]
+    if not misses:
+        return Finding(check, "not-applicable", "It needs the whole curve of an isobar.")
+    score, offset, trace, isobar = max(misses, key=lambda miss: miss[0])
+    if score <= SIGNIFICANT:
+        message = f"The {uptake.name} ends on the pure isotherms."
+        return Finding(check, "pass", message, score, SIGNIFICANT)
+    share = offset / (isobar.limits.solvent_loading[trace] * uptake.weights[1 - trace])
+    message = (
+        f"At {analysis.place(isobar)} the {uptake.name} ends {100 * abs(share):.1f} % "
+        f"{'above' if share > 0 else 'below'} the isotherm of pure {names[1 - trace]} "
+        f"({score:.1f} σ), so γ∞ cannot be trusted."
+    )
+    advice = "Check the sample mass and the buoyancy, and measure the isotherms on the same sample."
+    return Finding(check, "fail", message, score, SIGNIFICANT, advice=advice)
+
+
+def _curve(analysis: Analysis) -> Finding:
+    check, name = "agreement", analysis.uptake.name
+    scored = [
+        (isobar.candidates[0].rms, 3 * float(np.hypot(isobar.ends.scatter, ALLOWANCE)), isobar)
+        for isobar in analysis.isobars
+        if isobar.ends
+    ]
+    if not analysis.isobars:
+        return Finding(check, "not-applicable", "It needs the whole curve of an isobar.")
+    if not scored:
+        message = "With slopes alone there is no curve by which to test or rank the models."
+        advice = "Add the adsorbed mass over the whole range of composition."
+        return Finding(check, "inconclusive", message, advice=advice)
+    rms, allowed, isobar = max(scored, key=lambda score: score[0] / score[1])
+    message = (
+        f"At {analysis.place(isobar)} the best model, {isobar.candidates[0].name}, misses the "
+        f"{name} by {100 * rms:.2g} % (root mean square)."
+    )
+    if rms <= allowed:
+        return Finding(check, "pass", message, rms, allowed)
+    verdict: FindingVerdict = "fail" if _doubt(isobar).max() <= DETERMINED else "inconclusive"
+    advice = (
+        "Two constants do not describe this curve, which is no fault of the rows. Do not rely on "
+        "the predicted loadings."
+    )
+    return Finding(check, verdict, message, rms, allowed, advice=advice)
+
+
+def _herington(analysis: Analysis) -> Finding:
+    areas = []
+    for isobar in analysis.isobars:
+        best = isobar.candidates[0]
+        model = Model(best.mixture, isobar.temperature)
+        subject = Subject(model.components, best.name, stable_states(best.mixture), model)
+        area = herington.isobar_area(
+            subject, best.mixture, (0, 1), isobar.temperature, isobar.pressure
+        )
+        if area:
+            place = f"the mixture that {best.name} predicts at {analysis.place(isobar)}"
+            areas.append(
+                (area, place, state_at(isobar.temperature, isobar.pressure, np.full(2, 0.5)))
+            )
+    if not areas:
+        return Finding(herington.CHECK, "not-applicable", "No whole isobar is predicted.")
+    return herington.judge_area(*max(areas, key=lambda found: found[0].excess))
+
+
+def _van_ness(analysis: Analysis) -> Finding:
+    check, data = "van-ness", analysis.seen.data
+    if not analysis.splits:
+        message = "It needs the uptake at three or more pressures of three or more compositions."
+        return Finding(check, "not-applicable", message)
+    rows = np.concatenate([split.rows for split in analysis.splits])
+    loading = np.concatenate([split.loading for split in analysis.splits])
+    uncertainty = np.concatenate([split.uncertainty for split in analysis.splits])
+    score = np.maximum(-loading / uncertainty, 0.0).max(axis=1)
+    if (negative := score > SIGNIFICANT).any():
+        message = (
+            f"The {analysis.uptake.name} implies a negative loading at "
+            f"{places(data, rows[negative])}: it contradicts the pure isotherms."
+        )
+        advice = "Check the units, the gases' order, and that all rows are of one sample."
+        at_fault = tuple(rows[negative].tolist())
+        return Finding(check, "fail", message, score.max(), SIGNIFICANT, at_fault, advice=advice)
+    doubt = float(np.median(uncertainty.max(axis=1) / loading.sum(axis=1)))
+    message = (
+        f"The {analysis.uptake.name} alone gives each gas's loading in {len(rows)} rows, typically "
+        f"to {100 * doubt:.2g} % of the total."
+    )
+    if doubt <= SPLIT_DETERMINED:
+        return Finding(check, "pass", message, score.max(), SIGNIFICANT)
+    advice = "Measure each composition down to lower pressures, and at more compositions."
+    return Finding(check, "inconclusive", message, score.max(), SIGNIFICANT, advice=advice)

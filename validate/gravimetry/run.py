@@ -1,0 +1,121 @@
+"""`gravimetry`: activity coefficients, and each gas's loading, from total uptake alone."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...datasets.bundled import bundled_model
+from ...datasets.dataset import Dataset
+from ...datasets.load import Item, load_data
+from ...datasets.model import Model
+from ...datasets.model_reader import ModelLike, load_model
+from ...datasets.stated import Statements, with_uncertainty
+from ...errors import InputError
+from ...gibbs.excess.isac import Isac
+from ...gibbs.mixture import Mixture
+from ..observe import observe
+from ..report.finding import Finding, Verdict
+from ..report.report import Report
+from .analysis import Analysis, analyse
+from .figures import figures
+from .findings import judge
+from .results import results
+from .table import is_weighed, molar_masses, read_uptake, with_pure_loadings
+from .tables import gamma_text, tables
+
+
+def gravimetry(
+    data: Item,
+    pure: ModelLike | Sequence[ModelLike] | None = None,
+    *,
+    gas: str = "auto",
+    molar_mass: Mapping[str, float] | None = None,
+    uncertainty: Statements | None = None,
+) -> Report:
+    """Analyse the adsorbed mass, or the total loading, of a binary (Tondeur et al., 2004).
+
+    `pure` is a model, or a list with one for each temperature, whose isotherms stand in for
+    pure-gas rows. `molar_mass`, in kg/mol, is needed for a gas whose name is no known substance.
+    """
+    table = with_uncertainty(load_data(data), uncertainty)
+    if len(table.components) != 2:
+        names = ", ".join(table.components)
+        raise InputError(f"{table.name}: gravimetry needs two gases, but the table has {names}.")
+    models = _models(table, pure)
+    masses = molar_masses(table, molar_mass) if is_weighed(table) else None
+    rows = table if masses is None else with_pure_loadings(table, masses)
+    # A γ∞ or a model that the slopes do not give comes out as NaN, and is reported as missing.
+    with np.errstate(all="ignore"):
+        seen = observe(rows, _for_its_gas(models[0]) if models else None, gas)
+        analysis = analyse(seen, read_uptake(seen, masses), models)
+        findings = judge(analysis)
+        return Report(
+            kind="gravimetry",
+            source=table.name,
+            components=table.components,
+            verdict=_verdict(findings),
+            summary=_summary(analysis, findings),
+            findings=findings,
+            notes=_notes(analysis),
+            data=table,
+            results=results(analysis),
+            tables=tables(analysis),
+            figures=figures(analysis),
+            loading_unit=table.loading_unit,
+            units=table.units,
+            options={"gas": seen.gas.name},
+            inputs={name: digest for o in (table, *models) for name, digest in o.inputs.items()},
+        )
+
+
+def _models(table: Dataset, pure: ModelLike | Sequence[ModelLike] | None) -> list[Model]:
+    """A bundled table names the model of its other temperature on a line `# isotherms:`."""
+    given = list(pure) if isinstance(pure, list | tuple) else [] if pure is None else [pure]
+    models = [load_model(model) for model in given]
+    if not models and table.pure:
+        other = (
+            bundled_model(table.metadata["isotherms"]) if "isotherms" in table.metadata else None
+        )
+        models = [table.pure, load_model(other)] if other else [table.pure]
+    for unit in {table.loading_unit, *(model.loading_unit for model in models)} - {"mol/kg"}:
+        raise InputError(f"Gravimetry needs loadings per mass of adsorbent, not in {unit}.")
+    return models
+
+
+def _for_its_gas(model: Model) -> Model:
+    """With heats of zero it reaches every row. Each temperature gets its own isotherms later."""
+    gases = tuple(replace(gas, heat=(0.0,)) for gas in model.mixture.components)
+    return replace(model, mixture=Mixture(gases))
+
+
+def _verdict(findings: Sequence[Finding]) -> Verdict:
+    verdicts = {finding.verdict for finding in findings}
+    return (
+        "fail" if "fail" in verdicts else "inconclusive" if "inconclusive" in verdicts else "pass"
+    )
+
+
+def _summary(analysis: Analysis, findings: Sequence[Finding]) -> str:
+    parts = [finding.message for finding in findings if finding.verdict == "fail"]
+    for isobar in analysis.isobars[:1]:
+        names = analysis.seen.data.components
+        values = [f"{gamma_text(isobar.ras, gas)} for {name}" for gas, name in enumerate(names)]
+        parts.append(f"At {analysis.place(isobar)}, γ∞ is {' and '.join(values)} (RAS).")
+    doubts = [finding.message for finding in findings if finding.verdict == "inconclusive"]
+    passed = [f.message for f in findings if f.check == "van-ness" and f.verdict == "pass"]
+    return " ".join([*parts, *doubts[:1], *passed])
+
+
+def _notes(analysis: Analysis) -> tuple[str, ...]:
+    notes = [*analysis.seen.notes, *analysis.uptake.notes, *analysis.notes]
+    for isobar in analysis.isobars:
+        isac = next((c.pair for c in isobar.candidates if isinstance(c.pair, Isac)), None)
+        if isac is None:
+            notes.append(f"At {analysis.place(isobar)} no ISAC constants give both slopes.")
+        elif (isac.C or 0.0) < 0:
+            notes.append(
+                f"At {analysis.place(isobar)} ISAC has a negative C, so it diverges at high "
+                "loading: use it at no higher pressure."
+            )
+    return tuple(dict.fromkeys(notes))
