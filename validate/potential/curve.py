@@ -6,13 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from ...numeric import Array
+from ...numeric import Array, Index
 
 # Straight lines between nodes this far apart in ln f err by under 0.03 % of the loading.
 GRID_STEP = 0.08
 MAX_NODES = 400
 # Beyond the measured range the nodes thin out, and reach a factor of 10⁹ in fugacity.
-TAIL = np.cumsum(np.linspace(GRID_STEP, 0.6, 60))
+TAIL = np.cumsum(np.geomspace(GRID_STEP, 0.7, 70))
 # The least log-slope with which the curve may leave its grid toward zero fugacity.
 LEAST_SLOPE = 0.05
 
@@ -55,7 +55,10 @@ class PureCurve:
 
     def at(self, values: Array, ln_f: Array) -> Array:
         """Rows of a table on the nodes, interpolated."""
-        return _rows(values, np.interp(ln_f, self.ln_f, np.arange(len(self.ln_f))))
+        cell = np.searchsorted(self.ln_f[1:-1], ln_f)
+        share = np.clip((ln_f - self.ln_f[cell]) / (self.ln_f[cell + 1] - self.ln_f[cell]), 0, 1)
+        share = share.reshape(-1, *[1] * (values.ndim - 1))
+        return np.asarray(values[cell] * (1 - share) + values[cell + 1] * share)
 
     def realise(self, c: Array | None = None) -> "Realisation":
         c = np.zeros(self.size) if c is None else c
@@ -98,13 +101,32 @@ class Realisation:
         middle = np.vstack([basis[:1], (basis[:-1] + basis[1:]) / 2])
         return np.cumsum(self._strips[:, None] * middle, axis=0)
 
+    @cached_property
+    def _cubics(self) -> Array:
+        """Hermite polynomials for ln f and ln n in each cell of ln ψ, so that slopes do not jump."""
+        values = np.array([self.curve.ln_f, self.ln_n])
+        slopes = np.exp(self.ln_psi - self.ln_n) * [np.ones_like(self.slope), self.slope]
+        rise, width = np.diff(values), np.diff(self.ln_psi)
+        left, right = slopes[:, :-1] * width, slopes[:, 1:] * width
+        return np.array(
+            [values[:, :-1], left, 3 * rise - 2 * left - right, left + right - 2 * rise]
+        )
+
+    def _locate(self, ln_psi: Array) -> tuple[Index, Array]:
+        """The cell of each ψ, and how far through it."""
+        cell = np.searchsorted(self.ln_psi[1:-1], ln_psi)
+        low, high = self.ln_psi[cell], self.ln_psi[cell + 1]
+        return cell, np.clip((ln_psi - low) / (high - low), 0, 1)
+
     def standard_state(self, ln_psi: Array, warmth: Array | float = 0.0) -> tuple[Array, Array]:
         """ln f° and ln n° at ψ, and at `warmth` = 1 − T₀/T (Siperstein, Eqs. B14 and B27)."""
         below = np.minimum(ln_psi - self.ln_psi[0], 0)
         above = np.maximum(np.exp(ln_psi) - np.exp(self.ln_psi[-1]), 0)
-        ln_n = np.interp(ln_psi, self.ln_psi, self.ln_n) + below
-        ln_f = np.interp(ln_psi, self.ln_psi, self.curve.ln_f)
+        cell, t = self._locate(ln_psi)
+        c0, c1, c2, c3 = self._cubics[..., cell]
+        ln_f, ln_n = c0 + t * (c1 + t * (c2 + t * c3))
         ln_f += below / self._first_slope + above * np.exp(-self.ln_n[-1])
+        ln_n += below
         if np.any(warmth):
             integral, differential = self.curve.heats
             ln_f += warmth * (np.interp(ln_psi, self.ln_psi, integral) + self.heat_shift)
@@ -113,17 +135,12 @@ class Realisation:
 
     def sensitivities(self, ln_psi: Array, warmth: Array) -> tuple[Array, Array]:
         """∂ln f°/∂c and ∂ln n°/∂c at fixed ψ."""
-        position = np.interp(ln_psi, self.ln_psi, np.arange(len(self.ln_n)))
-        direct = _rows(self.curve.basis, position)
-        above = np.maximum(np.exp(ln_psi) - np.exp(self.ln_psi[-1]), 0)
-        of_psi = _rows(self.psi_basis, position) + above[:, None] * direct
-        of_ln_f = -of_psi * np.exp(-_rows(self.ln_n, position))[:, None]
-        slope = _rows(self.slope, position) * (above == 0)
+        ln_f, ln_n = self.standard_state(ln_psi)
+        direct = self.curve.at(self.curve.basis, ln_f)
+        psi = np.exp(ln_psi)[:, None]
+        within = np.minimum(psi, np.exp(self.ln_psi[-1]))
+        relative = self.curve.at(self.psi_basis * np.exp(-self.ln_psi)[:, None], ln_f)
+        of_ln_f = -(within * relative + (psi - within) * direct) * np.exp(-ln_n)[:, None]
+        slope = self.curve.at(self.slope, ln_f) * (ln_psi < self.ln_psi[-1])
         heat = np.outer(warmth, self.curve.heat_basis)
         return of_ln_f + heat, direct + slope[:, None] * of_ln_f
-
-
-def _rows(values: Array, position: Array) -> Array:
-    index = np.minimum(position.astype(int), len(values) - 2)
-    weight = (position - index).reshape(-1, *[1] * (values.ndim - 1))
-    return np.asarray(values[index] * (1 - weight) + values[index + 1] * weight)

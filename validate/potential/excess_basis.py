@@ -15,10 +15,10 @@ from ...gibbs.excess.base import COMPLEX_STEP, Analytic
 from ...numeric import Array
 
 # Legendre polynomials in xᵢ − xⱼ, as in a Redlich–Kister series.
-POLYNOMIAL_WEIGHTS = (1.0, 0.5, 0.25, 0.12, 0.06)
+POLYNOMIAL_WEIGHTS = (1.5, 0.6, 0.25, 0.1, 0.05)
 # A few special sites act only while a gas is dilute: below these mole fractions.
 DILUTE_BELOW = (0.2, 0.04)
-DILUTE_WEIGHTS = (0.5, 0.4)
+DILUTE_WEIGHTS = (0.4, 0.2)
 TERNARY_WEIGHT = 2.0
 # Non-ideality sets in at values of ψ that are spaced by this factor, from a small share of the ψ
 # at which the isotherms bend to beyond the rows.

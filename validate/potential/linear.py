@@ -36,6 +36,13 @@ class LinearModel:
         left, singular, right = self._svd
         return np.asarray((self.values @ left * singular / (singular**2 + scale**2)) @ right)
 
+    def toward(self, start: Array, damping: float) -> Array:
+        """The posterior mean of c, held back toward `start` (Levenberg and Marquardt)."""
+        left, singular, right = self._svd
+        centre = start * damping / (1 + damping)
+        rest = self.values @ left - singular * (right @ centre)
+        return np.asarray(centre + (rest * singular / (singular**2 + 1 + damping)) @ right)
+
     def spread(self, weights: Array, scale: float = 1.0) -> Array:
         """`weights` times a square root of the posterior covariance of c."""
         right = self._svd[2]
@@ -84,14 +91,18 @@ def choose_prior(models: Sequence[LinearModel], count: int, trust: float) -> tup
 
 
 def row_surprises(
-    models: Sequence[LinearModel], count: int, trust: float, size: int
+    models: Sequence[LinearModel],
+    count: int,
+    trust: float,
+    size: int,
+    costs: Sequence[float] = (0,),
 ) -> tuple[Array, Array]:
     """For each row, the likelihood-ratio chi-square of its being wrong, and its miss.
 
     A rougher curve or larger noise may explain a row instead, so both sides of the ratio take the
-    prior and the noise scale that suit them best.
+    prior and the noise scale that suit them best. `costs` are −2 ln of the models' prior odds.
     """
-    deviances = _deviances(models, count, trust).reshape(-1, 1)
+    deviances = (_deviances(models, count, trust) + np.array(costs)[:, None]).reshape(-1, 1)
     results = [model.left_out(size, NOISE_SCALES) for model in models]
     misses = np.concatenate([miss for miss, _ in results])
     without = deviances - np.concatenate([gain for _, gain in results])

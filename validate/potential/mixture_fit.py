@@ -16,15 +16,17 @@ from .surface import Surface, split
 from .targets import Targets
 
 # Trial sizes of the excess energy. Even rows that look ideal are allowed the first.
-AMPLITUDES = (0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
+AMPLITUDES = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
 FIRST_AMPLITUDE = 2.0
 # Prior standard deviations of the faults: usual, and where one turns out to exceed `GROSS`.
 FAULTS, GROSS_FAULTS, GROSS = 0.15, 2.0, 0.25
 # The first steps are taken with these relative errors on every number, which smooths chi-square.
 BLURS, BLURRED_STEPS = (0.15, 0.03), 4
 MAX_ROUNDS = 8
-# To be called wrong, a row must also stand off any smooth trend in the misses: (size, width).
-TRENDS = ((0.02, 0.6), (0.1, 0.6), (0.03, 0.25), (0.1, 0.25), (0.5, 0.6), (0.5, 0.25))
+# To be called wrong, a row must also stand off any smooth trend in the misses. Each is
+# (size, width in ln f, −2 ln of its prior odds): large and sharp trends are the rarer. One kind of
+# site fills over about two units of ln f.
+TRENDS = ((0.03, 2.0, 0), (0.1, 2.0, 3), (0.4, 2.0, 8), (0.06, 0.8, 6), (0.3, 0.8, 14))
 MAX_TREND_CENTRES = 30
 ROWS_TO_JUDGE_ONE = 4
 
@@ -155,9 +157,10 @@ def _suspect(fit: Fit, models: list[LinearModel], group: Group, assumed: bool) -
     targets, gases = fit.targets, len(group.gases)
     trends = [
         LinearModel(np.hstack([fit.model.design, size * _trend(fit, width)]), fit.values)
-        for size, width in TRENDS
+        for size, width, _ in TRENDS
     ]
-    surprises, misses = row_surprises(models + trends, targets.count, trust(assumed), gases)
+    costs = [0] * len(models) + [cost for _, _, cost in TRENDS]
+    surprises, misses = row_surprises(models + trends, targets.count, trust(assumed), gases, costs)
     at, deviations, rival = worst_row(group.rows, surprises, targets.observed.sum(axis=1), assumed)
     effects = fit.loading_effects[at]
     sizes = np.linalg.norm(effects, axis=0) + 1e-12
@@ -169,9 +172,7 @@ def _suspect(fit: Fit, models: list[LinearModel], group: Group, assumed: bool) -
 
 def _trend(fit: Fit, width: float) -> Array:
     """Columns for misses of each gas's loading that vary smoothly from row to row."""
-    ln_psi, x = split(fit.states)
-    place = np.column_stack([ln_psi / 3, x])
-    place /= max(float(np.linalg.norm(np.ptp(place, axis=0))), 1e-3)
+    place = fit.targets.ln_f
     centres = place[:: len(place) // MAX_TREND_CENTRES + 1]
     waves = np.exp(-((place[:, None] - centres) ** 2).sum(axis=2) / width**2) + 1e-12
     waves /= np.linalg.norm(waves, axis=1, keepdims=True)

@@ -1,4 +1,4 @@
-"""Gauss–Newton for the potential and the state of every row at once (errors in variables)."""
+"""Levenberg–Marquardt for the potential and the state of every row at once (errors in variables)."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,12 +11,12 @@ from .surface import Potential
 from .targets import Targets
 
 MAX_STEPS = 30
-MAX_HALVINGS = 7
+DAMPINGS = (0.0, 1.0, 5.0, 30.0, 300.0, 1e4, 1e6)
 # A step that promises less than this fall in chi-square, or this share of it, changes no verdict.
 SETTLED, SETTLED_SHARE = 0.05, 0.002
 # A fit that ends with more than this promised is no basis for a statistic.
 UNSETTLED, UNSETTLED_SHARE = 2.0, 0.05
-STATE_STEPS = 2
+STATE_STEPS = 5
 LONGEST_STATE_STEP = 1.5
 
 
@@ -54,12 +54,16 @@ class Fit:
         return self._local[1] @ self.potential.sensitivities(self.states, self.targets.warmth)
 
     @cached_property
+    def _row_misfits(self) -> Array:
+        misfits = (self._local[0] ** 2).sum(axis=1)
+        return np.where(np.isfinite(misfits + self._local[2].sum(axis=(1, 2))), misfits, np.inf)
+
+    @cached_property
     def chi_square(self) -> float:
         """Infinite where the potential has no physical state for a row."""
         free = self.prior > 0
         size = ((self.potential.c[free] / self.prior[free]) ** 2).sum()
-        value = float((self._local[0] ** 2).sum() + size)
-        return value if np.isfinite(value) and np.isfinite(self._local[2]).all() else np.inf
+        return float(self._row_misfits.sum() + size)
 
     @cached_property
     def design(self) -> Array:
@@ -115,32 +119,36 @@ class Fit:
 
     def restated(self) -> "Fit":
         """With each row's state improved, at fixed coefficients."""
-        fit = self
-        for _ in range(STATE_STEPS):
-            if fit.chi_square == np.inf:
+        fit, share = self, np.ones((len(self.states), 1))
+        for _ in range(STATE_STEPS if self.chi_square < np.inf else 0):
+            step = fit._follow() - fit.states
+            if ((fit._local[2] @ step[..., None]) ** 2).sum() < SETTLED / 2:
                 break
-            trial = replace(fit, states=fit._follow())
-            if trial.chi_square > fit.chi_square:
-                break
-            fit, gain = trial, fit.chi_square - trial.chi_square
-            if gain < SETTLED:
-                break
+            trial = replace(fit, states=fit.states + share * step)
+            better = (trial._row_misfits <= fit._row_misfits)[:, None]
+            share = np.where(better, 1.0, share / 3)
+            fit = (
+                trial
+                if better.all()
+                else replace(fit, states=np.where(better, trial.states, fit.states))
+            )
         return fit
 
-    def moved(self, change: Array) -> "Fit":
+    def _stepped(self, damping: float) -> "Fit":
+        start = self.potential.c / np.where(self.prior > 0, self.prior, np.inf)
+        change = self.model.toward(start, damping) * self.prior - self.potential.c
         potential = self.potential.surface.realise(self.potential.c + change)
         return replace(self, potential=potential, states=self._follow(change)).restated()
 
     def minimised(self, steps: int = MAX_STEPS) -> "Fit":
         """The nearest minimum of chi-square."""
-        fit = self.restated()
+        fit, level = self.restated(), 0
         for _ in range(steps):
             if not SETTLED + SETTLED_SHARE * fit.chi_square < fit._promise < np.inf:
                 break
-            change = fit.model.coefficients() * fit.prior - fit.potential.c
-            trials = (fit.moved(change / 2**k) for k in range(MAX_HALVINGS))
-            better = next((trial for trial in trials if trial.chi_square < fit.chi_square), None)
+            trials = ((k, fit._stepped(DAMPINGS[k])) for k in range(level, len(DAMPINGS)))
+            better = next((trial for trial in trials if trial[1].chi_square < fit.chi_square), None)
             if better is None:
                 break
-            fit = better
+            level, fit = max(better[0] - 1, 0), better[1]
         return fit

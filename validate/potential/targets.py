@@ -14,6 +14,8 @@ from .noise import FLOOR
 # plain differences below, where a measured loading may be zero or negative.
 KNEE = 3.0
 LEAST_KNEE = 1e-9
+# The state of a row that is left out follows its fugacities loosely, so that it holds no fit back.
+IDLE_BLUR = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +97,7 @@ class Targets:
         covariance = np.zeros((rows, 2 * gases, 2 * gases)) + self.blur**2 * np.eye(2 * gases)
         covariance[:, :gases, :gases] += self.ln_f_covariance
         covariance[:, gases:, gases:] += self.covariance * gain[:, None] * gain[..., None]
+        covariance[~self.observed.any(axis=1)] += IDLE_BLUR**2 * np.eye(2 * gases)
         inverse_root = np.linalg.inv(np.linalg.cholesky(covariance))
         return np.asarray(inverse_root * counted[:, None] / self.scale)
 

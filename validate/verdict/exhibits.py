@@ -46,7 +46,7 @@ def _ideal(fit: MixtureFit, label: str, values: Array, colour: int) -> list[Seri
         return []
     if fit.group.shape in ("isobar", "sweep") and len(place) > 2:
         return [Series(label, place[order], values[order], "dashed", colour=colour)]
-    return [Series("IAST" * (colour == fit.group.gases[0]), place, values, colour=-1)]
+    return [Series("IAST" if colour == fit.group.gases[0] else "", place, values, colour=-1)]
 
 
 def _loadings(evidence: Evidence, fit: MixtureFit, ideal: Array) -> Figure:
