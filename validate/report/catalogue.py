@@ -12,7 +12,7 @@ BIBLIOGRAPHY = {
     "AIChE Journal 61, 981–991. doi:10.1002/aic.14684",
     SANTORI: "Common tangent plane in mixed-gas adsorption. "
     "Fluid Phase Equilibria 392, 49–55. doi:10.1016/j.fluid.2015.02.017",
-    SIPERSTEIN: "Mixed-gas adsorption. AIChE Journal 47. doi:10.1002/aic.690470520",
+    SIPERSTEIN: "Mixed-gas adsorption. AIChE Journal 47, 1141–1159. doi:10.1002/aic.690470520",
     TONDEUR: "Incremental gravimetry: a method for two-parameter model building of binary gas "
     "adsorption equilibria. Adsorption 10, 159–185. doi:10.1023/B:ADSO.0000039871.54178.1b",
 }
@@ -39,13 +39,12 @@ ENTRIES = {
         SIPERSTEIN,
         "Eqs. 4 and 19",
     ),
-    "plausibility": Entry(
-        "Plausibility", "Temperatures, pressures and loadings are physically possible"
-    ),
+    "plausibility": Entry("Plausibility"),
     "pure-isotherm": Entry(
         "Pure isotherms",
-        "A pure gas's loading rises with its fugacity, so that its Gibbs energy is convex",
+        "A pure gas's loading rises with its fugacity",
         SANTORI,
+        "from the tangent-plane criterion",
     ),
     "end-point": Entry(
         "End points",
@@ -85,8 +84,9 @@ ENTRIES = {
     ),
     "stability": Entry(
         "Stability",
-        "Between any two stable states Σ Δnᵢ Δln fᵢ ≥ 0, by the tangent-plane criterion",
+        "Between any two stable states Σ Δnᵢ Δln fᵢ ≥ 0",
         SANTORI,
+        "from the tangent-plane criterion",
     ),
     "crossing": Entry(
         "Crossing",
@@ -124,7 +124,7 @@ ENTRIES = {
         SIPERSTEIN,
         "Eqs. 9 and 14",
     ),
-    "agreement": Entry("Agreement with data", "The model reproduces the measurements"),
+    "agreement": Entry("Agreement with data"),
 }
 
 

@@ -1,6 +1,7 @@
 """A report as one HTML file that needs no network and no script."""
 
 import itertools
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -18,6 +19,9 @@ from .rows import data_table
 
 # The gauge beside a statistic ends at this multiple of its limit.
 GAUGE_END = 2.0
+# Spaces at which a line must not break: between a number and its sign of unit, and round ±.
+BOUND_SPACE = re.compile(r"(?<=\d) (?=%|σ|±|K\b|°C|[kM]?Pa\b|bar\b|m?mol/)|(?<=±) ")
+COMMAND = re.compile(r"`((?:duhem|--)[^`]*)`")
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,12 @@ def _pictures(report: Report, figures: Iterable[Figure], numbers: Iterator[int])
     return pictures
 
 
+def _prose(text: str) -> Markup:
+    """Escaped text, typeset: true minus signs, numbers kept with their units, commands as code."""
+    typeset = BOUND_SPACE.sub("\N{NO-BREAK SPACE}", phrases.with_minus_signs(text))
+    return Markup(COMMAND.sub(r"<code>\1</code>", str(escape(typeset))))
+
+
 def _gauge(finding: Finding) -> int | None:
     """How far along its gauge a statistic lies, in per cent."""
     if finding.statistic is None or not finding.threshold or not finding.threshold > 0:
@@ -77,5 +87,5 @@ def _environment() -> Environment:
     environment.globals.update(
         outline=outline, phrases=phrases, entry=entry, is_numeric=is_numeric, gauge=_gauge
     )
-    environment.filters["minus"] = phrases.with_minus_signs
+    environment.filters["prose"] = _prose
     return environment

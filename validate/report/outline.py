@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from ...datasets.dataset import Dataset
 from . import phrases
 from .catalogue import BIBLIOGRAPHY, entry
 from .figure import Table
@@ -89,4 +90,12 @@ def provenance(report: Report) -> list[tuple[str, str]]:
     """What is needed to repeat a report, beside its assumptions."""
     options = "; ".join(f"{key} = {value}" for key, value in report.options.items())
     facts = [("Program", f"Duhem {version()}, {report.kind}"), ("Options", options or "none")]
+    if report.data is not None and (columns := _columns_as_read(report.data)):
+        facts.append(("Columns read as", columns))
     return facts + [(f"SHA-256 of {name}", digest) for name, digest in report.inputs.items()]
+
+
+def _columns_as_read(data: Dataset) -> str:
+    """Headers that are already in the native form need no telling."""
+    read = (f"{header} = {meaning}" for _, header, meaning in data.columns if header != meaning)
+    return "; ".join(dict.fromkeys(read))

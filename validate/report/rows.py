@@ -69,4 +69,4 @@ def _aligned(values: Array) -> list[str]:
     for decimals in range(MOST_DECIMALS + 1):
         if (np.abs(known) < 1e9).all() and np.allclose(known.round(decimals), known, 1e-9, 0):
             return [MISSING if np.isnan(value) else f"{value:.{decimals}f}" for value in values]
-    return [number(value, 5) for value in values]
+    return [number(value, 6) for value in values]

@@ -41,7 +41,7 @@ STYLE = {
 WIDTH, PLOT_HEIGHT, TOP, RIGHT, TICKS = 3.9, 2.15, 0.08, 0.2, 0.3
 LINE_HEIGHT, LETTER_WIDTH = 0.17, 0.066
 # Letters that fit along the width and the height of a plot, and that a legend's key takes up.
-ACROSS, UP, KEY = 54, 36, 6
+ACROSS, UP, KEY = 54, 40, 6
 MOST_LINES = 2
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # Prologue, style sheet and group names would clash with the page and with its other pictures.
@@ -165,7 +165,8 @@ def _arrange(canvas: matplotlib.figure.Figure, axes: Axes, keys: Mapping[str, Ar
     longest_tick = max((len(label.get_text()) for label in axes.get_yticklabels()), default=0)
     left = 0.15 + LETTER_WIDTH * max(longest_tick, 4) + LINE_HEIGHT * _lines(axes.get_ylabel())
     longest_key = max((len(label) for label in keys), default=0)
-    columns = max(1, min(len(keys), (ACROSS + KEY) // (longest_key + KEY)))
+    fits_one_row = sum(len(label) + KEY for label in keys) <= ACROSS + KEY
+    columns = max(1, len(keys) if fits_one_row else (ACROSS + KEY) // (longest_key + KEY))
     rows = math.ceil(sum(map(_lines, keys)) / columns)
     legend = LINE_HEIGHT * (rows + 0.5) if keys else 0.0
     bottom = legend + TICKS + LINE_HEIGHT * _lines(axes.get_xlabel())

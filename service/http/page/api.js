@@ -12,5 +12,17 @@ export async function post(path, fields) {
   }
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));
-  throw new Error(problem.detail ?? `The service answered with status ${response.status}.`);
+  throw new Error(inPageWords(problem.detail ?? `The service answered ${response.status}.`));
+}
+
+/** Messages name the command line's options. Here the remedy is a field of the file's card. */
+export function inPageWords(message) {
+  const card = document.getElementById("card").content;
+  return message
+    .replace(/--column '?(?:HEADER|NUMBER)=([^']*)'?/g, "“$1” under “Read as”")
+    .replace(/--([a-z-]+)/g, (option, name) => {
+      if (name === "column") return "“Read as”";
+      const input = card.querySelector(`[data-hint="${name.replace("-", "_")}"]`);
+      return input ? `the field “${input.parentElement.textContent.trim()}”` : option;
+    });
 }

@@ -1,7 +1,7 @@
 // One file on the page: how its columns were read, and the user's corrections.
 // Whatever comes from a file is set as textContent or value, never as HTML.
 
-import { post } from "./api.js";
+import { inPageWords, post } from "./api.js";
 
 const meanings = document.getElementById("meanings");
 const COMMON_MEANINGS = ["ignore", "P [kPa]", "P [bar]", "T [K]", "T [degC]", "n_total [mol/kg]"];
@@ -43,7 +43,7 @@ export class Card {
       .catch((error) => ({ columns: this.#columns, problem: error.message }));
     if (reading !== this.#readings) return;
     const problem = this.#part(".problem");
-    problem.textContent = answer.problem ?? answer.note ?? "";
+    problem.textContent = answer.problem ? inPageWords(answer.problem) : answer.note;
     problem.classList.toggle("error", Boolean(answer.problem));
     this.#part("details").hidden = Boolean(answer.is_model);
     if (answer.problem) this.#part("details").open = true;

@@ -60,17 +60,18 @@ function inputChanged() {
   element("status").textContent = "";
   const example = element("example").selectedOptions[0];
   element("citation").textContent = example.title || "Published measurements that come with Duhem.";
+  element("cards").hidden = Boolean(example.value);
   let hint = "The columns of your files will be listed here, for you to correct.";
-  if (example.value) hint = "An example comes ready to check, with its pure-gas isotherms.";
   if (cards.size) {
     hint = "To correct a column, type its meaning: P [bar], T [degC], y_CO2, n_CO2 [mmol/g] or ignore.";
   }
+  if (example.value) hint = "An example comes ready to check, with its pure-gas isotherms.";
   element("columns-hint").textContent = hint;
 }
 
 function formFields() {
-  const fields = [...cards.values()].flatMap((card) => card.fields());
-  if (element("example").value) fields.push(["dataset", element("example").value]);
+  const example = element("example").value;
+  const fields = example ? [["dataset", example]] : [...cards.values()].flatMap((card) => card.fields());
   for (const input of element("form").querySelectorAll("input[name]")) {
     if (input.value.trim()) fields.push(["uncertainty", `${input.name}=${input.value.trim()}`]);
   }
@@ -149,9 +150,6 @@ element("files").addEventListener("change", (event) => addFiles(event.target.fil
 element("paste").addEventListener("input", () => {
   clearTimeout(pasteTimer);
   pasteTimer = setTimeout(takePaste, TYPING_PAUSE_MS);
-});
-element("example").addEventListener("change", () => {
-  if (element("example").value) [...cards.keys()].forEach(removeFile);
 });
 element("form").addEventListener("input", inputChanged);
 element("form").addEventListener("submit", (event) => {
