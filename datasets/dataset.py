@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from ..numeric import Array, Index, Mask
 from .display import DisplayUnits
 from .model import Model
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 PER_ROW = ("temperature", "pressure", "total", "selectivity", "mass")
 PER_COMPONENT = ("y", "loading", "x", "heat")
@@ -124,3 +127,9 @@ class Dataset:
         place = f"line {self.line[row]}"
         several = (self.source != self.source[0]).any()
         return f"{self.source[row]}, {place}" if several else place
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The rows in SI under native headers, with the header lines in `attrs`."""
+        from .layout import frame_of  # which reads data sets back, and so imports this module
+
+        return frame_of(self)

@@ -59,7 +59,7 @@ def _table(name: str, block: Block) -> Table | None:
     ]
     said = _rows(block, "duhem_header_key", "duhem_header_value")
     metadata = {key: value for key, value in said if key != "note"}
-    metadata = _metadata(block.values, gases) | (metadata or _other_values(block.values))
+    metadata = _metadata(block.values, gases) | _other_values(block.values) | metadata
     notes = tuple(value for key, value in said if key == "note")
     return Table(name, tuple(columns), lines, metadata, notes=notes)
 
@@ -146,7 +146,7 @@ def _with_unit(name: str, meaning: Meaning, values: Mapping[str, str]) -> Meanin
             return replace(meaning, quantity="P/P0")
         pressure = ""
     unit = {
-        "n": _first(values, ("units_sorbed_amount", "units_loading", "units_amount")),
+        "n": values.get("units_sorbed_amount") or values.get("units_loading", ""),
         "T": values.get("units_temperature", ""),
         "heat": _first(values, ("units_enthalpy", "units_energy")),
     }.get(meaning.quantity.removesuffix("_total"), pressure)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...numeric import Array, Index, Mask
+from ..csv_writer import unescaped
 from ..dataset import Dataset
 from ..display import DisplayUnits
 from ..spelling import plain
@@ -22,7 +23,7 @@ from .preamble import Preamble
 
 _TRUE = {"yes", "y", "true", "1", "des", "d", "desorption", "excess"}
 _FALSE = {"no", "n", "false", "0", "ads", "a", "adsorption", "absolute", "abs"}
-_ESCAPED = re.compile(r"^'(?='*[=+\-@#])")
+UNUSED_COLUMNS = "Columns that are kept but not used"
 
 
 def assemble(found: Interpretation) -> Dataset:
@@ -169,14 +170,14 @@ def _with_other_columns(data: Dataset, found: Interpretation) -> Dataset:
             (table.name, column.header, reading.columns[key][1].header if key else IGNORE)
         )
         if key is None:
-            header = _ESCAPED.sub("", column.header.removeprefix(OTHER_PREFIX))
+            header = unescaped(column.header).removeprefix(OTHER_PREFIX)
             while header in others:
                 header += "'"
-            cells = [_ESCAPED.sub("", cell) for cell in column.cells]
+            cells = [unescaped(cell) for cell in column.cells]
             others[header] = np.array(cells, dtype=object)
     notes = [*table.notes, *reading.notes]
     if others:
-        notes.append(f"Columns that are kept but not used: {', '.join(others)}.")
+        notes.append(f"{UNUSED_COLUMNS}: {', '.join(others)}.")
     return replace(
         data, other_columns=others, columns=tuple(understood), notes=tuple(dict.fromkeys(notes))
     )

@@ -23,6 +23,8 @@ from .preamble import (
 from .refusals import NotADataFile
 from .table import Column, Table
 
+Columns = dict[Key, tuple[Column, Meaning]]
+
 
 @dataclass(frozen=True)
 class Interpretation:
@@ -40,11 +42,9 @@ def interpret(table: Table, hints: Hints) -> Interpretation:
     meanings = meanings_of(table, declared, hints)
     _require_measurements(table, meanings)
     notes: list[str] = []
-    constants = [(column, column.meaning) for column in preamble.constants if column.meaning]
-    gases = _gases(table, [*meanings, *(meaning for _, meaning in constants)], declared, notes)
-    columns = keyed_columns(table, meanings, gases)
-    for column, meaning in constants:
-        columns.setdefault(_key(meaning, gases, columns), (column, meaning))
+    constants = [column.meaning for column in preamble.constants if column.meaning]
+    gases = _gases(table, [*meanings, *constants], declared, notes)
+    columns = with_constants(keyed_columns(table, meanings, gases), preamble, gases)
     reading = Reading(table, gases, columns, notes)
     _add_hinted(reading, columns, hints)
     notes += [
@@ -64,12 +64,10 @@ def declared_gases(table: Table, preamble: Preamble, hints: Hints) -> tuple[str,
     return hinted if all(position_of(gas, hinted) is not None for gas in named) else ()
 
 
-def keyed_columns(
-    table: Table, meanings: Sequence[Meaning], gases: Sequence[str]
-) -> dict[Key, tuple[Column, Meaning]]:
+def keyed_columns(table: Table, meanings: Sequence[Meaning], gases: Sequence[str]) -> Columns:
     """The columns that have a meaning, by quantity, gas and role."""
     present = {(meaning.quantity, meaning.gas, meaning.role): None for meaning in meanings}
-    columns: dict[Key, tuple[Column, Meaning]] = {}
+    columns: Columns = {}
     for number, (column, meaning) in enumerate(zip(table.columns, meanings, strict=True), 1):
         if meaning.quantity == IGNORE:
             continue
@@ -82,6 +80,16 @@ def keyed_columns(
             )
         columns[key] = column, replace(meaning, quantity=key[0], gas=key[1])
     return columns
+
+
+def with_constants(columns: Columns, preamble: Preamble, gases: Sequence[str]) -> Columns:
+    """The columns, and the header lines that stand in for those which the table lacks."""
+    constants = {
+        _key(column.meaning, gases, columns): (column, column.meaning)
+        for column in preamble.constants
+        if column.meaning
+    }
+    return columns | {key: pair for key, pair in constants.items() if key not in columns}
 
 
 def _key(meaning: Meaning, gases: Sequence[str], present: Iterable[Key]) -> Key:
@@ -146,7 +154,7 @@ def _gases(
     return gases
 
 
-def _add_hinted(reading: Reading, columns: dict[Key, tuple[Column, Meaning]], hints: Hints) -> None:
+def _add_hinted(reading: Reading, columns: Columns, hints: Hints) -> None:
     """The temperature and pressure of a table that gives none."""
     table = reading.table
     has_pressure = any(map(reading.has, ("P", "P/P0", "p", "f")))

@@ -47,7 +47,7 @@ def composition_columns(
     return _from_ratios(record, cells, values, notes)
 
 
-def _columns(cells: Cells, quantity: str, unit: str = "") -> list[Column]:
+def _columns(cells: Cells, quantity: str, unit: str = "mol/mol") -> list[Column]:
     return [
         Column(f"composition of {gas}", column, Meaning(quantity, gas, unit))
         for gas, column in cells.items()

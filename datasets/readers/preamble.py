@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from ...eos.substances import identify
 from ...errors import InputError
@@ -119,10 +120,16 @@ def temperature_in_title(table: Table) -> str:
 def gas_in_title(table: Table) -> str:
     """The one substance that the title names."""
     words = re.findall(r"[\w-]+", plain(" ".join(table.titles)))[:100]
-    phrases = [*words, *map(" ".join, zip(words, words[1:], strict=False))]
-    names = [text for text in phrases if len(text) > 3 or text[0].isupper()]
+    phrases = [*words, *map(" ".join, pairwise(words))]
+    # In a sentence, "no" and "he" are words, and "C H2O" is not formaldehyde.
+    names = [text for text in phrases if _may_be_gas(text)]
     found = {substance: name for name in names if (substance := identify(name))}
     return found.popitem()[1] if len(found) == 1 else ""
+
+
+def _may_be_gas(text: str) -> bool:
+    words = text.split()
+    return min(map(len, words)) > 3 or (len(words) == 1 and text[0].isupper())
 
 
 def _sort(preamble: Preamble, table: Table, key: str, value: str) -> None:

@@ -1,0 +1,38 @@
+"""Saving measurements as native CSV or AIF."""
+
+import os
+from pathlib import Path
+
+from ..errors import InputError
+from .aif_writer import aif_text
+from .atomic import write_file
+from .csv_writer import comment_line, csv_text
+from .dataset import Dataset
+from .layout import native_table
+
+
+def save_data(data: Dataset, path: str | os.PathLike[str]) -> None:
+    """Write a .csv or .aif file from which `load_data` reads the same data."""
+    if not isinstance(data, Dataset):
+        raise InputError(f"save_data takes what load_data returns, not a {type(data).__name__}.")
+    write_file(path, data_text(data, Path(path).suffix))
+
+
+def data_text(data: Dataset, form: str) -> str:
+    """The text of a file in the form "csv" or "aif"."""
+    write = WRITERS.get(form.lower().lstrip("."))
+    if write is None:
+        raise InputError(f"Data cannot be written as {form!r}. End the name in .csv or .aif.")
+    return write(data)
+
+
+def native_text(data: Dataset) -> str:
+    """The native CSV."""
+    table = native_table(data)
+    lines = [*table.metadata.items(), *(("note", note) for note in table.notes)]
+    headers = [column.header for column in table.columns]
+    rows = zip(*(column.cells for column in table.columns), strict=True)
+    return "".join(comment_line(*line) for line in lines) + csv_text([headers, *rows])
+
+
+WRITERS = {"csv": native_text, "aif": aif_text}
