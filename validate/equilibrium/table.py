@@ -4,15 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...datasets import states as state_tables
 from ...datasets.csv_writer import csv_text
+from ...datasets.model import Model
 from ...datasets.model_reader import ModelLike, load_model
 from ...datasets.source import Source
-from ...datasets.states import read_states
 from ...errors import InputError
+from ...gibbs.specifications import gas_state
 from ...numeric import Array
 from .conditions import Origin, conditions
 from .given import solve_states
 from .result import Equilibrium, states_of
+from .states import States
+
+# The solvers are good to about this many digits; more would only show the noise of unit conversion.
+NUMBER = "%.12g"
+FLAGS = ("multiple", "coexistence")
 
 
 def solve_table(
@@ -20,55 +27,82 @@ def solve_table(
 ) -> Equilibrium:
     """Solve each row: from P and y if the table has them, else from P and x, else from loadings."""
     model = load_model(model)
-    table = read_states(source, model.components)
-    model = replace(model, units=replace(model.units, pressure=table.units.pressure))
-    given: dict[str, Array | float | None]
-    if table.pressure is not None and table.y is not None:
-        given = {"pressure": table.pressure, "y": table.y}
-    elif table.pressure is not None and table.x is not None:
-        given = {"pressure": table.pressure, "x": table.x}
-    elif table.loading is not None:
-        given = {"loading": table.loading}
-    else:
-        raise InputError(f"{source.name} needs columns of P and y, of P and x, or of loadings.")
+    table = state_tables.read_states(source, model.components)
+    given: dict[str, Array | float | None] = {**_given(model, table, source.name)}
+    shown = {kind: getattr(table.units, kind) for kind in given.keys() & {"pressure", "loading"}}
     if np.isnan(table.temperature).all():
         given["temperature"] = temperature
+    elif temperature is None:
+        given["temperature"], shown["temperature"] = table.temperature, table.units.temperature
     else:
-        given["temperature"] = table.temperature
-        if temperature is not None:
-            raise InputError(f"{source.name} gives its own temperature. Leave out --temperature.")
+        raise InputError(f"{source.name} gives its own temperature. Leave out --temperature.")
+    model = replace(model, units=replace(model.units, **shown))
     found = conditions(model, given, Origin(source.name, table.line))
+    values = dict(found.values)
+    if table.is_fugacity:
+        values |= _gas_of_fugacities(model, values["pressure"], values["y"], found.temperature)
+    found = found._replace(values=values, notes=(*table.notes, *found.notes))
     return Equilibrium(solve_states(model, found, method), found.shape)
 
 
 def table_csv(equilibrium: Equilibrium) -> str:
-    """One row a state, with the column names of a data file, and the notes above them."""
+    """One row a state, with the column names of a data file.
+
+    Numbers bypass the CSV writer, whose care for text would cost far more than solving.
+    """
     states = states_of(equilibrium)
-    model, solution, flat = states.model, states.solution, Equilibrium(states, (len(states),))
-    units = model.units
+    numbers = _numbers(states) | {flag: getattr(states.solution, flag) for flag in FLAGS}
+    pattern = f"{NUMBER}," * len(numbers)
+    rows = zip(*(column.tolist() for column in numbers.values()), strict=True)
+    lines = [pattern % row + "\n" for row in rows]
+    reasons = states.reason
+    for row in np.flatnonzero(~states.solved).tolist():
+        reason = csv_text([[f"{reasons[row]}: {states.messages[row]}"]])
+        lines[row] = lines[row].removesuffix("\n") + reason
+    return csv_text([[*numbers, "reason"]]) + "".join(lines).replace("nan,", ",")
+
+
+def _given(model: Model, table: state_tables.States, name: str) -> dict[str, Array]:
+    if table.pressure is not None and table.y is not None:
+        return {"pressure": table.pressure, "y": table.y}
+    if table.pressure is not None and table.x is not None:
+        return {"pressure": table.pressure, "x": table.x}
+    if table.loading is None:
+        raise InputError(f"{name} needs columns of P and y, of P and x, or of loadings.")
+    if table.loading_unit != model.loading_unit:
+        raise InputError(
+            f"{name} gives loadings in {table.loading_unit}, and the model in "
+            f"{model.loading_unit}. Use one basis for both."
+        )
+    return {"loading": table.loading}
+
+
+def _gas_of_fugacities(
+    model: Model, total: Array, shares: Array, temperature: Array | float
+) -> dict[str, Array]:
+    pressure, y = gas_state(total[:, None] * shares, temperature, model.gas.ln_phi)
+    return {"pressure": pressure, "y": np.where(total[:, None] == 0, shares, y)}
+
+
+def _numbers(states: States) -> dict[str, Array]:
+    model, units = states.model, states.model.units
+    flat = Equilibrium(states, (len(states),))
 
     def per_gas(symbol: str, values: Array, unit: str = "") -> dict[str, Array]:
         suffix = f" [{unit}]" if unit else ""
         return {f"{symbol}_{name}{suffix}": values[:, i] for i, name in enumerate(model.components)}
 
     numbers = {
-        f"T [{units.temperature.label}]": units.temperature.from_si(states.temperature),
-        f"P [{units.pressure.label}]": units.pressure.from_si(states.pressure),
-        **per_gas("y", states.y),
-        **per_gas("x", solution.x),
-        **per_gas("n", units.loading.from_si(solution.loading), units.loading.label),
-        f"psi [{units.loading.label}]": units.loading.from_si(solution.psi),
+        f"T [{units.temperature.label}]": units.temperature.from_si(flat.temperature),
+        f"P [{units.pressure.label}]": units.pressure.from_si(flat.pressure),
+        **per_gas("y", flat.y),
+        **per_gas("x", flat.x),
+        **per_gas("n", units.loading.from_si(flat.loading), units.loading.label),
+        f"psi [{units.loading.label}]": units.loading.from_si(flat.psi),
     }
     if not model.mixture.ideal:
         numbers |= per_gas("gamma", flat.activity_coefficients)
     if all(component.heat for component in model.mixture.components):
         heats = units.energy.from_si(flat.differential_enthalpies)
         numbers |= per_gas("heat", heats, units.energy.label)
-    columns = {header: values.tolist() for header, values in numbers.items()}
-    columns["multiple"] = solution.multiple.astype(int).tolist()
-    columns["coexistence"] = solution.coexistence.astype(int).tolist()
-    columns["reason"] = [
-        reason and f"{reason}: {message}"
-        for reason, message in zip(states.reason, states.messages, strict=True)
-    ]
-    return csv_text([list(columns), *zip(*columns.values(), strict=True)])
+    return numbers
