@@ -13,32 +13,35 @@ import numpy as np
 
 from ..numeric import Array, Index
 from .batch import Batch
-from .isofugacity import Candidates, misses
-from .survey import LOGITS, Survey, binary_curvature, binary_fractions
+from .isofugacity import Candidates
+from .survey import LOGITS, Survey, binary_curvature, binary_fractions, curvature
 
 # The stretch of t that can be unstable is cut into this many cells, and again where s turns.
-CELLS = 4
+CELLS = 2
 # Curvature below which a composition counts as possibly unstable at some temperature of the batch.
 SUSPECT = 0.1
 # |t| at which h is taken as infinite.
 FAR = 1e9
-# Steps in ln ψ: the longest downwards, and the one that ends the iteration.
-LONGEST_STEP = 2.0
-PATH_TOLERANCE = 1e-12
-# Steps in t that end the search for a root, and for a zero of s, where h is flat.
-ROOT_TOLERANCE = 1e-11
-FOLD_TOLERANCE = 1e-7
-MAX_STEPS = 100
+# The least fraction of ψ that a step leaves, and a relative step whose square is negligible.
+DEEPEST_STEP = 0.2
+PATH_TOLERANCE = 3e-7
+# A step in t that ends a search. It is still taken, and ψ, being stationary at a root, stays.
+TOLERANCE = 1e-7
+MAX_STEPS = 120
+# After so many steps every second one is a bisection, so that no bracket shrinks slowly.
+PATIENCE = 8
 
 
 class Nodes(NamedTuple):
-    """Points on the paths of several states."""
+    """Points on the paths of several states. `drift` is dψ/dt along the path, `slope` dh/dt."""
 
     state: Index
     logit: Array
     psi: Array
     h: Array
     s: Array
+    drift: Array
+    slope: Array
 
     def take(self, rows: Index) -> "Nodes":
         return Nodes(self.state[rows], *(column[rows] for column in self[1:]))
@@ -83,27 +86,51 @@ def _scan_logits(batch: Batch, limits: Survey) -> Array:
 
 
 def _on_path(batch: Batch, state: Index, logit: Array, guess: Array) -> Nodes:
-    """Solve for ψ at each t, by Newton's method in ln ψ within a bracket."""
+    """Solve for ψ at each t, by Newton's method within a bracket.
+
+    A binary's ln γ is its loading factor times a function of x, which is evaluated only once.
+    """
+    part, excess = batch.take(state), batch.mixture.excess
+    (pair,) = excess.pairs.values()
     ln_x, x = binary_fractions(logit)
-    psi, h = np.full((2, len(state)), np.nan)
+    factor = pair.loading_factor(guess)
+    factor[factor == 0] = 1.0
+    shape = excess.ln_gamma(x.T, guess, part.temperature).T / factor
+    bend = (curvature(excess, x, guess, part.temperature) - 1) / factor
+
+    psi, h, h_slope, reciprocal = np.full((4, len(state)), np.nan)
+    spread = x[0] * x[1]
     rows = np.arange(len(state))
     trial, low, high = guess, np.zeros(len(state)), np.full(len(state), np.inf)
     for _ in range(MAX_STEPS):
-        part, here = batch.take(state[rows]), x.take(rows, axis=1)
-        miss, reciprocals = misses(part, ln_x.take(rows, axis=1), here, trial)
-        mean = (here * miss).sum(axis=0)
-        step = -mean / (trial * part.reciprocal_loading(here, trial, reciprocals))
-        psi[rows], h[rows] = trial, miss[0] - miss[1]
-        going = np.flatnonzero(np.abs(step) > PATH_TOLERANCE)
+        offsets, reciprocals = part.pure_terms(trial)
+        miss = ln_x + offsets + pair.loading_factor(trial) * shape
+        slopes = reciprocals + pair.loading_factor_slope(trial) * shape
+        mean_slope, slope_gap = x[0] * slopes[0] + x[1] * slopes[1], slopes[0] - slopes[1]
+        step = -(x[0] * miss[0] + x[1] * miss[1]) / mean_slope
+        going = np.flatnonzero(np.abs(step) > PATH_TOLERANCE * trial)
+        settling = 2 * len(going) <= len(rows)
+        if settling:
+            place = slice(None) if len(rows) == len(state) else rows
+            psi[place], h[place] = trial + step, miss[0] - miss[1] + slope_gap * step
+            h_slope[place], reciprocal[place] = slope_gap, mean_slope
         if not going.size:
             break
-        low, high = np.where(mean < 0, trial, low), np.where(mean > 0, trial, high)
-        # Upwards the step is taken in ψ and downwards in ln ψ: neither overshoots far.
-        trial = trial * np.where(step > 0, 1 + step, np.exp(np.maximum(step, -LONGEST_STEP)))
-        trial = np.where((trial > low) & (trial < high), trial, (low + high) / 2)
-        rows, trial, low, high = rows[going], trial[going], low[going], high[going]
-    s = binary_curvature(batch.mixture.excess, logit, psi, batch.take(state).temperature)
-    return Nodes(state, logit, psi, h, s)
+        trial, low, high = _next_psi(trial, step, low, high)
+        if settling:
+            rows, trial, low, high = rows[going], trial[going], low[going], high[going]
+            ln_x, x, shape = (array.take(going, axis=1) for array in (ln_x, x, shape))
+            part = part.take(going)
+    s, drift = 1 + pair.loading_factor(psi) * bend, -spread * h / reciprocal
+    return Nodes(state, logit, psi, h, s, drift, s + h_slope * drift)
+
+
+def _next_psi(psi: Array, step: Array, low: Array, high: Array) -> tuple[Array, Array, Array]:
+    """Newton's step, or bisection if that leaves the bracket; and the new bracket."""
+    low, high = np.maximum(low, psi * (step > 0)), np.fmin(high, psi / (step < 0))
+    trial = np.maximum(psi + step, psi * DEEPEST_STEP)
+    outside = (trial < low) | (trial > high)
+    return (np.where(outside, (low + high) / 2, trial) if outside.any() else trial), low, high
 
 
 def _folds(batch: Batch, left: Nodes, right: Nodes) -> Nodes:
@@ -112,12 +139,12 @@ def _folds(batch: Batch, left: Nodes, right: Nodes) -> Nodes:
     def secant(now: Nodes, before: Nodes) -> tuple[Array, Array]:
         return now.s, (now.s - before.s) / (now.logit - before.logit)
 
-    return _refine(batch, left, right, secant, FOLD_TOLERANCE)
+    return _refine(batch, left, right, secant)
 
 
 def _roots(batch: Batch, left: Nodes, right: Nodes) -> Nodes:
     """The zeros of h, by Newton's method."""
-    return _refine(batch, left, right, lambda now, _: (now.h, now.s), ROOT_TOLERANCE)
+    return _refine(batch, left, right, lambda now, _: (now.h, now.slope))
 
 
 def _refine(
@@ -125,7 +152,6 @@ def _refine(
     left: Nodes,
     right: Nodes,
     value_and_slope: Callable[[Nodes, Nodes], tuple[Array, Array]],
-    tolerance: float,
 ) -> Nodes:
     """One zero in each bracket; a step that would leave the bracket gives way to bisection."""
     left_value, right_value = value_and_slope(left, right)[0], value_and_slope(right, left)[0]
@@ -135,19 +161,26 @@ def _refine(
     now, before = both.take(nearer), both.take((nearer + size) % max(2 * size, 1))
     result = now.take(np.arange(size))
     rows, low, high, rising = np.arange(size), left.logit, right.logit, right_value > left_value
-    for _ in range(MAX_STEPS):
+    for count in range(MAX_STEPS):
         value, slope = value_and_slope(now, before)
         past = (value > 0) == rising
         low, high = np.where(past, low, now.logit), np.where(past, now.logit, high)
         trial = now.logit - value / slope
-        precision = tolerance * (1 + np.abs(now.logit))
-        going = np.flatnonzero((np.abs(trial - now.logit) > precision) & (high - low > precision))
+        inside = (trial >= low) & (trial <= high)
+        result.logit[rows] = np.where(inside, trial, now.logit)
+        going = np.flatnonzero(
+            (np.abs(trial - now.logit) > TOLERANCE) & (high - low > TOLERANCE**2)
+        )
         if not going.size:
             break
-        trial = np.where((trial > low) & (trial < high), trial, _middle(low, high))
+        if count >= PATIENCE and count % 2:
+            inside[:] = False
+        trial[~inside] = _middle(low[~inside], high[~inside])
         rows, low, high, rising = rows[going], low[going], high[going], rising[going]
-        before = now.take(going)
-        now = _on_path(batch, before.state, trial[going], before.psi)
+        before, trial = now.take(going), trial[going]
+        # ψ is a parabola in t about a root.
+        change = np.clip(before.drift * (trial - before.logit) / (2 * before.psi), -0.3, 0.3)
+        now = _on_path(batch, before.state, trial, before.psi * (1 + change))
         for column, values in zip(result, now, strict=True):
             column[rows] = values
     return result

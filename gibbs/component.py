@@ -1,12 +1,15 @@
 """A pure gas on the adsorbent, at any temperature."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
-from ..numeric import GAS_CONSTANT, Array
-from .isotherms.base import Isotherm, Point, invert_ln_f, invert_psi
+from ..numeric import GAS_CONSTANT, Array, Mask
+from .isotherms.base import START_TABLE, Isotherm, Point, fold_of, invert_ln_f, invert_psi
+
+PlainCurve = Callable[[float], tuple[float, ...]]
 
 
 @dataclass(frozen=True)
@@ -70,12 +73,31 @@ class Component:
             growth + shift * heat_slope * n**2 * self.isotherm.filling_rate(u),
         )
 
+    def folded(self, psi: Array, temperature: Array | float) -> Mask:
+        """Where the pure gas has several states at ψ.
+
+        A polynomial, of the isotherm or of the heat, can make the fugacity fall as the loading rises.
+        """
+        folds = [self.isotherm.fold]
+        if self._bends(temperature):
+            solved = np.broadcast_to(temperature, psi.shape)[psi > 0]
+            extremes = {solved.min(), solved.max()} if solved.size else set()
+            folds = [fold_of(self.point(START_TABLE, t)) for t in extremes]
+        ends = [end for fold in folds if fold for end in fold]
+        return (psi >= min(ends, default=np.inf)) & (psi <= max(ends, default=0.0))
+
+    def plain_curve(self, temperature: float) -> tuple[PlainCurve, float]:
+        """`point` in plain numbers at one temperature, and what is still to be added to its ln f."""
+        if self._bends(temperature):
+            return lambda u: tuple(map(float, self.point(cast(Array, u), temperature))), 0.0
+        return self.isotherm.one_point, float(self.offset(temperature))
+
     def coordinate(self, psi: Array, temperature: Array | float) -> Array:
         """The u at which the pure gas reaches ψ > 0."""
-        u = self.isotherm.coordinate(psi)
-        if self._bends(temperature):
-            return invert_psi(lambda u: self.point(u, temperature), psi, u + 0 * temperature)
-        return u
+        if not self._bends(temperature):
+            return self.isotherm.coordinate(psi)
+        start = self.isotherm.rough_coordinate(psi) + 0 * temperature
+        return invert_psi(lambda u: self.point(u, temperature), psi, start)
 
     @np.errstate(all="ignore")
     def pure_state(self, fugacity: Array, temperature: Array | float) -> tuple[Array, Array]:
@@ -92,6 +114,9 @@ class Component:
     @np.errstate(all="ignore")
     def standard_state(self, psi: Array, temperature: Array | float) -> tuple[Array, Array]:
         """ln f° and n° of the pure gas at ψ > 0."""
+        if not self._bends(temperature):
+            ln_f, loading = self.isotherm.standard_state(psi)
+            return (ln_f + self.offset(temperature) if self.heat else ln_f), loading
         point = self.point(self.coordinate(psi, temperature), temperature)
         return point.ln_f, point.loading
 
@@ -108,7 +133,7 @@ class Component:
 
     def _bends(self, temperature: Array | float) -> bool:
         """Whether the change of temperature alters the isotherm's shape."""
-        return len(self.heat) > 1 and bool(np.any(temperature != self.temperature))
+        return len(self.heat) > 1 and bool(np.count_nonzero(temperature != self.temperature))
 
 
 def _polynomial(coefficients: Sequence[float], x: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..numeric import Array, Mask
 from .component import Component
-from .excess.base import DIFFERENCE_STEP, Excess
+from .excess.base import DIFFERENCE_STEP, Excess, components_last
 
 # A ψ (mol/kg) or a fugacity (Pa) that stands for zero where only the limit has a meaning.
 VANISHING = 1e-30
@@ -40,9 +40,11 @@ class Mixture:
 
     def standard_states(self, psi: Array, temperature: Array | float) -> tuple[Array, Array]:
         """ln fᵢ° and nᵢ° of every pure gas at ψ."""
-        states = [component.standard_state(psi, temperature) for component in self.components]
-        ln_f, loading = zip(*states, strict=True)
-        return _columns(ln_f), _columns(loading)
+        shape = len(self.components), *np.broadcast(psi, temperature).shape
+        ln_f, loading = np.empty(shape), np.empty(shape)
+        for i, component in enumerate(self.components):
+            ln_f[i], loading[i] = component.standard_state(psi, temperature)
+        return components_last(ln_f), components_last(loading)
 
     def gibbs_of_mixing(self, x: Array, psi: Array, temperature: Array | float) -> Array:
         """Δg/RT = Σ xᵢ ln xᵢ + g."""
@@ -59,18 +61,14 @@ class Mixture:
 
     def softness(self, x: Array, psi: Array, temperature: Array | float) -> Array:
         """−∂(1/n)/∂ψ at fixed x: the denominator in Siperstein and Myers (2001), Eq. 20."""
-        pure = _columns([component.softness(psi, temperature) for component in self.components])
+        gases = enumerate(self.components)
+        ideal = sum(x[..., i] * gas.softness(psi, temperature) for i, gas in gases)
         step = DIFFERENCE_STEP * psi
         above, below = (
             self.excess.reciprocal_loading(x, psi + s, temperature) for s in (step, -step)
         )
-        return np.asarray((x * pure).sum(axis=-1) - (above - below) / (2 * step))
+        return np.asarray(ideal - (above - below) / (2 * step))
 
     def unphysical(self, x: Array, psi: Array, total: Array, temperature: Array | float) -> Mask:
         """Where the total loading is not positive, or falls as ψ rises at fixed x."""
         return (total <= 0) | (self.softness(x, psi, temperature) * total**2 < -FALLING_TOLERANCE)
-
-
-def _columns(arrays: Sequence[Array]) -> Array:
-    """Stack on the last axis, keeping each component contiguous in memory."""
-    return np.moveaxis(np.array(np.broadcast_arrays(*arrays)), 0, -1)

@@ -10,6 +10,10 @@ from ..numeric import Array, Index
 MAX_STEPS = 120
 # Convergence is quadratic, so the step after one of this size is below rounding error.
 STEP_TOLERANCE = 1e-11
+# Steps tried without safeguards, the longest that is trusted, and one whose square is negligible.
+PLAIN_STEPS = 6
+LONGEST_PLAIN_STEP = 2.0
+LAST_PLAIN_STEP = 3e-8
 # A difference of logarithms that is this small cannot be told from zero.
 ROUNDING = 1e-14
 # Growth of the unknown in one step of `first_zero`: without a usable slope, and at most.
@@ -27,31 +31,45 @@ def solve_increasing(
 ) -> Array:
     """The zeros of `equation`, which returns values and slopes; NaN where none was found.
 
-    The unknown should be of order one, such as a logarithm.
+    The unknown should be of order one, such as a logarithm. From a good start, as nearly always,
+    a few plain steps arrive and nothing needs safeguarding.
     """
     u = np.array(start, dtype=float)
-    lower, upper = np.broadcast_to(low, u.shape), np.broadcast_to(high, u.shape)
+    with np.errstate(all="ignore"):
+        for _ in range(PLAIN_STEPS):
+            value, slope = equation(u)
+            step = value / slope
+            trial, size = u - step, np.abs(step).max(initial=0.0)
+            sound = (slope > 0) & (slope < np.inf) & (trial > low) & (trial < high)
+            if not (size < LONGEST_PLAIN_STEP and sound.all()):
+                break
+            u = trial
+            if size < LAST_PLAIN_STEP:
+                return u
+        return _safeguarded(equation, u, low, high)
+
+
+def _safeguarded(
+    equation: Callable[[Array], tuple[Array, Array]],
+    u: Array,
+    lower: Array | float,
+    upper: Array | float,
+) -> Array:
     done = np.zeros(u.shape, dtype=bool)
     reach = 4.0
-    with np.errstate(all="ignore"):
-        for _ in range(MAX_STEPS):
-            value, slope = equation(u)
-            if (np.abs(value) <= STEP_TOLERANCE * slope).all() and np.isfinite(slope).all():
-                return np.asarray(u - np.where(value == 0, 0.0, value / slope))
-            lower, upper = np.where(value < 0, u, lower), np.where(value > 0, u, upper)
-            step = np.where(value == 0, 0.0, -value / slope)
-            small = np.abs(step) <= STEP_TOLERANCE * (1 + np.abs(u))
-            trial = u + np.clip(step, -reach, reach)
-            fallback = np.where(
-                np.isfinite(upper - lower), (lower + upper) / 2, u - np.sign(value) * reach
-            )
-            u = np.where(
-                done, u, np.where(small | (trial > lower) & (trial < upper), trial, fallback)
-            )
-            done |= small
-            if (done | np.isnan(value)).all():
-                break
-            reach *= 1.5
+    for _ in range(MAX_STEPS):
+        value, slope = equation(u)
+        lower, upper = np.where(value < 0, u, lower), np.where(value > 0, u, upper)
+        step = np.where(value == 0, 0.0, -value / slope)
+        small = np.abs(step) <= STEP_TOLERANCE * (1 + np.abs(u))
+        trial = u + np.clip(step, -reach, reach)
+        bracketed = np.isfinite(upper - lower)
+        fallback = np.where(bracketed, (lower + upper) / 2, u - np.sign(value) * reach)
+        u = np.where(done, u, np.where(small | (trial > lower) & (trial < upper), trial, fallback))
+        done |= small
+        if (done | np.isnan(value)).all():
+            break
+        reach *= 1.5
     return np.where(done, u, np.nan)
 
 

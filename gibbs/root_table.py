@@ -64,8 +64,9 @@ def root_table(batch: Batch, limits: Survey) -> RootTable:
 
 
 def _distinct(roots: Candidates) -> Candidates:
-    order = np.lexsort((-roots.psi, roots.state))
-    state, x, psi = roots.state[order], np.exp(roots.ln_x[:, order]), roots.psi[order]
+    # One key in place of two: arctan keeps the order of ψ within the gap between two states.
+    order = np.argsort(roots.state - np.arctan(np.log(roots.psi) / 8) / 4)
+    state, x, psi = roots.state[order], np.exp(roots.ln_x.take(order, axis=1)), roots.psi[order]
     # Each round keeps the first of every run of equal ψ, and drops its copies.
     kept = np.zeros(len(order), dtype=bool)
     left = np.arange(len(order))
@@ -74,7 +75,7 @@ def _distinct(roots: Candidates) -> Candidates:
         leads[1:] = (np.diff(state[left]) != 0) | (np.diff(np.log(psi[left])) < -SAME_PSI)
         kept[left[leads]] = True
         leader = left[leads][np.cumsum(leads) - 1]
-        left = left[np.abs(x[:, left] - x[:, leader]).max(axis=0) > SAME_X]
+        left = left[np.abs(x.take(left, axis=1) - x.take(leader, axis=1)).max(axis=0) > SAME_X]
     rows = order[kept]
     return Candidates(roots.state[rows], roots.ln_x.take(rows, axis=1), roots.psi[rows])
 
@@ -87,5 +88,10 @@ def _classified(batch: Batch, roots: Candidates) -> RootTable:
     unphysical = part.mixture.unphysical(x.T, psi, total, part.temperature)
     true = (np.abs(miss) <= RESIDUAL_TOLERANCE * (1 + np.abs(roots.ln_x))).all(axis=0)
     return RootTable(
-        roots.state[true], x[:, true], psi[true], total[true], pivot[true] > FLAT, unphysical[true]
+        roots.state[true],
+        x.compress(true, axis=1),
+        psi[true],
+        total[true],
+        pivot[true] > FLAT,
+        unphysical[true],
     )

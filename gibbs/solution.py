@@ -21,6 +21,7 @@ class Reason(IntEnum):
     SOLVERS_DISAGREE = 4
     INVALID_INPUT = 5
     TWO_PHASES = 6
+    FOLDED_ISOTHERM = 7
 
     @property
     def explanation(self) -> str:
@@ -35,6 +36,7 @@ _EXPLANATIONS = {
     Reason.SOLVERS_DISAGREE: "the tangent plane and the isofugacity roots give different states",
     Reason.INVALID_INPUT: "a value is missing, infinite or negative",
     Reason.TWO_PHASES: "the adsorbed phase splits in two",
+    Reason.FOLDED_ISOTHERM: "a pure isotherm doubles back here, so it has no single loading",
 }
 
 

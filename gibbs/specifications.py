@@ -8,9 +8,7 @@ from ..numeric import Array, Index, Mask
 from .batch import compact, take, usable
 from .mixture import VANISHING, Mixture
 from .newton import first_zero
-from .root_table import TIE
 from .solution import Reason, State
-from .stable import stable_state
 
 GasProperty = Callable[[Array, Array, Array], Array]
 """A property of the gas at temperatures (N,), pressures (N,) and compositions (N, C)."""
@@ -39,7 +37,9 @@ def from_loading(mixture: Mixture, loading: Array, temperature: Array | float) -
         return 1 - total[rows] * mixture.state(*state)[1], total[rows] * mixture.softness(*state)
 
     valid = usable(loading, temperature)
-    start = np.where(valid & (total > 0), total, np.nan)
+    # A loading factor can make n peak and fall again, so start below where one takes hold.
+    onset = min((0.5 / abs(p.C) for p in mixture.excess.pairs.values() if p.C), default=np.inf)
+    start = np.where(valid & (total > 0), np.minimum(total, onset), np.nan)
     psi, _ = first_zero(equation, start, np.zeros(len(total)), HIGHEST_PSI_PER_LOADING * total)
     return _state_at(mixture, x, np.where(total == 0, 0.0, psi), temperature, valid)
 
@@ -97,12 +97,6 @@ def gas_state(
     return pressure, partial / pressure[:, None]
 
 
-def is_stable(mixture: Mixture, state: State, temperature: Array | float) -> Mask:
-    """Whether each state is the stable one at its fugacities, and not inside a miscibility gap."""
-    stable = stable_state(mixture, state.fugacity, temperature, start=state.psi)
-    return np.abs(stable.psi - state.psi) <= 10 * TIE * state.psi
-
-
 def _psi_at_pressure(
     mixture: Mixture, x: Array, ln_scale: Array, temperature: Array | float
 ) -> Array:
@@ -134,7 +128,7 @@ def _state_at(
     ln_f, reciprocal = mixture.state(x, np.where(psi == 0, VANISHING, psi), temperature)
     fugacity = np.where((psi == 0)[:, None], 0.0, np.exp(ln_f))
     loading = np.where((psi == 0)[:, None], 0.0, x / reciprocal[:, None])
-    reason[(psi == np.inf) | (reciprocal <= 0) | np.isinf(fugacity).any(axis=1)] = (
+    reason[(psi == np.inf) | (reciprocal <= 0) & (psi > 0) | np.isinf(fugacity).any(axis=1)] = (
         Reason.NO_SOLUTION
     )
     reason[~valid] = Reason.INVALID_INPUT

@@ -11,6 +11,7 @@ from .iast.domain import highest_pressure
 from .iast.fastias import fastias
 from .iast.naiv import naiv_ias
 from .iast.nested_loop import nested_loop
+from .iast.one_state import one_state
 from .mixture import VANISHING, Mixture
 from .root_table import SAME_X, TIE, RootTable, root_table
 from .solution import Reason, Solution
@@ -20,9 +21,9 @@ from .tangent_plane import tangent_plane
 IDEAL_SOLVERS = {"fastias": fastias, "nested-loop": nested_loop, "naiv-ias": naiv_ias}
 METHODS = ("auto", *IDEAL_SOLVERS, "tangent-plane")
 # States solved together: enough to hide NumPy's cost per call, few enough to stay in the cache.
-IDEAL_CHUNK = 8192
-CHUNK = 4096
-CHUNK_OF_MANY = 512
+CHUNK = 10_000
+# Fewer where each state is sampled at hundreds of compositions.
+SAMPLED_CHUNK = 1000
 
 
 @np.errstate(all="ignore")
@@ -42,10 +43,13 @@ def stable_state(
     _require_method(mixture, method)
     states, gases = fugacity.shape
     temperature = compact(temperature)
+    if states == 1 and method == "auto" and mixture.ideal and isinstance(temperature, float):
+        guess = None if start is None else float(start.item())
+        if alone := one_state(mixture.components, fugacity[0].tolist(), temperature, guess):
+            return _without_folds(mixture, alone, temperature, fugacity)
     start = None if start is None else np.broadcast_to(start, states)
-    size = CHUNK if gases <= 2 else CHUNK_OF_MANY
-    if mixture.ideal and method != "tangent-plane":
-        size = IDEAL_CHUNK
+    sampled = gases > 2 and (method == "tangent-plane" or not mixture.ideal)
+    size = SAMPLED_CHUNK if sampled else CHUNK
     if 0 < states <= size:
         return _solve_chunk(mixture, fugacity, temperature, method, start)
     solution = Solution.failed(states, gases, Reason.NOT_CONVERGED)
@@ -87,6 +91,18 @@ def _solve_chunk(
             guess = None if start is None else start[rows]
             solution.put(rows, _solve_present(batch, method, guess), gases)
     solution.blank_failures()
+    return _without_folds(mixture, solution, temperature, fugacity)
+
+
+def _without_folds(
+    mixture: Mixture, solution: Solution, temperature: Array | float, fugacity: Array
+) -> Solution:
+    """Withdraw the states for which a gas that is present has more than one standard state."""
+    for i, gas in enumerate(mixture.components):
+        if len(gas.heat) > 1 or gas.isotherm.fold:
+            folded = gas.folded(solution.psi, temperature) & (fugacity[:, i] > 0)
+            solution.reason[folded] = Reason.FOLDED_ISOTHERM
+            solution.blank_failures()
     return solution
 
 

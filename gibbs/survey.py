@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ..numeric import Array, Index, Mask
-from .batch import Batch, normalised
+from .batch import Batch
 from .excess.base import Excess
 from .iast.domain import highest_pressure
 from .iast.fastias import fastias
@@ -34,13 +34,11 @@ class Survey:
     """For each state, bounds on the ψ of the stable root, and what holds up to the higher one.
 
     No root lies above `reach`. `regular`: 1/n > 0 at every x. `convex`: D is convex in x.
-    `ideal_psi` is that of the ideal solution, or NaN. `bounded`: the isotherms end too soon to
-    promise a root.
+    `bounded`: the isotherms end too soon to promise a root.
     """
 
     floor: Array
     reach: Array
-    ideal_psi: Array
     regular: Mask
     convex: Mask
     bounded: Mask
@@ -62,7 +60,6 @@ def survey(batch: Batch) -> Survey:
     return Survey(
         floor=lowest_psi(batch),
         reach=reach,
-        ideal_psi=fastias(batch).psi,
         regular=reach <= _holds_up_to(regular, levels),
         convex=reach <= _holds_up_to(convex, levels),
         bounded=bounded,
@@ -83,13 +80,19 @@ def psi_levels(excess: Excess) -> Array:
 
 def binary_curvature(excess: Excess, logit: Array, psi: Array, temperature: Array | float) -> Array:
     """x₁x₂ ∂²(Δg/RT)/∂x₁² at t = ln(x₁/x₂): one if ideal, negative inside the spinodal."""
-    matrix = excess.stability_matrix(binary_fractions(logit)[1].T, psi, temperature)
+    return curvature(excess, binary_fractions(logit)[1], psi, temperature)
+
+
+def curvature(excess: Excess, x: Array, psi: Array, temperature: Array | float) -> Array:
+    """The same at x of shape (2, M)."""
+    matrix = excess.stability_matrix(x.T, psi, temperature)
     return np.asarray(matrix[0, 0] - matrix[1, 0])
 
 
 def binary_fractions(logit: Array) -> tuple[Array, Array]:
     """ln x and x, each (2, M), at t = ln(x₁/x₂)."""
-    return normalised(np.array([logit, np.zeros_like(logit)]))
+    ln_x = np.array([np.minimum(logit, 0), np.minimum(-logit, 0)]) - np.log1p(np.exp(-abs(logit)))
+    return ln_x, np.exp(ln_x)
 
 
 def _reach(batch: Batch, lowest_g: float, last_level: float) -> tuple[Array, Mask]:
@@ -115,7 +118,8 @@ def _reach(batch: Batch, lowest_g: float, last_level: float) -> tuple[Array, Mas
 def _regular(mixture: Mixture, x: Array, levels: Array, temperature: float) -> Mask:
     """At which levels 1/n > 0 for every sampled x."""
     excess = mixture.excess.reciprocal_loading(x, levels, temperature)
-    if (excess >= 0).all():
+    saturation = np.array([gas.isotherm.saturation for gas in mixture.components])
+    if ((x / saturation).sum(axis=-1) + SAMPLING_MARGIN * excess >= 0).all():
         return np.ones(len(levels), dtype=bool)
     _, loading = mixture.standard_states(levels, temperature)
     return np.asarray(((x / loading).sum(axis=-1) + SAMPLING_MARGIN * excess > 0).all(axis=0))
@@ -133,7 +137,7 @@ def _convex(mixture: Mixture, levels: Array, temperature: float) -> Mask:
     (pair,) = excess.pairs.values()
     factors = pair.loading_factor(levels)
     bend = binary_curvature(excess, LOGITS, levels[-1:], temperature) - 1
-    scale = factors / factors[-1]
+    scale = factors / (factors[-1] or 1.0)
     return proven | (1 + scale * bend.min() > CURVATURE_MARGIN)
 
 

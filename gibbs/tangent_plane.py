@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..numeric import Array, Index
+from ..numeric import Array, Index, Mask
 from .batch import Batch, normalised, take
 from .excess.base import Excess
-from .lattice import corners, lattice
-from .newton import first_zero, solve_linear
+from .lattice import CORNER, corners, lattice
+from .newton import ROUNDING, STEP_TOLERANCE, first_zero, solve_linear
 from .solution import Reason, Solution
 from .survey import Survey
 
@@ -21,16 +21,15 @@ from .survey import Survey
 SAMPLES = {2: 25, 3: 190}
 SAMPLES_OF_MANY = 800
 HOLLOWS = 4
-# A descent ends when the chemical potentials, over RT, differ by less than this, and then takes
-# one more Newton step.
-DESCENT_TOLERANCE = 1e-8
+# A descent ends with a Newton step in ln x this short, which leaves its cube as the error in D;
+# or, where D is flat, when the chemical potentials over RT agree to this.
+LAST_STEP = 1e-5
+FORCE_TOLERANCE = 1e-11
 MAX_DESCENT_STEPS = 100
 # Rounding in D, relative to its terms: a step that raises it by less is not taken back.
 DESCENT_SLACK = 1e-13
 # Largest miss in ln f of a state that counts as solved.
 RESIDUAL_TOLERANCE = 1e-9
-# Below this a local minimum shows well enough that ψ is too low, and no search is made.
-CLEARLY_NEGATIVE = -1e-9
 
 
 @dataclass(frozen=True)
@@ -50,6 +49,15 @@ class Landscape:
         """ln(xᵢγᵢfᵢ°/fᵢ), whose mean over x is D."""
         return ln_x + self.offsets + self.excess.ln_gamma(x.T, self.psi, self.temperature).T
 
+    def downhill(self, ln_x: Array, x: Array) -> tuple[Array, Array, Array, Mask]:
+        """D; the steps in ln x of substitution and of Newton's method; and whether D is convex."""
+        potentials = self.potentials(ln_x, x)
+        distance = (x * potentials).sum(axis=0)
+        force = distance - potentials
+        matrix = self.excess.stability_matrix(x.T, self.psi, self.temperature)
+        newton, pivot = solve_linear(matrix, force)
+        return distance, force, newton, pivot > 0
+
 
 def tangent_plane(batch: Batch, limits: Survey, start: Array | None = None) -> Solution:
     """The stable states. `iterations` counts the values of ψ that were tried."""
@@ -61,17 +69,27 @@ def tangent_plane(batch: Batch, limits: Survey, start: Array | None = None) -> S
         offsets, reciprocals = part.pure_terms(psi)
         landscape = Landscape(excess, offsets, psi, part.temperature)
         last = ln_x.take(rows, axis=1)
-        fresh = np.isnan(last[0])
-        best, distance = descend(landscape, np.where(fresh, -offsets, last))
-        doubt = np.flatnonzero(~limits.convex[rows] & (fresh | ~(distance < CLEARLY_NEGATIVE)))
+        if np.isnan(last).any():
+            # Begin at the ideal solution, or, if the mixture may split, at the most favoured gas.
+            corner = CORNER * (offsets > offsets.min(axis=0))
+            last = np.where(limits.convex[rows], -offsets, corner)
+        best, distance = descend(landscape, last)
+        slope = part.reciprocal_loading(np.exp(best), psi, reciprocals)
+        # Any x with D clearly below zero shows that ψ is too low. Otherwise search everywhere.
+        too_low = distance < -2 * (STEP_TOLERANCE * psi * np.abs(slope) + ROUNDING)
+        doubt = np.flatnonzero(~(too_low | limits.convex[rows]))
         if doubt.size:
-            best[:, doubt], distance[doubt] = global_minimum(landscape.take(doubt), best[:, doubt])
+            rival, lowest = global_minimum(landscape.take(doubt))
+            lower = ~(lowest > distance[doubt] - ROUNDING)
+            best[:, doubt[lower]], distance[doubt[lower]] = rival[:, lower], lowest[lower]
+            slope = part.reciprocal_loading(np.exp(best), psi, reciprocals)
         ln_x[:, rows] = best
-        return distance, part.reciprocal_loading(np.exp(best), psi, reciprocals)
+        return distance, slope
 
     # Where 1/n may change sign, only a start from below is sure to meet the first zero.
-    guess = limits.ideal_psi if start is None else np.where(start > 0, start, limits.ideal_psi)
-    first = np.where(limits.regular & (guess < limits.reach), guess, 0.0).clip(limits.floor)
+    first = limits.floor
+    if start is not None:
+        first = np.where(limits.regular & (start > first) & (start < limits.reach), start, first)
     psi, steps = first_zero(equation, first, limits.floor * (1 - 1e-9), limits.reach)
     solution = _verified(batch, ln_x, np.where(psi < np.inf, psi, np.nan), steps)
     solution.reason[psi == np.inf] = Reason.NO_SOLUTION
@@ -79,12 +97,12 @@ def tangent_plane(batch: Batch, limits: Survey, start: Array | None = None) -> S
     return solution
 
 
-def global_minimum(landscape: Landscape, known: Array) -> tuple[Array, Array]:
-    """Sample D; refine from its hollows, from every corner and from `known`; take the best."""
+def global_minimum(landscape: Landscape) -> tuple[Array, Array]:
+    """Sample D, refine from its hollows and from every corner, and take the best: ln x and D."""
     gases, states = landscape.offsets.shape
     hollows, owners = _hollows(landscape)
-    starts = np.concatenate([known, np.repeat(corners(gases), states, axis=1), hollows], axis=1)
-    owners = np.concatenate([np.tile(np.arange(states), gases + 1), owners])
+    starts = np.concatenate([np.repeat(corners(gases), states, axis=1), hollows], axis=1)
+    owners = np.concatenate([np.tile(np.arange(states), gases), owners])
     ln_x, distance = descend(landscape.take(owners), starts)
     lowest = np.full(states, np.inf)
     np.fmin.at(lowest, owners, distance)
@@ -104,25 +122,22 @@ def descend(landscape: Landscape, start: Array) -> tuple[Array, Array]:
     found, lowest = np.full(start.shape, np.nan), np.full(states, np.nan)
     rows, stride = np.arange(states), np.ones(states)
     base, step, level = start, np.zeros(start.shape), np.full(states, np.inf)
-    for count in range(MAX_DESCENT_STEPS):
+    for count in range(1, MAX_DESCENT_STEPS + 1):
         ln_x, x = normalised(base + step)
-        potentials = landscape.potentials(ln_x, x)
-        distance = (x * potentials).sum(axis=0)
-        force = distance - potentials
-        matrix = landscape.excess.stability_matrix(x.T, landscape.psi, landscape.temperature)
-        newton, pivot = solve_linear(matrix, force)
+        distance, force, newton, convex = landscape.downhill(ln_x, x)
         uphill = distance > level + DESCENT_SLACK * (1 + np.abs(level))
-        if uphill.any() or not (pivot > 0).all():
-            stride = np.where(uphill | (pivot > 0), 0.5, 2 * stride)
-            step = np.where(uphill, step / 4, np.where(pivot > 0, newton, stride * force))
+        if uphill.any() or not convex.all():
+            stride = np.where(uphill | convex, 0.5, 2 * stride)
+            step = np.where(uphill, step / 4, np.where(convex, newton, stride * force))
             base, level = np.where(uphill, base, ln_x), np.where(uphill, level, distance)
         else:
             base, step, level = ln_x, newton, distance
-        unsettled = (np.abs(force) > DESCENT_TOLERANCE * (1 + np.abs(ln_x))).any(axis=0)
-        going = np.flatnonzero((unsettled | uphill) & (count < MAX_DESCENT_STEPS - 1))
-        if len(going) == len(rows):
+        arrived = convex & ~uphill & (np.abs(newton).max(axis=0) <= LAST_STEP)
+        going = np.flatnonzero(~arrived & (np.abs(force).max(axis=0) > FORCE_TOLERANCE))
+        if 2 * len(going) > len(rows) and count < MAX_DESCENT_STEPS:
             continue
-        found[:, rows], lowest[rows] = base + np.where(pivot > 0, step, 0.0), level
+        place, last = slice(None) if len(rows) == states else rows, arrived * step
+        found[:, place], lowest[place] = base + last, level - (x * force * last).sum(axis=0) / 2
         if not going.size:
             break
         rows, stride, level = rows[going], stride[going], level[going]
@@ -131,7 +146,7 @@ def descend(landscape: Landscape, start: Array) -> tuple[Array, Array]:
     return normalised(found)[0], lowest
 
 
-def _hollows(landscape: Landscape) -> tuple[Array, Index]:
+def _hollows(landscape: Landscape) -> tuple[Array, Index, Mask]:
     """ln x of the lattice points that lie below their neighbours, and the states they belong to."""
     gases = len(landscape.offsets)
     grid = lattice(gases, SAMPLES.get(gases, SAMPLES_OF_MANY))

@@ -10,8 +10,10 @@ from ..component import Component
 from ..isotherms.base import Point
 from ..solution import Solution
 
-# Largest relative difference between the gases' ψ. One more step, of second order, follows it.
+# The sum of the relative differences between the gases' ψ. One more step, of second order, follows it.
 TOLERANCE = 1e-11
+# Largest |Σxᵢ − 1| before that step. Beyond a domain the gases' ψ agree too, on their way to ∞.
+CLOSURE = 1e-6
 # Ten is many; what is left after this goes to the nested loop.
 MAX_STEPS = 60
 
@@ -31,19 +33,21 @@ def fastias(batch: Batch, start: Array | None = None) -> Solution:
     rows = np.arange(len(batch))
     for count in range(1, MAX_STEPS + 1):
         points = [gas.point(v, temperature) for gas, v in zip(components, u, strict=True)]
-        common, shares, gaps = _common_psi(ln_f, points)
-        miss = np.abs(gaps).max(axis=0)
+        ln_psi, shares, gaps = _common_psi(ln_f, points)
+        miss = _add([np.abs(gap) for gap in gaps])
         going = np.flatnonzero(miss > TOLERANCE)
-        u = _advance(components, u, points, gaps)
-        if 2 * len(going) > len(rows) and count < MAX_STEPS:
-            continue
-        place = slice(None) if len(rows) == len(batch) else rows
-        x[:, place], total[place] = _composition(shares, points, gaps)
-        psi[place], iterations[place] = np.where(miss <= TOLERANCE, common, np.nan), count
+        settling = 2 * len(going) <= len(rows) or count == MAX_STEPS
+        if settling:
+            place = slice(None) if len(rows) == len(batch) else rows
+            x[:, place], total[place] = _composition(shares, points, gaps)
+            solved = (miss <= TOLERANCE) & (np.abs(_add(shares) - 1) <= CLOSURE)
+            psi[place], iterations[place] = np.where(solved, np.exp(ln_psi), np.nan), count
         if not going.size:
             break
-        rows, temperature = rows[going], take(temperature, going)
-        u, ln_f = [v[going] for v in u], [v[going] for v in ln_f]
+        u = _advance(components, u, points, gaps)
+        if settling:
+            rows, temperature = rows[going], take(temperature, going)
+            u, ln_f = [v[going] for v in u], [v[going] for v in ln_f]
     return Solution.of(x.T, total, psi, iterations)
 
 
@@ -72,7 +76,7 @@ def _starts(batch: Batch, psi: Array | None) -> list[Array]:
 def _common_psi(
     ln_f: Sequence[Array], points: Sequence[Point]
 ) -> tuple[Array, list[Array], list[Array]]:
-    """Eliminate the Jacobian's last row (Eqs. 26 to 28): ψ, each fᵢ/fᵢ° and each ln(ψ/ψᵢ)."""
+    """Eliminate the Jacobian's last row (Eqs. 26 to 28): ln ψ, each fᵢ/fᵢ°, each ln(ψ/ψᵢ)."""
     shares = [np.exp(given - point.ln_f) for given, point in zip(ln_f, points, strict=True)]
     weights = [share * p.psi / p.loading for share, p in zip(shares, points, strict=True)]
     levels = [np.log(point.psi) for point in points]
@@ -80,8 +84,8 @@ def _common_psi(
     total, weight = _add(shares), _add(weights)
     rise = total * np.log(total) / weight
     # Newton's step in ln ψ overshoots when it is long, and can cycle: take it as one in ψ or 1/ψ.
-    ln_psi = _add(moments) / weight + np.sign(rise) * np.log1p(abs(rise))
-    return np.exp(ln_psi), shares, [ln_psi - level for level in levels]
+    ln_psi = _add(moments) / weight + np.copysign(np.log1p(abs(rise)), rise)
+    return ln_psi, shares, [ln_psi - level for level in levels]
 
 
 def _advance(

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self, cast
 
 import numpy as np
 
@@ -92,6 +92,11 @@ class Isotherm(ABC):
         """The fugacities outside which an isotherm made of points extrapolates."""
         return 0.0, math.inf
 
+    @property
+    def fold(self) -> tuple[float, float] | None:
+        """The range of ψ in which an implicit isotherm doubles back, if it does."""
+        return None
+
     def log_slope(self, fugacity: Array) -> Array:
         """d ln n / d ln f."""
         step = math.exp(SLOPE_STEP)
@@ -107,9 +112,17 @@ class Isotherm(ABC):
             fugacity, rate = self._fugacity(u)
             loading = self.loading(fugacity)
             return Point(np.log(fugacity), self.psi(fugacity), loading, loading * rate)
-        held = np.minimum(u, LN_F_LIMIT)
-        psi, loading = self.psi_and_loading(np.exp(held))
-        return Point(u, psi + loading * (u - held), loading, loading)
+        if (u if isinstance(u, float) else u.max(initial=0.0)) <= LN_F_LIMIT:
+            psi, loading = self.psi_and_loading(np.exp(u))
+        else:
+            held = np.minimum(u, LN_F_LIMIT)
+            psi, loading = self.psi_and_loading(np.exp(held))
+            psi = psi + loading * (u - held)
+        return Point(u, psi, loading, loading)
+
+    def one_point(self, u: float) -> tuple[float, ...]:
+        """`point` in plain numbers."""
+        return tuple(map(float, self.point(cast(Array, u))))
 
     def psi_and_loading(self, fugacity: Array) -> tuple[Array, Array]:
         """Both at once, for forms in which they share work."""
@@ -120,10 +133,13 @@ class Isotherm(ABC):
         ratio = self.point(u + SLOPE_STEP).loading / self.point(u - SLOPE_STEP).loading
         return np.asarray(np.log(ratio) / (2 * SLOPE_STEP))
 
+    def rough_coordinate(self, psi: Array) -> Array:
+        """A u at which the isotherm is near ψ > 0, from a table."""
+        return np.asarray(np.interp(np.log(psi), *self._start_table))
+
     def coordinate(self, psi: Array) -> Array:
         """The u at which the isotherm reaches ψ > 0."""
-        with np.errstate(all="ignore"):
-            return invert_psi(self.point, psi, np.interp(np.log(psi), *self._start_table))
+        return invert_psi(self.point, psi, self.rough_coordinate(psi))
 
     def standard_state(self, psi: Array) -> tuple[Array, Array]:
         """ln f° and n° of the pure gas at ψ > 0."""
@@ -148,7 +164,8 @@ class Isotherm(ABC):
 
     @cached_property
     def _start_table(self) -> tuple[Array, Array]:
-        ln_psi = np.log(self.point(START_TABLE).psi)
+        with np.errstate(all="ignore"):
+            ln_psi = np.log(self.point(START_TABLE).psi)
         usable = np.isfinite(ln_psi)
         return np.maximum.accumulate(ln_psi[usable]), START_TABLE[usable]
 
@@ -171,6 +188,15 @@ def invert_ln_f(curve: Callable[[Array], Point], ln_f: Array, start: Array) -> A
         return point.ln_f - ln_f, point.growth / point.loading
 
     return solve_increasing(equation, start)
+
+
+def fold_of(points: Point) -> tuple[float, float] | None:
+    """The range of ψ that is passed more than once by points in order along a curve."""
+    backwards = np.flatnonzero(points.growth < 0)
+    if not backwards.size:
+        return None
+    psi = points.psi[max(backwards[0] - 1, 0) : backwards[-1] + 2]
+    return float(psi.min()), float(psi.max())
 
 
 def softplus(w: Array) -> Array:

@@ -1,6 +1,7 @@
 """The multi-site Langmuir isotherm."""
 
 import math
+import operator
 from dataclasses import dataclass
 from typing import Annotated, Self
 
@@ -9,7 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import Isotherm, inverse_softplus
+from .base import Isotherm
 from .outline import Outline
 
 
@@ -33,21 +34,34 @@ class Langmuir(Isotherm):
         return self.psi_and_loading(fugacity)[0]
 
     def psi_and_loading(self, fugacity: Array) -> tuple[Array, Array]:
-        psi = loading = 0.0 * fugacity
-        for capacity, affinity in zip(self.capacity, self.affinity, strict=True):
-            bf = affinity * fugacity
-            psi = psi + capacity * np.log1p(bf)
-            loading = loading + capacity * bf / (1 + bf)
+        psi, loading = _site(self.capacity[0], self.affinity[0] * fugacity)
+        for k in range(1, len(self.capacity)):
+            more_psi, more_loading = _site(self.capacity[k], self.affinity[k] * fugacity)
+            psi += more_psi
+            loading += more_loading
         return psi, loading
 
+    def one_point(self, u: float) -> tuple[float, ...]:
+        fugacity, psi, loading = math.exp(u), 0.0, 0.0
+        for k, capacity in enumerate(self.capacity):
+            bf = self.affinity[k] * fugacity
+            psi += capacity * math.log1p(bf)
+            loading += capacity * bf / (1 + bf)
+        return u, psi, loading, loading
+
     def coordinate(self, psi: Array) -> Array:
+        return super().coordinate(psi) if len(self.capacity) > 1 else self.standard_state(psi)[0]
+
+    def standard_state(self, psi: Array) -> tuple[Array, Array]:
         if len(self.capacity) > 1:
-            return super().coordinate(psi)
-        return inverse_softplus(psi / self.capacity[0]) - math.log(self.affinity[0])
+            return super().standard_state(psi)
+        reduced = psi / self.capacity[0]
+        coverage = -np.expm1(-reduced)
+        return reduced + np.log(coverage / self.affinity[0]), self.capacity[0] * coverage
 
     @property
     def henry_constant(self) -> float:
-        return float(np.dot(self.capacity, self.affinity))
+        return sum(map(operator.mul, self.capacity, self.affinity), 0.0)
 
     @property
     def saturation(self) -> float:
@@ -66,3 +80,7 @@ class Langmuir(Isotherm):
             for shares, ratios in layouts
             for q, b in Outline.of(fugacity, loading).sites()
         )
+
+
+def _site(capacity: float, bf: Array) -> tuple[Array, Array]:
+    return capacity * np.log1p(bf), capacity * bf / (1 + bf)

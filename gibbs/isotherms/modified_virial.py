@@ -8,7 +8,7 @@ import numpy as np
 
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import LN_F_LIMIT, START_TABLE, Isotherm, Point, invert_ln_f
+from .base import LN_F_LIMIT, START_TABLE, Isotherm, Point, fold_of, invert_ln_f
 from .outline import Outline
 
 
@@ -57,6 +57,10 @@ class ModifiedVirial(Isotherm):
     @property
     def saturation(self) -> float:
         return self.capacity
+
+    @cached_property
+    def fold(self) -> tuple[float, float] | None:
+        return fold_of(self.point(START_TABLE))
 
     @classmethod
     def starts(cls, fugacity: Array, loading: Array) -> tuple[Self, ...]:
