@@ -63,6 +63,7 @@ def solve(
 ) -> None:
     """Find the stable equilibrium, and list any other roots."""
     from ... import load_model, solve
+    from ...datasets.bundled import bundled_data
     from ...datasets.source import read_source
     from ...validate.equilibrium.table import solve_table
     from ..options import solve_keywords
@@ -85,7 +86,8 @@ def solve(
     elif given.keys() - {"temperature"}:
         raise InputError("--states takes the states from its table: add only --temperature.")
     else:
-        table = read_source(states)
+        bundled = None if Path(states).exists() else bundled_data(states)
+        table = bundled[0] if bundled else read_source(states)
         equilibrium = solve_table(
             loaded, table, temperature=given.get("temperature"), method=method
         )
@@ -111,6 +113,10 @@ def _deliver(
         say(solve_text(equilibrium))
     elif output is None:
         say_file(table_csv(equilibrium))
+
+    if from_table and not as_json:
+        for note in equilibrium.notes:
+            remark(f"Note: {note}")
 
     if not _is_table(output):
         save_report(solve_report(equilibrium), output)

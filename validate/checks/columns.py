@@ -9,7 +9,7 @@ from ...datasets.dataset import Dataset
 from ...numeric import Array, Mask
 from ..uncertainty import DIGITISING
 from .faults import Fault, threshold_for
-from .slack import fraction_rounding, loading_spread, reading_error
+from .slack import COARSEST_FRACTION, fraction_rounding, loading_spread, reading_error
 
 # A trace gas may be this many times more selective than in any other row.
 TRACE_MARGIN = 4.0
@@ -29,7 +29,7 @@ def absent_gases(data: Dataset) -> Iterator[Fault]:
     beyond = np.abs(data.loading) - data.step("loading") / 2
     deviation = np.where(data.y == 0, beyond / loading_spread(data)[0], np.nan)
     threshold = threshold_for(int((data.y == 0).sum()))
-    trace = fraction_rounding(data, "y") + np.nan_to_num(data.stated("y"))
+    trace = fraction_rounding(data, "y").max(axis=0, initial=0.0) + np.nan_to_num(data.stated("y"))
     trace += DIGITISING * data.digitised[:, None]
     for gas, name in enumerate(data.components):
         held, y = data.loading[:, gas], data.y[:, gas]
@@ -110,7 +110,8 @@ def repeated_columns(data: Dataset) -> Iterator[Fault]:
         columns[f"loading of {name}"] = (given, data.step("loading")[:, gas])
     for label, (values, step) in columns.items():
         for gas, name in enumerate(data.components):
-            finest = np.minimum(step / unit.factor, data.step("y")[:, gas])
+            steps = np.column_stack([step / unit.factor, data.step("y")[:, gas]])
+            finest = np.where(steps > 0, steps, COARSEST_FRACTION).min(axis=1)
             copied = _copies(data, unit.from_si(values), data.y[:, gas], finest)
             if copied.any():
                 yield Fault(
@@ -133,7 +134,7 @@ def _copies(data: Dataset, values: Array, y: Array, step: Array) -> Mask:
             continue
         misses = np.abs(values - y)[rows & ~equal]
         window = min(COINCIDENCE_WINDOW, 2 * np.median(misses)) if len(misses) else None
-        chance = max(step[rows].max(), 1e-9) / (window or COINCIDENCE_WINDOW)
+        chance = step[rows].max() / (window or COINCIDENCE_WINDOW)
         if math.log(math.comb(count, matches)) + matches * math.log(chance) < math.log(COINCIDENCE):
             copied |= rows & equal
     return copied

@@ -1,0 +1,122 @@
+"""Calls in worker processes, so that a crash or an endless calculation costs only that call.
+
+These are plain subprocesses. A multiprocessing pool cannot start inside a Dask worker, runs the
+caller's script again in each process, and outlives a parent that is killed.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Literal, TypeVar, cast
+
+from . import worker
+
+Result = TypeVar("Result")
+
+# A process may die for a reason that is not the file's, such as another program's use of memory.
+ATTEMPTS = 2
+# Each process has a core to itself, and the matrices are small.
+ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+@dataclass(frozen=True)
+class Mishap:
+    """Why a call has no result."""
+
+    kind: Literal["slow", "died", "raised", "unread"]
+    detail: str = ""
+
+
+class Workers:
+    """As many processes as there are threads that call at once. They are started on demand."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._idle: list[subprocess.Popen[bytes]] = []
+        self._busy: set[subprocess.Popen[bytes]] = set()
+        self._closed = False
+
+    def call(
+        self, function: Callable[..., Result], arguments: tuple[object, ...], time_limit: float
+    ) -> Result | Mishap:
+        for _ in range(ATTEMPTS):
+            if (process := self._take()) is None:
+                break
+            result = _exchange(process, (function, arguments), time_limit)
+            ended = isinstance(result, Mishap) and result.kind != "raised"
+            self._give_back(process, ended)
+            if result != Mishap("died"):
+                return cast(Result | Mishap, result)
+        return Mishap("died")
+
+    def close(self) -> None:
+        """End every process, also in the middle of a call."""
+        with self._lock:
+            self._closed = True
+            for process in self._busy:
+                process.kill()
+            while self._idle:
+                _dispose(self._idle.pop())
+
+    def _take(self) -> subprocess.Popen[bytes] | None:
+        with self._lock:
+            if self._closed:
+                return None
+            while self._idle and self._idle[-1].poll() is not None:
+                _dispose(self._idle.pop())
+            process = self._idle.pop() if self._idle else _start()
+            self._busy.add(process)
+            return process
+
+    def _give_back(self, process: subprocess.Popen[bytes], ended: bool) -> None:
+        with self._lock:
+            self._busy.remove(process)
+            if ended or self._closed:
+                _dispose(process)
+            else:
+                self._idle.append(process)
+
+
+def _start() -> subprocess.Popen[bytes]:
+    """In a session of its own, so that Ctrl-C reaches only the parent, which then ends it."""
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", worker.__name__],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        start_new_session=True,
+    )
+
+
+def _exchange(process: subprocess.Popen[bytes], call: worker.Call, time_limit: float) -> object:
+    assert process.stdin and process.stdout
+    overrun = threading.Event()
+
+    def stop() -> None:
+        overrun.set()
+        process.kill()
+
+    timer = threading.Timer(min(time_limit, threading.TIMEOUT_MAX), stop)
+    try:
+        pickle.dump(call, process.stdin)
+        process.stdin.flush()
+        pickle.load(process.stdout)
+        timer.start()
+        succeeded, result = pickle.load(process.stdout)
+    except (OSError, EOFError, pickle.UnpicklingError):
+        return Mishap("slow" if overrun.is_set() else "died")
+    finally:
+        timer.cancel()
+    return result if succeeded else Mishap("raised", result)
+
+
+def _dispose(process: subprocess.Popen[bytes]) -> None:
+    process.kill()
+    with suppress(OSError), process:  # Leaving the block closes the pipes and reaps the process.
+        pass

@@ -1,0 +1,132 @@
+"""The results file: one JSON line a mixture, which is all that an audit needs to go on.
+
+Lines are only ever appended, or the whole file is replaced in one step. A kill can therefore tear
+only the last line, which the next run drops.
+"""
+
+import json
+import os
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from ...datasets.atomic import write_file
+from ...errors import InputError
+
+Line = Mapping[str, Any]
+
+# Every line starts so, by which even a torn one is known as an audit's.
+OPENING = b'{"audit": '
+SCHEMA = "duhem.audit/1"
+# What the summary needs of a report. The rest, its rows above all, stays on disk.
+KEPT = ("audit", "source", "verdict", "message", "summary", "components", "findings", "closures")
+
+
+def line_of(document: Line, fingerprint: str | None, category: str) -> Line:
+    """A line with no fingerprint records a mishap, and is tried again by the next run."""
+    about = {"schema": SCHEMA, "fingerprint": fingerprint, "category": category}
+    return {"audit": about, **document}
+
+
+def is_results(content: bytes) -> bool:
+    """Whether a file is the results of an audit."""
+    return content.startswith(OPENING)
+
+
+class Results:
+    """`lines` holds, by source, what the summary needs of each line in the file."""
+
+    def __init__(self, path: Path, locks: ExitStack) -> None:
+        self._path, self._locks = path, locks
+        self.lines: dict[str, Line] = {}
+        self._load()
+
+    def keep(self, wanted: Callable[[Line], bool]) -> None:
+        """Drop the other lines, and any that is torn or doubled."""
+        kept = {line["source"]: text for text, line in self._read() if wanted(line)}
+        content = b"".join(kept.values())
+        if len(content) != self._path.stat().st_size:
+            write_file(self._path, content)
+            self._load()
+
+    def append(self, line: Line) -> None:
+        with self._path.open("ab") as stream:
+            stream.write(json.dumps(line, allow_nan=False).encode() + b"\n")
+        self.lines[line["source"]] = _slim(line)
+
+    def _load(self) -> None:
+        _lock(self._path, self._locks)
+        self.lines = {line["source"]: _slim(line) for _, line in self._read()}
+
+    def _read(self) -> Iterator[tuple[bytes, Line]]:
+        """The whole lines. Anything that an audit cannot have written is refused."""
+        with self._path.open("rb") as stream:
+            for number, text in enumerate(stream, 1):
+                line = _parse(text)
+                if line is not None and text.endswith(b"\n"):
+                    yield text, line
+                elif line is None and not _is_torn(text, first=number == 1):
+                    raise InputError(
+                        f"{self._path} exists, and its line {number} is not an audit's. It was "
+                        "left as it is: choose another name for the results."
+                    )
+
+
+@contextmanager
+def open_results(path: Path) -> Iterator[Results]:
+    if path.exists() and not path.is_file():
+        raise InputError(f"Cannot write {path}: the results need an ordinary file. Name one.")
+    with ExitStack() as locks:
+        yield Results(path, locks)
+
+
+def _parse(text: bytes) -> Line | None:
+    try:
+        line = json.loads(text)
+        known = line["audit"]["schema"] == SCHEMA and isinstance(line["source"], str)
+    except (ValueError, LookupError, TypeError, RecursionError):
+        return None
+    return line if known and "verdict" in line else None
+
+
+def _is_torn(text: bytes, first: bool) -> bool:
+    """The start of a line, or the zeros that a power cut leaves in its place."""
+    start = text.strip(b"\0\r\n")
+    if not first and not text.endswith(b"\n"):
+        return start[:1] in b"{" and not _is_json(start)
+    return OPENING.startswith(start[: len(OPENING)]) and not _is_json(start)
+
+
+def _is_json(text: bytes) -> bool:
+    try:
+        json.loads(text)
+    except (ValueError, RecursionError):
+        return False
+    return True
+
+
+def _slim(line: Line) -> Line:
+    return {key: line[key] for key in KEPT if key in line}
+
+
+def _lock(path: Path, locks: ExitStack) -> None:
+    """Create the file and hold it until `locks` closes, or until this process ends."""
+    try:
+        stream = path.open("ab")
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another name.") from None
+    if sys.platform == "win32":  # An open file could not be replaced there.
+        stream.close()
+        return
+    import fcntl
+
+    locks.enter_context(stream)
+    try:
+        fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        taken = not os.path.samestat(os.fstat(stream.fileno()), path.stat())
+    except BlockingIOError:
+        taken = True
+    if taken:
+        raise InputError(f"Another audit is writing {path}. Wait for it, or choose another name.")

@@ -1,0 +1,102 @@
+"""Check every mixture in a folder."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from ...datasets.dataset import Dataset
+from ...datasets.stated import with_uncertainty
+from ...eos.registry import make_gas
+from ...errors import InputError
+from ...validate.report.report import Report
+from .folder import list_folder
+from .job import Job
+from .plan import Options, plan
+from .profile import Profile
+from .results import open_results
+from .runners import Runner, on_cluster, on_this_machine
+from .summary import summarise
+
+
+def audit(
+    folder: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    gas: str = "auto",
+    uncertainty: str | Sequence[str] | Mapping[str, str] | None = None,
+    time_limit: float = 120.0,
+    progress: bool = False,
+) -> Report:
+    """Write one JSON line for each mixture file under `folder` to `output`, and summarise.
+
+    A run goes on from what `output` already holds, and checks changed files again. It uses
+    `workers` processes, by default one a core, or the Dask cluster at `scheduler`. `gas` and
+    `uncertainty` are those of `check`. A file may take `time_limit` seconds.
+    """
+    options = _valid_options(gas, uncertainty)
+    starting = _runner(workers, scheduler, time_limit)
+    path = Path(output).expanduser()
+    files = list_folder(Path(folder).expanduser(), path)
+    with starting as runner, open_results(path) as results, _bars(progress) as bars:
+        if results.lines and not results.lines.keys() & {*files.paths, *files.closed}:
+            raise InputError(f"{path} holds the audit of another folder. Choose another name.")
+        job = Job(files, options, runner, bars)
+        profiles = job.read_profiles()
+        jobs = plan(profiles)
+        if not jobs and not results.lines:
+            path.unlink()
+            raise InputError(f"No mixture file is among the {len(profiles)} files in {folder}.")
+        kept = job.check_all(jobs, results)
+        spanning = job.span(profiles, results.lines)
+    shown = {key: str(value) for key, value in vars(options).items() if value}
+    notes = _notes(profiles, jobs, kept)
+    return summarise(os.fspath(folder), results.lines.values(), spanning, notes, shown)
+
+
+def _valid_options(
+    gas: str, uncertainty: str | Sequence[str] | Mapping[str, str] | None
+) -> Options:
+    """A wrong option is refused once, here, and not once for each file."""
+    make_gas(gas, ("nitrogen",))
+    with_uncertainty(Dataset.build(("A",), [1.0]), uncertainty)
+    return Options(gas, uncertainty)
+
+
+def _runner(
+    workers: int | None, scheduler: str | None, time_limit: float
+) -> AbstractContextManager[Runner]:
+    if not time_limit > 0:
+        raise InputError(f"The time limit must be a positive number of seconds, not {time_limit}.")
+    if workers is not None and workers < 1:
+        raise InputError(f"The number of workers must be at least 1, not {workers}.")
+    if scheduler is None:
+        return on_this_machine(workers, time_limit)
+    if workers is not None:
+        raise InputError("A cluster has its own workers: give --workers or --scheduler, not both.")
+    return on_cluster(scheduler, time_limit)
+
+
+def _bars(shown: bool) -> Progress:
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    return Progress(*columns, console=Console(stderr=True), disable=not shown)
+
+
+def _notes(
+    profiles: Mapping[str, Profile], jobs: Mapping[str, list[Profile]], kept: int
+) -> list[str]:
+    pure = {name for name, item in profiles.items() if item.survey.kind == "pure"}
+    used = pure & {item.name for job in jobs.values() for item in job}
+    others = len(profiles) - len(pure) - len(jobs)
+    return [
+        f"{len(used)} of {len(pure)} pure-gas files were checked with a mixture. They must lie in "
+        "its folder, and name the same adsorbent, gas and temperature.",
+        f"Files that hold no adsorption data: {others}. Lines kept from an earlier run: {kept}.",
+        "Files of one paper and adsorbent are taken as the same sample. A test that spans files "
+        "cannot tell which of them is at fault, and changes no file's own verdict.",
+    ]

@@ -1,0 +1,172 @@
+"""The summary of an audit: verdicts by test and by kind of data, and the worst cases first."""
+
+import math
+import textwrap
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from ...validate.report.catalogue import entry
+from ...validate.report.figure import Table
+from ...validate.report.finding import Finding, FindingVerdict, Verdict
+from ...validate.report.report import Report
+from .results import Line
+from .spanning import SPANNING_TESTS, Spanning
+
+VERDICTS = ("fail", "inconclusive", "pass", "unreadable", "skipped")
+TEST_VERDICTS: tuple[FindingVerdict, ...] = ("fail", "inconclusive", "pass", "not-applicable")
+# The report shows this many files of a kind, and cuts their messages; the CSV has them all.
+SHOWN, MESSAGE_LENGTH = 15, 240
+
+Row = dict[str, Any]
+
+
+def summarise(
+    folder: str,
+    lines: Iterable[Line],
+    spanning: Sequence[Spanning],
+    notes: Sequence[str],
+    options: Mapping[str, str],
+) -> Report:
+    files = sorted(map(_file_row, lines), key=_worst_first)
+    counts = Counter(row["verdict"] for row in files)
+    findings = tuple(_spanning_finding(test, spanning) for test in SPANNING_TESTS)
+    across = sum(item.finding.verdict == "fail" for item in spanning)
+    by_category, by_test = _by_category(files), _by_test(files)
+    return Report(
+        kind="audit",
+        source=folder,
+        components=(),
+        verdict=_verdict(counts, across),
+        summary=_in_words(counts, across),
+        findings=findings,
+        advice=_advice(counts),
+        notes=tuple(notes),
+        results={
+            "verdicts": {verdict: counts[verdict] for verdict in VERDICTS},
+            "by_category": by_category,
+            "by_test": by_test,
+            "files": files,
+            "spanning": [_spanning_row(item) for item in spanning],
+        },
+        tables=_tables(files, by_category, by_test),
+        options=options,
+    )
+
+
+def _file_row(line: Line) -> Row:
+    findings = line.get("findings", ())
+    failed = sorted((item for item in findings if item["verdict"] == "fail"), key=_severity)
+    message = failed[-1]["message"] if failed else line.get("summary") or line.get("message", "")
+    return {
+        "source": line["source"],
+        "category": line["audit"]["category"] or "unstated",
+        "verdict": line["verdict"],
+        "severity": _severity(failed[-1]) if failed else 0.0,
+        "tests": {item["check"]: item["verdict"] for item in findings},
+        "message": message,
+    }
+
+
+def _severity(finding: Line) -> float:
+    """How many times its threshold a statistic is. What is outright impossible has none."""
+    statistic, threshold = finding["statistic"], finding["threshold"]
+    return float(statistic / threshold) if statistic is not None and threshold else math.inf
+
+
+def _worst_first(row: Row) -> tuple[int, float, str]:
+    return VERDICTS.index(row["verdict"]), -row["severity"], row["source"]
+
+
+def _by_category(files: Sequence[Row]) -> list[Row]:
+    counts = Counter((row["category"], row["verdict"]) for row in files)
+    return [
+        {"category": category, **{verdict: counts[category, verdict] for verdict in VERDICTS}}
+        for category in sorted({category for category, _ in counts})
+    ]
+
+
+def _by_test(files: Sequence[Row]) -> list[Row]:
+    counts = Counter(
+        (test, row["category"], verdict) for row in files for test, verdict in row["tests"].items()
+    )
+    tests = dict.fromkeys(test for test, _, _ in counts)
+    categories = sorted({category for _, category, _ in counts})
+    return [
+        {"check": test, "category": category}
+        | {verdict: counts[test, category, verdict] for verdict in TEST_VERDICTS}
+        for test in tests
+        for category in categories
+    ]
+
+
+def _spanning_row(item: Spanning) -> Row:
+    keys = ("check", "verdict", "statistic", "threshold", "message")
+    return {"sources": item.sources} | {key: getattr(item.finding, key) for key in keys}
+
+
+def _spanning_finding(test: str, spanning: Sequence[Spanning]) -> Finding:
+    """All sets of files that one test was applied to, in one finding."""
+    items = [item for item in spanning if item.finding.check == test]
+    if not items:
+        return Finding(test, "not-applicable", SPANNING_TESTS[test])
+    counts = Counter(item.finding.verdict for item in items)
+    verdict = next(verdict for verdict in TEST_VERDICTS if counts[verdict])
+    tally = ", ".join(
+        f"{counts[verdict]} {verdict}" for verdict in TEST_VERDICTS if counts[verdict]
+    )
+    failed = [item for item in items if item.finding.verdict == "fail"]
+    sentences = [f"Sets of files tested together: {tally}."]
+    sentences += [f"With {item.sources[0]}: {_cut(item.finding.message)}" for item in failed[:3]]
+    return Finding(test, verdict, " ".join(sentences))
+
+
+def _verdict(counts: Counter[str], across: int) -> Verdict:
+    if counts["fail"] or across:
+        return "fail"
+    unsettled = counts["inconclusive"] + counts["unreadable"]
+    return "pass" if counts["pass"] and not unsettled else "inconclusive"
+
+
+def _in_words(counts: Counter[str], across: int) -> str:
+    tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
+    text = f"Of {counts.total()} file{'s' * (counts.total() > 1)}: {tally}."
+    return f"{text} Sets of files that contradict each other: {across}." if across else text
+
+
+def _advice(counts: Counter[str]) -> tuple[str, ...]:
+    advice = {
+        "fail": "Start with the worst cases: 'duhem check FILE -o report.html' shows the rows.",
+        "inconclusive": "An inconclusive line's 'advice' names the measurement that settles it.",
+        "unreadable": "'duhem convert FILE' has options for what an unreadable file does not say.",
+    }
+    return tuple(text for verdict, text in advice.items() if counts[verdict])
+
+
+def _tables(
+    files: Sequence[Row], by_category: Sequence[Row], by_test: Sequence[Row]
+) -> tuple[Table, ...]:
+    applied = [row for row in by_test if row["fail"] + row["inconclusive"] + row["pass"]]
+    tests = tuple(
+        (entry(row["check"]).title, row["category"], *(row[key] for key in TEST_VERDICTS))
+        for row in applied
+    )
+    categories = tuple(tuple(row.values()) for row in by_category)
+    return (
+        Table("by_category", "Verdicts by kind of data", ("Data", *VERDICTS), categories),
+        Table("by_test", "Verdicts by test", ("Test", "Data", *TEST_VERDICTS), tests),
+        _file_table("worst", "The worst cases", [row for row in files if row["verdict"] == "fail"]),
+        _file_table(
+            "unreadable", "Files not read", [row for row in files if row["verdict"] == "unreadable"]
+        ),
+    )
+
+
+def _file_table(key: str, title: str, files: Sequence[Row]) -> Table:
+    rows = tuple((row["source"], _cut(row["message"])) for row in files[:SHOWN])
+    caption = f"The first {SHOWN} of {len(files)}." if len(files) > SHOWN else ""
+    return Table(key, title, ("File", "Why"), rows, caption)
+
+
+def _cut(message: str) -> str:
+    return textwrap.shorten(message, MESSAGE_LENGTH, placeholder=" …")
