@@ -81,6 +81,7 @@ class _Worker(Generic[Result]):
     def __init__(self, prepare: Callable[[], None]) -> None:
         self._prepare = prepare
         self._is_closed = False
+        self._is_ready = False
         self._start()
 
     def run(self, job: Callable[[], Result], time_limit: float) -> Result:
@@ -120,12 +121,12 @@ class _Worker(Generic[Result]):
         self._process = context.Process(target=_work, args=(far_end, self._prepare), daemon=True)
         self._process.start()
         far_end.close()
-        self._is_ready = False
 
     def _replace(self) -> None:
         self._process.kill()
         self._process.join()
         self._pipe.close()
+        self._is_ready = False
         if not self._is_closed:
             self._start()
 

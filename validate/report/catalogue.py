@@ -124,6 +124,12 @@ ENTRIES = {
         SIPERSTEIN,
         "Eqs. 9 and 14",
     ),
+    "infinite-dilution": Entry(
+        "Infinite dilution",
+        "The limiting slopes of the adsorbed mass fix both activity coefficients",
+        TONDEUR,
+        "Eqs. 40 and 41",
+    ),
     "agreement": Entry("Agreement with data"),
 }
 

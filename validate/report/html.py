@@ -19,8 +19,8 @@ from .rows import data_table
 
 # The gauge beside a statistic ends at this multiple of its limit.
 GAUGE_END = 2.0
-# Spaces at which a line must not break: between a number and its sign of unit, and round ±.
-BOUND_SPACE = re.compile(r"(?<=\d) (?=%|σ|±|K\b|°C|[kM]?Pa\b|bar\b|m?mol/)|(?<=±) ")
+# Spaces at which a line must not break: between a number and its sign of unit, round ±, before =.
+BOUND_SPACE = re.compile(r" (?== )|(?<=\d) (?=%|σ|±|K\b|°C|[kM]?Pa\b|bar\b|m?mol/)|(?<=±) ")
 COMMAND = re.compile(r"`((?:duhem|--)[^`]*)`")
 
 

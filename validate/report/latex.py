@@ -21,7 +21,7 @@ LONGEST_WORD = 24
 
 
 def render(report: Report) -> str:
-    tables = [outline.tests_table(report), *report.tables]
+    tables = [outline.tests_table(report), *outline.tables(report)]
     found = [
         (entry(f.check).title, outline.explanation(report, f)) for f in outline.applied(report)
     ]

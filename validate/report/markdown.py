@@ -17,7 +17,7 @@ LIST_MARKER = re.compile(r"^(\d*)([-+.)=])(?= |$)")
 
 
 def render(report: Report) -> str:
-    tables = [outline.tests_table(report), *report.tables]
+    tables = [outline.tests_table(report), *outline.tables(report)]
     found = [
         (entry(f.check).title, outline.explanation(report, f)) for f in outline.applied(report)
     ]

@@ -22,7 +22,7 @@ MOST_VECTOR_POINTS = 1500
 # Markers shrink beyond this many points, so that they do not merge.
 CROWD = 60
 # An error bar widens the axes by at most this many typical ones: a wild one runs off the plot.
-LONGEST_BAR = 3.0
+LONGEST_BAR = 6.0
 
 
 def draw(axes: Axes, series: Series, everything: Sequence[Series]) -> Artist:
@@ -57,6 +57,8 @@ def _points(axes: Axes, series: Series) -> Artist:
         rasterized=is_dense,
         zorder=4,
     )
+    if series.colour < 0:  # hollow, so as to differ in shape too, and to hide no measurement
+        points.set(markerfacecolor="none", markeredgecolor=GREY, markeredgewidth=0.7, zorder=2)
     return points
 
 

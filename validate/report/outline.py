@@ -1,6 +1,8 @@
 """What a report says, in the order and the grouping that all its forms share."""
 
 from collections import defaultdict
+from dataclasses import replace
+from itertools import compress
 
 from ...datasets.dataset import Dataset
 from . import phrases
@@ -10,6 +12,19 @@ from .finding import Finding
 from .report import Report, version
 
 GRAVITY = {"fail": 0, "inconclusive": 1, "pass": 2}
+# These reports are read for their judgement. The others are read for their results, which lead.
+JUDGEMENTS = ("check", "screen")
+
+
+def tables(report: Report) -> list[Table]:
+    """The report's tables, without empty ones and without empty columns."""
+    return [_without_empty_columns(table) for table in report.tables if table.rows]
+
+
+def _without_empty_columns(table: Table) -> Table:
+    kept = [any(cell is not None for cell in column) for column in zip(*table.rows, strict=True)]
+    rows = tuple(tuple(compress(row, kept)) for row in table.rows)
+    return replace(table, headers=tuple(compress(table.headers, kept)), rows=rows)
 
 
 def applied(report: Report) -> list[Finding]:

@@ -53,7 +53,7 @@ def _measurements(data: Dataset, units: DisplayUnits) -> list[Column]:
         *by_gas("x", data.x, Unit("")),
         ("n", data.total, units.loading),
         ("Selectivity", data.selectivity, Unit("")),
-        ("Mass", data.mass, Unit("g/kg", 1e-3)),
+        ("Mass", data.mass, Unit("mg/g", 1e-3)),
         *by_gas("Heat", data.heat, units.energy),
     ]
     return [

@@ -24,12 +24,13 @@ GAP = 2
 def render(report: Report) -> str:
     width = min(max(shutil.get_terminal_size().columns, NARROWEST), WIDEST)
     skipped = [f"{entry(item.check).title}: {item.message}" for item in outline.not_applied(report)]
+    findings = [_findings(report, width)]
+    tables = [table_text(table, width) for table in outline.tables(report)]
     blocks = [
         f"{phrases.TITLES[report.kind]}\n{_wrap(outline.about(report), width)}",
         f"Verdict: {phrases.headline(report).upper()}\n{_wrap(outline.reason(report), width)}",
         _list("What to do next", outline.next_steps(report), width),
-        _findings(report, width),
-        *(table_text(table, width) for table in report.tables if table.rows),
+        *(findings + tables if report.kind in outline.JUDGEMENTS else tables + findings),
         _list("Not applicable", skipped, width),
         _list("Assumptions", report.notes, width),
     ]

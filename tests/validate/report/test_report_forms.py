@@ -46,6 +46,22 @@ def test_every_form_gives_statistics_in_the_users_units_and_every_assumption(for
     assert "There is one temperature" in words
 
 
+@pytest.mark.parametrize("form", ["to_text", "to_html"])
+def test_a_check_leads_with_its_findings_and_a_fit_with_its_results(form):
+    check, fit = (
+        getattr(replace(failing_report(), kind=kind), form)() for kind in ("check", "fit")
+    )
+    assert check.index("Every row adds up") < check.index("Constants of CO2")
+    assert fit.index("Every row adds up") > fit.index("Constants of CO2")
+
+
+def test_a_column_with_nothing_in_it_is_left_out():
+    table = Table("t", "Models", ("Model", "Deviation"), (("Wilson", None), ("Margules", None)))
+    text = replace(failing_report(), tables=(table,)).to_text()
+    assert "Wilson" in text
+    assert "Deviation" not in text
+
+
 def test_a_state_is_given_in_the_users_units():
     report = failing_report()
     assert phrases.state(report, report.findings[2]) == "T = 25 °C, P = 2.5 bar, y = (0.5, 0.5)"
@@ -66,7 +82,7 @@ def test_tests_that_did_not_apply_are_folded_away_with_their_reason(page):
 
 
 def test_the_page_ends_with_what_is_needed_to_repeat_it(page):
-    end = page[page.rindex("<h2>") :]
+    end = " ".join(page[page.rindex("<h2>") :].split())
     for part in (metadata.version("duhem"), "pure = isobar.csv", "ab" * 32, "uncertain by 2 %"):
         assert part in end
 

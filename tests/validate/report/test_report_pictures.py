@@ -29,7 +29,7 @@ def drawn(*series, scale="linear"):
 def test_axes_are_scaled_to_and_labelled_with_the_users_units():
     series = Series("", np.array([273.15, 373.15]), np.array([0.0, 5e5]))
     shown = labels(Figure("", Axis("T", "temperature"), Axis("P", "pressure"), (series,)))
-    assert shown == [*"0 20 40 60 80 100".split(), "T [°C]", *"012345", "P [bar]"]
+    assert shown == [*["0", "20", "40", "60", "80", "100"], "T [°C]", *"012345", "P [bar]"]
 
 
 def test_error_bars_are_scaled_like_their_values():

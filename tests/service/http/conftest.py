@@ -1,0 +1,10 @@
+import pytest
+from live_service import PATIENCE, live_service
+
+from duhem.service.http.app import Limits
+
+
+@pytest.fixture(scope="session")
+def service():
+    with live_service(Limits(workers=1, time_limit=PATIENCE)) as client:
+        yield client

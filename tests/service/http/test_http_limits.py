@@ -1,0 +1,139 @@
+"""The queue, the time limit and the workers, driven by a job that misbehaves on request."""
+
+import os
+import signal
+import socket
+import tempfile
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
+
+import psutil
+import pytest
+from live_service import PATIENCE, do_nothing, live_service, misbehave, wait_until
+
+from duhem import InputError
+from duhem.service.http import app, jobs, receive
+from duhem.service.http.app import Limits
+from duhem.service.http.routes import Field, Route
+from duhem.service.http.server import listen, serve
+
+MIB = 2**20
+
+
+@contextmanager
+def rigged(limits):
+    fields = dict.fromkeys(("do", "marker", "files"), Field(""))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(app, "ROUTES", (Route("/job", "", misbehave, fields),))
+        patch.setattr(jobs, "prepare", do_nothing)
+        with live_service(limits) as client:
+            client.get("/healthz")
+            yield client
+
+
+@pytest.fixture(scope="module")
+def client():
+    with rigged(Limits(workers=1, time_limit=PATIENCE, queue=1, max_bytes=3 * MIB)) as client:
+        yield client
+
+
+def worker(client):
+    return client.post("/job").raise_for_status().json()
+
+
+def is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_calculations_run_in_another_process_that_is_kept(client):
+    assert os.getpid() != worker(client) == worker(client)
+
+
+def test_a_full_queue_gets_503_while_health_answers_and_those_in_it_are_served(client, tmp_path):
+    marker = tmp_path / "busy"
+    with ThreadPoolExecutor(3) as threads:
+        held = threads.submit(client.post, "/job", data={"do": "hold", "marker": str(marker)})
+        wait_until(marker.exists)
+        others = as_completed([threads.submit(client.post, "/job") for _ in range(2)])
+        refused = next(others).result()
+        health = client.get("/healthz")
+        marker.unlink()
+        assert (held.result().status_code, next(others).result().status_code) == (200, 200)
+    assert refused.status_code == 503
+    assert int(refused.headers["Retry-After"]) > 0
+    assert health.json()["status"] == "ok"
+
+
+def test_a_worker_that_dies_in_a_job_is_replaced(client):
+    before = worker(client)
+    answer = client.post("/job", data={"do": "die"})
+    assert answer.status_code == 503
+    assert "ended unexpectedly" in answer.json()["detail"]
+    assert worker(client) != before
+
+
+def test_a_worker_that_is_killed_while_idle_costs_no_request(client):
+    before = worker(client)
+    os.kill(before, signal.SIGKILL)
+    wait_until(lambda: is_gone(before))
+    assert worker(client) != before
+
+
+def test_a_fault_in_a_job_is_a_500_that_shows_no_traceback_and_spares_the_worker(client):
+    before = worker(client)
+    answer = client.post("/job", data={"do": "raise"})
+    assert answer.status_code == 500
+    assert "Traceback" not in answer.text
+    assert "not in your input" in answer.json()["detail"]
+    assert worker(client) == before
+
+
+def test_a_job_is_stopped_at_the_time_limit_and_no_process_outlives_the_server():
+    with rigged(Limits(workers=1, time_limit=1.0)) as client:
+        stopped = worker(client)
+        answer = client.post("/job", data={"do": "hang"})
+        replacement = worker(client)
+    assert answer.status_code == 504
+    assert "time limit of 1 s" in answer.json()["detail"]
+    assert stopped != replacement
+    assert is_gone(stopped)
+    assert is_gone(replacement)
+
+
+def test_an_oversized_upload_gets_413_whether_or_not_it_declares_its_size(client):
+    declared = client.post("/job", files={"files": ("big.csv", bytes(3 * MIB + 1))})
+    chunks = (b" " * MIB for _ in range(4))
+    streamed = client.post("/job", content=chunks, headers={"Content-Type": "application/json"})
+    assert declared.status_code == streamed.status_code == 413
+    assert "3 MiB" in declared.json()["detail"]
+    assert worker(client)
+
+
+def test_a_large_upload_never_touches_the_disk(client, monkeypatch):
+    spilled = []
+    monkeypatch.setattr(tempfile.SpooledTemporaryFile, "rollover", lambda file: spilled.append(1))
+    assert client.post("/job", files={"files": ("big.csv", bytes(2 * MIB))}).status_code == 200
+    assert not spilled
+
+
+def test_a_stalled_upload_gives_up_its_place(client, monkeypatch):
+    monkeypatch.setattr(receive, "UPLOAD_SECONDS", 0.05)
+    with socket.create_connection(("127.0.0.1", client.base_url.port), PATIENCE) as connection:
+        connection.sendall(b"POST /job HTTP/1.1\r\nHost: here\r\nContent-Length: 9\r\n\r\n{")
+        assert connection.recv(100).startswith(b"HTTP/1.1 408")
+
+
+def test_a_port_that_is_taken_gives_a_clear_message():
+    with listen("127.0.0.1", 0) as taken, pytest.raises(InputError, match=r"in use.*--port"):
+        serve(port=taken.getsockname()[1])
+
+
+@pytest.mark.parametrize(
+    "options", [{"workers": 0}, {"time_limit": 0}, {"time_limit": float("nan")}]
+)
+def test_limits_that_make_no_sense_are_refused(options):
+    with pytest.raises(InputError):
+        serve(port=0, **options)

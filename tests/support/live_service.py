@@ -1,0 +1,61 @@
+"""The service on a free port of this machine, and jobs that misbehave on purpose."""
+
+import os
+import signal
+import threading
+import time
+from contextlib import contextmanager
+
+import httpx
+
+PATIENCE = 120
+
+
+@contextmanager
+def live_service(limits):
+    """A client of a real server, with real workers, that runs in a thread of this process."""
+    from duhem.service.http.server import address, listen, make_server
+
+    server = make_server(limits)
+    with listen("127.0.0.1", 0) as listener:
+        thread = threading.Thread(target=server.run, args=([listener],))
+        thread.start()
+        try:
+            with httpx.Client(
+                base_url=address(listener), timeout=PATIENCE, trust_env=False
+            ) as client:
+                yield client
+        finally:
+            server.should_exit = True
+            thread.join(PATIENCE)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.01)
+
+
+def do_nothing():
+    pass
+
+
+def misbehave(form, wanted):
+    """Do as the field `do` says, and answer with the worker's process number."""
+    from pathlib import Path
+
+    from duhem.service.http.reply import Reply
+
+    order = form.text("do")
+    if order == "die":
+        os.kill(os.getpid(), signal.SIGKILL)
+    elif order == "raise":
+        raise ZeroDivisionError("a fault in Duhem itself")
+    elif order == "hang":
+        time.sleep(PATIENCE)
+    elif order == "hold":
+        marker = Path(form.text("marker"))
+        marker.touch()
+        wait_until(lambda: not marker.exists())
+    return Reply(wanted, str(os.getpid()).encode())
