@@ -14,7 +14,6 @@ from ..datasets.stated import Statements, with_uncertainty
 from ..errors import InputError
 from ..gibbs.mixture import Mixture
 from ..gibbs.solution import Reason
-from .report.catalogue import entry
 from .report.finding import Finding, Verdict
 from .report.report import Report
 from .screens.explicit import explicit_states
@@ -134,13 +133,15 @@ def _report(survey: Survey, data: Dataset | None) -> Report:
 
 
 def _verdict(findings: Sequence[Finding]) -> tuple[Verdict, str]:
-    def titles(verdict: str) -> str:
-        return "; ".join(entry(f.check).title for f in findings if f.verdict == verdict)
+    def reasons(verdict: str) -> str:
+        """The first sentence of each message."""
+        openings = [f.message.split(". ")[0].rstrip(".") for f in findings if f.verdict == verdict]
+        return " ".join(f"{opening}." for opening in openings)
 
-    if failed := titles("fail"):
-        return "fail", f"The model fails these screens: {failed}."
-    if undecided := titles("inconclusive"):
-        return "inconclusive", f"The model breaks no law, but these are open: {undecided}."
+    if faults := reasons("fail"):
+        return "fail", faults
+    if doubts := reasons("inconclusive"):
+        return "inconclusive", f"The model breaks no law. {doubts}"
     return "pass", "The model passes every screen that applies."
 
 

@@ -49,9 +49,17 @@ class Limits:
 
 
 def dilute_limits(
-    mixture: Mixture, molar_mass: Array, temperature: float, pressure: float, gas: Gas = IDEAL_GAS
+    mixture: Mixture,
+    molar_mass: Array,
+    temperature: float,
+    pressure: float,
+    gas: Gas = IDEAL_GAS,
+    tilt: Array | float = 0.0,
 ) -> Limits:
-    """The paper's gas is ideal; a real one adds the trace's fugacity coefficient to R."""
+    """The paper's gas is ideal; a real one adds the trace's fugacity coefficient to R.
+
+    `tilt` is added to ξ, to learn how much a result depends on it.
+    """
     solvents = np.eye(2)[::-1]
     phi = np.exp(gas.ln_phi(np.full(2, temperature), np.full(2, pressure), solvents))
     ends = []
@@ -62,6 +70,7 @@ def dilute_limits(
         concavity = np.log(loading[2] / loading[0]) / (2 * CONCAVITY_STEP)
         ends.append((psi[1], np.exp(ln_standard[0]), standard[0], loading[1], concavity))
     psi, fugacity, standard, loading, concavity = np.array(ends).T
+    concavity = concavity + tilt
 
     trace_mass, solvent_mass = molar_mass, molar_mass[::-1]
     henry = loading * np.diagonal(phi) / fugacity

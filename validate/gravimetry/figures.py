@@ -16,7 +16,7 @@ def figures(analysis: Analysis) -> tuple[Figure, ...]:
 
 
 def _composition_axis(analysis: Analysis) -> Axis:
-    return Axis(f"y({analysis.seen.data.components[0]})")
+    return Axis(f"y of {analysis.seen.data.components[0]}")
 
 
 def _curve(analysis: Analysis, isobar: Isobar) -> Figure:
@@ -33,7 +33,7 @@ def _curve(analysis: Analysis, isobar: Isobar) -> Figure:
     return Figure(
         f"The {uptake.name} at {analysis.place(isobar)}",
         _composition_axis(analysis),
-        Axis(f"{uptake.name}, {uptake.unit.label}"),
+        Axis(f"{uptake.name.capitalize()} [{uptake.unit.label}]"),
         tuple(series),
         "Each model has the measured slope at both ends, and nothing else is fitted.",
     )
@@ -49,7 +49,7 @@ def _mixture(analysis: Analysis, isobar: Isobar) -> Figure:
     return Figure(
         f"The mixture at {analysis.place(isobar)}",
         _composition_axis(analysis),
-        Axis("loading", "loading"),
+        Axis("Loading", "loading"),
         tuple(series),
         f"As {isobar.candidates[0].name} predicts it.",
     )
@@ -65,7 +65,7 @@ def _split(analysis: Analysis, split: Split) -> Figure:
     return Figure(
         f"Van Ness loadings at {temperature}",
         _composition_axis(analysis),
-        Axis("loading", "loading"),
+        Axis("Loading", "loading"),
         series,
         f"From the {analysis.uptake.name} alone, at every pressure.",
     )

@@ -5,7 +5,7 @@ import numpy as np
 from ...datasets.model import Model
 from ...numeric import Array
 from ..report.finding import Finding, FindingVerdict
-from ..report.phrases import places, with_uncertainty
+from ..report.phrases import with_uncertainty
 from ..screens import herington
 from ..screens.subject import Subject, stable_states
 from ..screens.survey import state_at
@@ -86,7 +86,7 @@ def _end_point(analysis: Analysis) -> Finding:
 def _curve(analysis: Analysis) -> Finding:
     check, name = "agreement", analysis.uptake.name
     scored = [
-        (isobar.candidates[0].rms, 3 * float(np.hypot(isobar.ends.scatter, ALLOWANCE)), isobar)
+        (isobar.candidates[0].rms, _allowed(isobar.ends.scatter), isobar)
         for isobar in analysis.isobars
         if isobar.ends
     ]
@@ -131,28 +131,37 @@ def _herington(analysis: Analysis) -> Finding:
 
 
 def _van_ness(analysis: Analysis) -> Finding:
-    check, data = "van-ness", analysis.seen.data
+    check = "van-ness"
     if not analysis.splits:
         message = "It needs the uptake at three or more pressures of three or more compositions."
         return Finding(check, "not-applicable", message)
     rows = np.concatenate([split.rows for split in analysis.splits])
     loading = np.concatenate([split.loading for split in analysis.splits])
     uncertainty = np.concatenate([split.uncertainty for split in analysis.splits])
-    score = np.maximum(-loading / uncertainty, 0.0).max(axis=1)
-    if (negative := score > SIGNIFICANT).any():
+    uptake = analysis.uptake
+    size = np.linalg.norm(uptake.value[rows])
+    miss = float(np.linalg.norm(loading @ uptake.weights - uptake.value[rows]) / size)
+    allowed = _allowed(float(np.linalg.norm(uptake.uncertainty[rows]) / size))
+    if miss > allowed:
         message = (
-            f"The {analysis.uptake.name} implies a negative loading at "
-            f"{places(data, rows[negative])}: it contradicts the pure isotherms."
+            f"No smooth mixture of these pure isotherms gives the {uptake.name}: the nearest "
+            f"misses it by {100 * miss:.2g} %."
         )
-        advice = "Check the units, the gases' order, and that all rows are of one sample."
-        at_fault = tuple(rows[negative].tolist())
-        return Finding(check, "fail", message, score.max(), SIGNIFICANT, at_fault, advice=advice)
+        advice = (
+            "Check the units, the gases' order, and that all rows are of one sample. If the rows "
+            "are this rough, state their uncertainty."
+        )
+        return Finding(check, "fail", message, miss, allowed, advice=advice)
     doubt = float(np.median(uncertainty.max(axis=1) / loading.sum(axis=1)))
     message = (
-        f"The {analysis.uptake.name} alone gives each gas's loading in {len(rows)} rows, typically "
-        f"to {100 * doubt:.2g} % of the total."
+        f"The {uptake.name} alone gives each gas's loading in {len(rows)} rows, typically to "
+        f"{100 * doubt:.2g} % of the total."
     )
-    if doubt <= SPLIT_DETERMINED:
-        return Finding(check, "pass", message, score.max(), SIGNIFICANT)
+    if doubt <= SPLIT_DETERMINED and (loading > 0).all():
+        return Finding(check, "pass", message, miss, allowed)
     advice = "Measure each composition down to lower pressures, and at more compositions."
-    return Finding(check, "inconclusive", message, score.max(), SIGNIFICANT, advice=advice)
+    return Finding(check, "inconclusive", message, miss, allowed, advice=advice)
+
+
+def _allowed(scatter: float) -> float:
+    return 3 * float(np.hypot(scatter, ALLOWANCE))

@@ -20,7 +20,7 @@ from .table import Uptake
 
 # Two ends with a slope each, and one more to show the scatter.
 FEWEST_COMPOSITIONS = 5
-# Of a slope's uncertainty: small enough for the result to be linear in it.
+# Of an input's uncertainty: small enough for the result to be linear in it.
 NUDGE = 1e-3
 
 
@@ -83,8 +83,8 @@ def analyse_isobar(seen: Observations, uptake: Uptake, rows: Index, pure: Isothe
     temperature = float(seen.data.temperature[rows].mean())
     pressure = float(seen.pressure[rows].mean())
 
-    def limits_of(mixture: Mixture) -> Limits:
-        return dilute_limits(mixture, uptake.weights, temperature, pressure, seen.gas)
+    def limits_of(mixture: Mixture, tilt: Array | float = 0.0) -> Limits:
+        return dilute_limits(mixture, uptake.weights, temperature, pressure, seen.gas, tilt)
 
     limits, curve = limits_of(pure.mixture), rows[np.isfinite(uptake.value[rows])]
     if not np.isfinite(limits.r).all():
@@ -100,7 +100,9 @@ def analyse_isobar(seen: Observations, uptake: Uptake, rows: Index, pure: Isothe
         nudges = NUDGE * np.diag(np.nan_to_num(slope_uncertainty))
         from_slopes = [(ln_gamma(limits, slope + nudge) - centre) / NUDGE for nudge in nudges]
         from_pure = pure.spread(lambda mixture: ln_gamma(limits_of(mixture), slope))
-        return Dilute(centre, np.linalg.norm([*from_slopes, from_pure], axis=0))
+        tilts = NUDGE * np.diag(pure.concavity_uncertainty[::-1])
+        from_tilts = [(ln_gamma(limits_of(pure.mixture, t), slope) - centre) / NUDGE for t in tilts]
+        return Dilute(centre, np.linalg.norm([*from_slopes, *from_tilts, from_pure], axis=0))
 
     ras = estimate(lambda limits, slope: np.log(ras_gamma(limits, slope)))
     pairs: list[ExcessModel] = []

@@ -26,6 +26,14 @@ class Isotherms:
     def mixture(self) -> Mixture:
         return Mixture(tuple(fit.component for fit in self.fits))
 
+    @property
+    def concavity_uncertainty(self) -> Array:
+        """A fit's variations bend its isotherm; those of a given one only scale it.
+
+        So a given one may also err by its uncertainty over one e-fold of the pressure.
+        """
+        return np.array([0.0 if fit.forms else fit.uncertainty for fit in self.fits])
+
     def spread(self, result: Callable[[Mixture], Array]) -> Array:
         """The standard uncertainty of `result` that comes from the isotherms."""
         components, centre = self.mixture.components, result(self.mixture)

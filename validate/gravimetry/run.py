@@ -15,8 +15,10 @@ from ...errors import InputError
 from ...gibbs.excess.isac import Isac
 from ...gibbs.mixture import Mixture
 from ..observe import observe
+from ..report.catalogue import entry
 from ..report.finding import Finding, Verdict
 from ..report.report import Report
+from ..uncertainty import assumptions
 from .analysis import Analysis, analyse
 from .figures import figures
 from .findings import judge
@@ -102,13 +104,18 @@ def _summary(analysis: Analysis, findings: Sequence[Finding]) -> str:
         names = analysis.seen.data.components
         values = [f"{gamma_text(isobar.ras, gas)} for {name}" for gas, name in enumerate(names)]
         parts.append(f"At {analysis.place(isobar)}, γ∞ is {' and '.join(values)} (RAS).")
-    doubts = [finding.message for finding in findings if finding.verdict == "inconclusive"]
-    passed = [f.message for f in findings if f.check == "van-ness" and f.verdict == "pass"]
-    return " ".join([*parts, *doubts[:1], *passed])
+    if vague := [f for f in findings if f.verdict == "inconclusive"]:
+        parts.append(f"Still open: {'; '.join(entry(f.check).title for f in vague)}.")
+    parts += [f.message for f in findings if f.check == "van-ness" and f.verdict == "pass"]
+    return " ".join(parts)
 
 
 def _notes(analysis: Analysis) -> tuple[str, ...]:
-    notes = [*analysis.seen.notes, *analysis.uptake.notes, *analysis.notes]
+    seen = analysis.seen
+    # What is assumed of the loadings matters only where isotherms are fitted to them.
+    unused = assumptions(seen.data) if seen.pure else []
+    notes = [note for note in seen.notes if note not in unused]
+    notes += [*analysis.uptake.notes, *analysis.notes]
     for isobar in analysis.isobars:
         isac = next((c.pair for c in isobar.candidates if isinstance(c.pair, Isac)), None)
         if isac is None:

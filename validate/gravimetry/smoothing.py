@@ -11,7 +11,7 @@ from ...numeric import Array
 from ..potential.linear import LinearModel
 
 # The prior size of a term of order k is amplitude · decay^k, from the smoothest to the roughest.
-PRIORS = ((0.03, 0.3), (0.1, 0.3), (0.3, 0.3), (0.1, 0.5), (0.3, 0.5), (1.0, 0.5), (1.0, 0.65))
+PRIORS = ((0.15, 0.3), (0.15, 0.5), (0.4, 0.4), (0.4, 0.55), (1.0, 0.5), (1.0, 0.65))
 # Factors on the rows' uncertainty, which is never taken to be less than it is said to be.
 NOISE = np.geomspace(1, 1e5, 60)
 # The prior of that factor falls as this power of it if the uncertainty is stated; else it is flat.
@@ -22,18 +22,15 @@ NEGLIGIBLE = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Smoothed:
-    """`gain` is how the coefficients follow the values. `noise` is the factor on the rows' uncertainty."""
+    """`gain` is how the coefficients follow the values. `scatter` is that of each value."""
 
     gain: Array
     coefficients: Array
     covariance: Array
-    noise: float
-
-    def value(self, weights: Array) -> Array:
-        """Of `weights` · coefficients, for each row of `weights`."""
-        return weights @ self.coefficients
+    scatter: Array
 
     def uncertainty(self, weights: Array) -> Array:
+        """Of `weights` · coefficients, for each row of `weights`."""
         return np.asarray(np.sqrt(np.abs((weights @ self.covariance * weights).sum(axis=1))))
 
 
@@ -56,4 +53,4 @@ def smooth(design: Array, order: Array, values: Array, sigma: Array, stated: boo
     ]
     root, noise = roots[shares.argmax()], float(NOISE[choices[shares.argmax(), 1]])
     gain = root @ (design @ root / (noise * sigma[:, None]) ** 2).T
-    return Smoothed(gain, mean, np.average(moments, axis=0, weights=shares), noise)
+    return Smoothed(gain, mean, np.average(moments, axis=0, weights=shares), noise * sigma)

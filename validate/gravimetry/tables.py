@@ -35,9 +35,9 @@ def _gammas(analysis: Analysis) -> Table:
         for gas, name in enumerate(analysis.seen.data.components)
     )
     headers = (
-        "isobar",
-        "trace",
-        f"slope [{unit.label}/{per.label}]",
+        "Isobar",
+        "Trace",
+        f"Slope [{unit.label}/{per.label}]",
         "IAST's",
         "γ∞, RAS",
         "γ∞, ISAC",
@@ -61,7 +61,7 @@ def _models(analysis: Analysis) -> Table:
         for isobar in analysis.isobars
         for c in isobar.candidates[:shown]
     )
-    headers = ("isobar", "model", "constants", "rms [%]", "mean [%]")
+    headers = ("Isobar", "Model", "Constants", "RMS [%]", "Mean [%]")
     caption = (
         "The constants follow from the two slopes alone; a model that has none for them is left "
         f"out. The deviations are from the {analysis.uptake.name} along the isobar."
@@ -95,8 +95,8 @@ def _prediction(analysis: Analysis) -> Table:
 
     isobars = analysis.isobars if len(analysis.isobars) <= MOST_IN_FULL else []
     rows = tuple(row for isobar in isobars for row in rows_of(isobar))
-    loadings = (f"n({name}) [{unit.label}]" for name in names)
-    headers = ("isobar", "model", f"y({names[0]})", f"x({names[0]})", *loadings)
+    loadings = (f"n of {name} [{unit.label}]" for name in names)
+    headers = ("Isobar", "Model", f"y of {names[0]}", f"x of {names[0]}", *loadings)
     return Table("prediction", "The predicted mixture", headers, rows)
 
 
@@ -114,7 +114,7 @@ def _enthalpies(analysis: Analysis) -> Table:
         for enthalpy in analysis.enthalpies
         for gas, name in enumerate(analysis.seen.data.components)
     )
-    headers = ("pressure", "trace", f"partial molar hᴱ [{units.energy.label}]")
+    headers = ("Pressure", "Trace", f"Partial molar hᴱ [{units.energy.label}]")
     caption = (
         "From the RAS γ∞ at several temperatures, and so at constant pressure, not constant ψ."
     )
@@ -137,8 +137,14 @@ def _van_ness(analysis: Analysis) -> Table:
             split.rows, split.x, split.loading, split.uncertainty, strict=True
         )
     ]
-    loadings = (f"n({name}) [{units.loading.label}]" for name in names)
-    headers = ("row", f"P [{units.pressure.label}]", f"y({names[0]})", f"x({names[0]})", *loadings)
+    loadings = (f"n of {name} [{units.loading.label}]" for name in names)
+    headers = (
+        "Row",
+        f"P [{units.pressure.label}]",
+        f"y of {names[0]}",
+        f"x of {names[0]}",
+        *loadings,
+    )
     stride = 1 + (len(rows) - 1) // MOST_SPLIT_ROWS if rows else 1
     caption = f"One row in {stride}; the JSON has them all." if stride > 1 else ""
     return Table(

@@ -1,9 +1,8 @@
 """The Van Ness method: each gas's loading from the total uptake alone, over P and y.
 
-Tondeur, Bonnot and Luo (2004), Eqs. 1 to 8. Since nᵢ = ∂ψ/∂ln fᵢ, the uptake Σ wᵢnᵢ is linear in ψ,
-and with ψ = 0 in vacuum it fixes ψ. So ψ is written as that of IAST plus a free series that
-vanishes for the pure gases, and fitted to all rows at once: the rows need lie on no grid, and no
-iteration on the mean molar mass is needed.
+Tondeur, Bonnot and Luo (2004), Eqs. 1 to 8. Since nᵢ = ∂ψ/∂ln fᵢ, the uptake Σ wᵢnᵢ is a slope of
+ψ, and with ψ = 0 in vacuum it fixes ψ. Here one ψ, that of a mixture whose excess energy has no
+fixed form, is fitted to all rows at once, so they need lie on no grid.
 """
 
 from dataclasses import dataclass
@@ -16,8 +15,7 @@ from ...numeric import Array, Index
 from ..observations import Observations
 from .increments import row_uncertainty
 from .isotherms import Isotherms
-from .series import ORDERS, loading_terms
-from .smoothing import smooth
+from .series import Target, fit_series
 from .table import Uptake
 
 
@@ -37,20 +35,15 @@ class Split:
 def split_uptake(seen: Observations, uptake: Uptake, rows: Index, isotherms: Isotherms) -> Split:
     fugacity, temperature = seen.fugacity[rows], seen.data.temperature[rows]
     sigma = row_uncertainty(seen, uptake, rows, isotherms.mixture)
-    terms = loading_terms(isotherms.mixture, fugacity, temperature)
-    design, weights = uptake.weights @ terms, terms.reshape(-1, len(ORDERS))
+    target = Target(
+        fugacity, temperature, uptake.weights, uptake.value[rows], sigma, uptake.stated, False
+    )
+    fit = fit_series(isotherms.mixture, target)
 
-    def ideal(mixture: Mixture) -> Array:
-        return stable_state(mixture, fugacity, temperature).loading
+    def refitted(pure: Mixture) -> Array:
+        """How the loadings that this uptake gives change with the isotherms, to first order."""
+        loading = stable_state(pure, fugacity, temperature).loading
+        return np.asarray(loading - fit.terms @ (fit.smoothed.gain @ (loading @ uptake.weights)))
 
-    def departure(mixture: Mixture) -> Array:
-        return np.asarray(uptake.value[rows] - ideal(mixture) @ uptake.weights)
-
-    series = smooth(design, ORDERS, departure(isotherms.mixture), sigma, uptake.stated)
-
-    def loading(mixture: Mixture) -> Array:
-        shift = series.gain @ (departure(mixture) - departure(isotherms.mixture))
-        return np.asarray(ideal(mixture) + terms @ (series.coefficients + shift))
-
-    uncertainty = np.hypot(series.uncertainty(weights).reshape(-1, 2), isotherms.spread(loading))
-    return Split(rows, loading(isotherms.mixture), uncertainty)
+    own = fit.smoothed.uncertainty(fit.terms.reshape(2 * len(rows), -1)).reshape(-1, 2)
+    return Split(rows, fit.loading, np.hypot(own, isotherms.spread(refitted)))

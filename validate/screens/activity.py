@@ -8,7 +8,7 @@ from . import end_point, gibbs_duhem, herington, multiple_roots, stability, zero
 from .differences import STEPS, THRESHOLD, confirm
 from .isobar import NODES, integrate
 from .survey import State, Survey, fractions, state_at
-from .window import binary, all_compositions
+from .window import all_compositions, binary
 
 COMPOSITIONS = 240
 # 1 − x is still exact to four digits here, and ln γ of the main gas is zero to twenty.

@@ -146,7 +146,7 @@ def _table(deviations: dict[str, Deviations]) -> Table:
         (name, found.x, 100 * found.total, 100 * found.selectivity)
         for name, found in deviations.items()
     )
-    headers = ("", "x", "total loading [%]", "selectivity [%]")
+    headers = ("", "x", "Total loading [%]", "Selectivity [%]")
     caption = "Mean absolute deviations over the mixture rows, at their measured P and y."
     return Table("deviations", "Deviations from the data", headers, rows, caption)
 
@@ -170,12 +170,12 @@ def _parity(
     x = np.where(measured.is_mixture, measured.loading[:, gas] / measured.total, np.nan)
     if np.isfinite(x).any():
         name = survey.subject.components[gas]
-        axes = Axis(f"measured x({name})"), Axis(f"predicted x({name})")
+        axes = Axis(f"Measured x of {name}"), Axis(f"Predicted x of {name}")
         figures.append(
             figure("Adsorbed composition", axes, x, [p.x[:, gas] for p in predictions.values()])
         )
     if np.isfinite(measured.total).any():
-        axes = Axis("measured total loading", "loading"), Axis("predicted", "loading")
+        axes = Axis("Measured total loading", "loading"), Axis("Predicted", "loading")
         figures.append(
             figure("Total loading", axes, measured.total, [p.total for p in predictions.values()])
         )

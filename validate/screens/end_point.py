@@ -33,7 +33,7 @@ def end_point(survey: Survey) -> Finding:
         return Finding(CHECK, "not-applicable", "No loadings can be computed near a pure gas.")
 
     worst = np.nanargmax(miss)
-    state = state_at(temperature[worst], pressure[worst], np.maximum(y[worst], TRACES[-1]))
+    state = state_at(temperature[worst], pressure[worst], y[worst])
     if miss[worst] <= THRESHOLD:
         message = "As a mixture nears a pure gas, its loadings tend to that gas's isotherm."
         return Finding(CHECK, "pass", message, miss[worst], THRESHOLD, state=state)

@@ -72,8 +72,8 @@ def _failure(survey: Survey, size: Array) -> Finding:
     )
     figure = Figure(
         "Departure from Gibbs–Duhem",
-        Axis("pressure", "pressure", log=True),
-        Axis("mismatch of the cross slopes, %"),
+        Axis("Pressure", "pressure", log=True),
+        Axis("Mismatch of the cross slopes, %"),
         (Series("screened states", survey.solved.pressure, 100 * size),),
         "As a share of the gases' own slopes. It is zero for a model with a Gibbs energy.",
     )

@@ -121,7 +121,9 @@ def isobar_area(
 
 def area_figure(first_gas: str, x1: Array, ln_ratio: Array, caption: str) -> Figure:
     series = Series("ln(γ₁/γ₂)", x1, np.round(ln_ratio, 7), "area")
-    return Figure("Herington area", Axis(f"x({first_gas})"), Axis("ln(γ₁/γ₂)"), (series,), caption)
+    return Figure(
+        "Herington area", Axis(f"x of {first_gas}"), Axis("ln(γ₁/γ₂)"), (series,), caption
+    )
 
 
 def _closure(
@@ -159,7 +161,7 @@ def _closure(
     along = scale * (second.value + np.append(0.0, climbed / 2))
     figure = Figure(
         "Closure of an isobar",
-        Axis(f"y({subject.components[pair[0]]})"),
+        Axis(f"y of {subject.components[pair[0]]}"),
         Axis("ψ", "loading"),
         (
             Series("integrated along the isobar", y[inner, 0], along[inner], "line"),

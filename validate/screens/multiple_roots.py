@@ -18,7 +18,7 @@ from ..equilibrium.picture import distance_figure, tangent_plane_figure
 from ..report.figure import Figure, Table
 from ..report.finding import Estimate, Finding
 from .outcome import Outcome
-from .plane import Plane, plane_figure, solve_plane
+from .plane import Plane, close_up, plane_figure, solve_plane
 from .survey import Points, State, Survey, fractions, product, solve_points
 from .window import all_compositions
 
@@ -147,8 +147,9 @@ def _failure(survey: Survey, several: Points, worst: Case) -> Finding:
         return f"x = {fractions(root.x)} and n = {units.loading.text(root.loading.sum())}"
 
     message = (
-        f"Isofugacity has several roots in a region that spans {' to '.join(pressures)} and "
-        f"y({subject.components[gas]}) = {' to '.join(shares)}. At {survey.describe(worst.state)} "
+        f"The model has several solutions, of which only one is stable, in a region that spans "
+        f"{' to '.join(pressures)} and y({subject.components[gas]}) = {' to '.join(shares)}. "
+        f"At {survey.describe(worst.state)} "
         f"the {stable.kind} state has {text(stable)}, but a plain solver could return the "
         f"{wrong.kind} root, with {text(wrong)}."
     )
@@ -180,8 +181,8 @@ def _tangent_plane(survey: Survey, worst: Case) -> tuple[Figure, ...]:
 def _table(survey: Survey, worst: Case) -> Table:
     unit = survey.subject.units.loading
     headers = (
-        "root",
-        *(f"x({name})" for name in survey.subject.components),
+        "Root",
+        *(f"x of {name}" for name in survey.subject.components),
         f"n [{unit.label}]",
         f"ψ [{unit.label}]",
     )
@@ -208,4 +209,4 @@ def _maps(survey: Survey, planes: list[Plane]) -> list[Figure]:
 
     best = {plane.pair: plane for plane in sorted(planes, key=interest)}
     shown = [p for p in best.values() if len(p.cells) and (len(best) == 1 or any(interest(p)))]
-    return [plane_figure(survey, plane) for plane in shown]
+    return [plane_figure(survey, close_up(survey, plane)) for plane in shown]

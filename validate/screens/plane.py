@@ -7,14 +7,18 @@ import numpy as np
 from ...numeric import Array
 from ..report.figure import Axis, Figure, Series
 from .survey import Points, Survey, product, solve_points
-from .window import binary
+from .window import Window, binary
 
 # The cells of a map; a range of one pressure or one composition has as many along its line.
-PRESSURES, COMPOSITIONS, ALONG_LINE = 24, 61, 400
+PRESSURES, COMPOSITIONS, ALONG_LINE = 20, 49, 400
 # False position gains two digits a step on a cell this small. A phase jump never gets there.
 AZEOTROPE_STEPS, AZEOTROPE_TOLERANCE = 8, 1e-5
 # ln(selectivity) this close to zero on both sides is two gases that are alike, not an azeotrope.
 ALIKE = 1e-7
+# A region of several roots is redrawn with this margin in ln(y₁/y₂), or more if it is wide.
+MARGIN = 1.0
+# A map that spans less than this in y, near a pure gas, is drawn against y₁/y₂ instead.
+NARROW = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +33,30 @@ def solve_plane(survey: Survey, pair: tuple[int, int], temperature: float) -> Pl
     window = survey.window
     if len(window.gases) > 2:
         window = replace(window, corners=np.eye(window.count)[list(pair)])
+    cells = _cells(survey, window, temperature)
+    return Plane(pair, temperature, cells, _azeotropes(survey, pair, cells))
+
+
+def close_up(survey: Survey, plane: Plane) -> Plane:
+    """The part of the plane around its region of several roots, if it has one."""
+    logit, several = _logit(plane.cells.y, plane.pair), plane.cells.states.multiple
+    if not several.any():
+        return plane
+    margin = max(MARGIN, np.ptp(logit[several]) / 3)
+    ends = np.array([logit[several].min() - margin, logit[several].max() + margin])
+    ends = np.unique(np.clip(ends, logit.min(), logit.max()))
+    corners = binary(ends) @ np.eye(survey.window.count)[list(plane.pair)]
+    cells = _cells(survey, replace(survey.window, corners=corners), plane.temperature)
+    marks = _logit(plane.azeotropes.y, plane.pair)
+    inside = (marks >= ends[0]) & (marks <= ends[-1])
+    return replace(plane, cells=cells, azeotropes=plane.azeotropes.take(inside))
+
+
+def _cells(survey: Survey, window: Window, temperature: float) -> Points:
     is_isobar, is_sweep = len(window.pressures(2)) == 1, len(window.compositions(2)) == 1
     pressures = window.pressures(ALONG_LINE if is_sweep else PRESSURES)
     y = window.compositions(ALONG_LINE if is_isobar else COMPOSITIONS)
-    cells = solve_points(survey.subject, *product(np.array([temperature]), pressures, y))
-    return Plane(pair, temperature, cells, _azeotropes(survey, pair, cells))
+    return solve_points(survey.subject, *product(np.array([temperature]), pressures, y))
 
 
 def _logit(fractions: Array, pair: tuple[int, int]) -> Array:
@@ -73,20 +96,26 @@ def plane_figure(survey: Survey, plane: Plane) -> Figure:
         (f"several; the stable one is rich in {names[second]}", solved & several & ~rich, 1),
         ("no solution", ~solved, 3),
     )
-    ratio = np.exp(_logit(cells.y, plane.pair))
+    share = cells.y[:, first]
+    if np.ptp(share) < NARROW and np.ptp(_logit(cells.y, plane.pair)) > MARGIN:
+        axis = Axis(f"y of {names[first]} over y of {names[second]}", log=True)
+    else:
+        axis = Axis(f"y of {names[first]}")
+
+    def across(points: Points) -> Array:
+        return np.exp(_logit(points.y, plane.pair)) if axis.log else points.y[:, first]
+
     series = [
-        Series(label, ratio[rows], cells.pressure[rows], "cells", colour=colour)
+        Series(label, across(cells)[rows], cells.pressure[rows], "cells", colour=colour)
         for label, rows, colour in regions
         if rows.any()
     ]
     if len(marks := plane.azeotropes):
-        series.append(
-            Series("azeotrope", np.exp(_logit(marks.y, plane.pair)), marks.pressure, colour=2)
-        )
+        series.append(Series("azeotrope", across(marks), marks.pressure, colour=2))
     return Figure(
         f"Roots of isofugacity: {names[first]} + {names[second]}",
-        Axis(f"y({names[first]})/y({names[second]})", log=True),
-        Axis("pressure", "pressure", log=True),
+        axis,
+        Axis("Pressure", "pressure", log=True),
         tuple(series),
         f"At {survey.subject.units.temperature.text(plane.temperature, 5)}. Where there are "
         "several roots a plain solver may return any of them. An azeotrope is no fault.",

@@ -101,8 +101,8 @@ def _figure(survey: Survey, curves: list[Curve]) -> Figure:
         )
     return Figure(
         "Pure isotherms",
-        Axis("fugacity", "pressure", log=True),
-        Axis("loading", "loading"),
+        Axis("Fugacity", "pressure", log=True),
+        Axis("Loading", "loading"),
         tuple(series),
         "Each is drawn as far as the screened mixtures need it.",
     )

@@ -12,6 +12,8 @@ from .differences import THRESHOLD, Slopes
 from .survey import Survey
 
 CHECK = "stability"
+# The end of an isotherm's domain is no fault, and a fold is one of the pure isotherm.
+EXPLAINED = (Reason.BEYOND_DOMAIN, Reason.FOLDED_ISOTHERM)
 
 
 def stability(survey: Survey) -> Finding:
@@ -72,9 +74,8 @@ def _at_lowest_pressure(survey: Survey, faulty: Mask, cause: str, advice: str) -
 
 
 def _undecided(survey: Survey, rough: bool) -> Finding | None:
-    """The end of an isotherm's domain is no fault; any other state without an answer is open."""
     states = survey.grid.states
-    unanswered = np.flatnonzero(~states.solved & (states.reason != Reason.BEYOND_DOMAIN))
+    unanswered = np.flatnonzero(~states.solved & ~np.isin(states.reason, EXPLAINED))
     if len(unanswered):
         state = survey.grid.state(unanswered[0])
         message = (

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...numeric import Array, Index, Mask
+from ..report.phrases import number
 from .differences import STEPS, Slopes, Violations, confirm, slopes
 from .measured import Measured
 from .subject import States, Subject
@@ -116,7 +117,7 @@ def state_at(temperature: float, pressure: float, y: Array) -> State:
 
 
 def fractions(values: Array) -> str:
-    return f"({', '.join(f'{value:.4g}' for value in values)})"
+    return f"({', '.join(number(value) for value in values)})"
 
 
 def product(temperatures: Array, pressures: Array, y: Array) -> tuple[Array, Array, Array]:

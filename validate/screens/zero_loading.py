@@ -47,8 +47,8 @@ def zero_loading(survey: Survey) -> Finding:
     state = state_at(temperature, pressure, fugacity[level, row] / pressure)
     figure = Figure(
         "Approach to zero loading",
-        Axis("pressure", "pressure", log=True),
-        Axis("largest |ln γ|"),
+        Axis("Pressure", "pressure", log=True),
+        Axis("Largest |ln γ|"),
         (Series("", fugacity[levels[:6], row].sum(axis=1), largest[:6], "line"),),
         "It must fall to zero with the pressure.",
     )
