@@ -13,7 +13,7 @@ import numpy as np
 
 from ..numeric import Array, Index
 from .batch import Batch
-from .isofugacity import Candidates
+from .candidates import Candidates
 from .survey import LOGITS, Survey, binary_curvature, binary_fractions, curvature
 
 # The stretch of t that can be unstable is cut into this many cells, and again where s turns.
@@ -22,8 +22,12 @@ CELLS = 2
 SUSPECT = 0.1
 # |t| at which h is taken as infinite.
 FAR = 1e9
-# The least fraction of ψ that a step leaves, and a relative step whose square is negligible.
+# The least fraction of ψ that Newton's step may leave, and ln of the least that any may.
 DEEPEST_STEP = 0.2
+LN_SMALLEST = -30.0
+# Beside an extreme trace the path falls below any float. There h no longer depends on ψ.
+SMALLEST_PSI = 1e-280
+# A relative step in ψ whose square is negligible.
 PATH_TOLERANCE = 3e-7
 # A step in t that ends a search. It is still taken, and ψ, being stationary at a root, stays.
 TOLERANCE = 1e-7
@@ -108,6 +112,7 @@ def _on_path(batch: Batch, state: Index, logit: Array, guess: Array) -> Nodes:
         slopes = reciprocals + pair.loading_factor_slope(trial) * shape
         mean_slope, slope_gap = x[0] * slopes[0] + x[1] * slopes[1], slopes[0] - slopes[1]
         step = -(x[0] * miss[0] + x[1] * miss[1]) / mean_slope
+        step *= (trial > SMALLEST_PSI) | (step > 0)
         going = np.flatnonzero(np.abs(step) > PATH_TOLERANCE * trial)
         settling = 2 * len(going) <= len(rows)
         if settling:
@@ -116,7 +121,7 @@ def _on_path(batch: Batch, state: Index, logit: Array, guess: Array) -> Nodes:
             h_slope[place], reciprocal[place] = slope_gap, mean_slope
         if not going.size:
             break
-        trial, low, high = _next_psi(trial, step, low, high)
+        trial, low, high = _next_psi(trial, step, mean_slope, low, high)
         if settling:
             rows, trial, low, high = rows[going], trial[going], low[going], high[going]
             ln_x, x, shape = (array.take(going, axis=1) for array in (ln_x, x, shape))
@@ -125,10 +130,16 @@ def _on_path(batch: Batch, state: Index, logit: Array, guess: Array) -> Nodes:
     return Nodes(state, logit, psi, h, s, drift, s + h_slope * drift)
 
 
-def _next_psi(psi: Array, step: Array, low: Array, high: Array) -> tuple[Array, Array, Array]:
+def _next_psi(
+    psi: Array, step: Array, slope: Array, low: Array, high: Array
+) -> tuple[Array, Array, Array]:
     """Newton's step, or bisection if that leaves the bracket; and the new bracket."""
     low, high = np.maximum(low, psi * (step > 0)), np.fmin(high, psi / (step < 0))
-    trial = np.maximum(psi + step, psi * DEEPEST_STEP)
+    trial = psi + step
+    if (trial < DEEPEST_STEP * psi).any():
+        # The miss falls by less than ψ·slope down to Henry's region, and as ln ψ within it.
+        henry = np.exp(np.clip(slope * trial - 1, LN_SMALLEST, np.log(DEEPEST_STEP)))
+        trial = np.maximum(trial, henry * psi)
     outside = (trial < low) | (trial > high)
     return (np.where(outside, (low + high) / 2, trial) if outside.any() else trial), low, high
 

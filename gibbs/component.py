@@ -76,7 +76,7 @@ class Component:
     def folded(self, psi: Array, temperature: Array | float) -> Mask:
         """Where the pure gas has several states at ψ.
 
-        A polynomial, of the isotherm or of the heat, can make the fugacity fall as the loading rises.
+        A polynomial, in the isotherm or the heat, can make the fugacity fall as the loading rises.
         """
         folds = [self.isotherm.fold]
         if self._bends(temperature):
@@ -87,7 +87,7 @@ class Component:
         return (psi >= min(ends, default=np.inf)) & (psi <= max(ends, default=0.0))
 
     def plain_curve(self, temperature: float) -> tuple[PlainCurve, float]:
-        """`point` in plain numbers at one temperature, and what is still to be added to its ln f."""
+        """`point` in plain numbers at one temperature, and what is yet to be added to ln f."""
         if self._bends(temperature):
             return lambda u: tuple(map(float, self.point(cast(Array, u), temperature))), 0.0
         return self.isotherm.one_point, float(self.offset(temperature))

@@ -4,12 +4,11 @@ Nothing is minimised here, so saddles and roots with a negative loading are foun
 the stable state.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ..numeric import Array, Index
+from ..numeric import Array
 from .batch import Batch, normalised
+from .candidates import Candidates, distinct, joined
 from .lattice import lattice
 from .newton import solve_linear
 from .survey import Survey
@@ -21,6 +20,8 @@ STARTS_OF_MANY = 130
 LEVELS = {True: 4, False: 48}
 # How far below the floor of the stable root the search goes: a factor e^−g for g up to 14.
 DEPTH = 1e-6
+# With how many others each root is joined in the second round.
+PARTNERS = 5
 MAX_STEPS = 50
 # Longest Newton step in ln ψ, and in the ln x of a gas that is more than a trace.
 LONGEST_PSI_STEP = 0.3
@@ -28,14 +29,6 @@ LONGEST_STEP = 1.5
 LN_TRACE = -6.0
 # Largest miss in ln f of a root.
 TOLERANCE = 1e-11
-
-
-class Candidates(NamedTuple):
-    """Roots of several states, with repeats: the state of each, ln x as (C, R), and ψ."""
-
-    state: Index
-    ln_x: Array
-    psi: Array
 
 
 def misses(batch: Batch, ln_x: Array, x: Array, psi: Array) -> tuple[Array, Array]:
@@ -46,11 +39,15 @@ def misses(batch: Batch, ln_x: Array, x: Array, psi: Array) -> tuple[Array, Arra
 
 
 def multistart_roots(batch: Batch, limits: Survey) -> Candidates:
-    """Start wherever the mean miss at a fixed composition changes sign with ψ."""
-    return polish(batch, _starts(batch, limits))
+    """Start wherever the mean miss at a fixed composition changes sign with ψ.
+
+    Then start between the roots so found: a saddle between two minima can have a narrow basin.
+    """
+    roots = distinct(_polish(batch, _starts(batch, limits)))
+    return joined([roots, _polish(batch, _between(roots))])
 
 
-def polish(batch: Batch, starts: Candidates) -> Candidates:
+def _polish(batch: Batch, starts: Candidates) -> Candidates:
     """The roots that Newton's method reaches; starts that lead nowhere are dropped."""
     state, ln_x, psi = starts
     found = []
@@ -69,10 +66,6 @@ def polish(batch: Batch, starts: Candidates) -> Candidates:
     return joined(found)
 
 
-def joined(parts: list[Candidates]) -> Candidates:
-    return Candidates(*(np.concatenate(column, axis=-1) for column in zip(*parts, strict=True)))
-
-
 def _newton_step(
     batch: Batch, ln_x: Array, x: Array, psi: Array, miss: Array, reciprocals: Array
 ) -> tuple[Array, Array]:
@@ -89,6 +82,17 @@ def _newton_step(
     damping = np.minimum(1.0, LONGEST_STEP / longest)
     ceiling = np.maximum(ln_x, LN_TRACE) + LONGEST_STEP - ln_x
     return np.where(travel > LONGEST_STEP, np.minimum(damping * step, ceiling), step), ln_psi_step
+
+
+def _between(roots: Candidates) -> Candidates:
+    """Points on the lines that join each root to the next few of its state."""
+    x, starts = np.exp(roots.ln_x), []
+    for gap in range(1, PARTNERS + 1):
+        first = np.flatnonzero(roots.state[:-gap] == roots.state[gap:])
+        for share in (0.3, 0.5, 0.7):
+            mixed = share * x[:, first] + (1 - share) * x[:, first + gap]
+            starts.append(Candidates(roots.state[first], np.log(mixed), roots.psi[first + gap]))
+    return joined(starts)
 
 
 def _starts(batch: Batch, limits: Survey) -> Candidates:

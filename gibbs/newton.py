@@ -34,7 +34,7 @@ def solve_increasing(
     The unknown should be of order one, such as a logarithm. From a good start, as nearly always,
     a few plain steps arrive and nothing needs safeguarding.
     """
-    u = np.array(start, dtype=float)
+    u: Array = np.array(start, dtype=float)
     with np.errstate(all="ignore"):
         for _ in range(PLAIN_STEPS):
             value, slope = equation(u)

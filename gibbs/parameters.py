@@ -46,9 +46,9 @@ def is_list(model: Any, key: str) -> bool:
     return get_origin(get_type_hints(model)[key]) is tuple
 
 
-def constants_of(model: object) -> dict[str, Any]:
+def constants_of(model: Any) -> dict[str, Any]:
     """The constants that an isotherm or an excess model was given, by key."""
-    values = {key: getattr(model, key) for key in parameters_of(type(model))}
+    values = {key: getattr(model, key) for key in parameters_of(model.__class__)}
     return {key: value for key, value in values.items() if value is not None}
 
 
@@ -69,10 +69,10 @@ def rescaled(
     return scaled
 
 
-def require_bounds(model: object) -> None:
+def require_bounds(model: Any) -> None:
     """Refuse a constant that is not finite or lies outside its bounds."""
     for key, values in constants_of(model).items():
-        parameter = parameters_of(type(model))[key]
+        parameter = parameters_of(model.__class__)[key]
         for value in np.ravel(values):
             if not math.isfinite(value):
                 raise InputError(f"{key} must be a finite number")

@@ -94,7 +94,7 @@ def differential_enthalpies(
     gamma_term = scale[..., None] * (excess.ln_gamma(*warm) - excess.ln_gamma(*cool))
     area_term = scale * (excess.reciprocal_loading(*warm) - excess.reciprocal_loading(*cool))
     numerator = np.where(x == 0, 0.0, x * drive).sum(axis=1) + area_term
-    psi_term = numerator / mixture.softness(x, psi, temperature)
+    psi_term = np.where(numerator == 0, 0.0, numerator / mixture.softness(x, psi, temperature))
     slopes = _partial_reciprocals(mixture, x, psi, temperature)
     return np.asarray(molar + gamma_term + slopes * psi_term[:, None])
 

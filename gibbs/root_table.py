@@ -7,14 +7,11 @@ import numpy as np
 from ..numeric import Array, Index, Mask
 from .batch import Batch
 from .binary_scan import binary_roots
-from .isofugacity import Candidates, joined, misses, multistart_roots
+from .candidates import SAME_X, Candidates, distinct, joined
+from .isofugacity import misses, multistart_roots
 from .newton import solve_linear
 from .survey import Survey
 
-# Roots closer than this in x, and relatively in ψ, are one. At a critical point x is known only to
-# the cube root of the residual; two roots this close to a fold differ in f by about 1e-10.
-SAME_X = 1e-5
-SAME_PSI = 1e-7
 # Phases whose ψ agree to this, relatively, coexist.
 TIE = 1e-9
 # Largest miss in ln f of a root that is listed.
@@ -60,24 +57,7 @@ def root_table(batch: Batch, limits: Survey) -> RootTable:
         if rows.size:
             roots = finder(batch.take(rows), limits.take(rows))
             found.append(roots._replace(state=rows[roots.state]))
-    return _classified(batch, _distinct(joined(found)))
-
-
-def _distinct(roots: Candidates) -> Candidates:
-    # One key in place of two: arctan keeps the order of ψ within the gap between two states.
-    order = np.argsort(roots.state - np.arctan(np.log(roots.psi) / 8) / 4)
-    state, x, psi = roots.state[order], np.exp(roots.ln_x.take(order, axis=1)), roots.psi[order]
-    # Each round keeps the first of every run of equal ψ, and drops its copies.
-    kept = np.zeros(len(order), dtype=bool)
-    left = np.arange(len(order))
-    while left.size:
-        leads = np.ones(len(left), dtype=bool)
-        leads[1:] = (np.diff(state[left]) != 0) | (np.diff(np.log(psi[left])) < -SAME_PSI)
-        kept[left[leads]] = True
-        leader = left[leads][np.cumsum(leads) - 1]
-        left = left[np.abs(x.take(left, axis=1) - x.take(leader, axis=1)).max(axis=0) > SAME_X]
-    rows = order[kept]
-    return Candidates(roots.state[rows], roots.ln_x.take(rows, axis=1), roots.psi[rows])
+    return _classified(batch, distinct(joined(found)))
 
 
 def _classified(batch: Batch, roots: Candidates) -> RootTable:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..errors import InputError
-from ..numeric import Array, Index
+from ..numeric import Array, Index, Mask
 from .batch import Batch, compact, groups, take
 from .iast.domain import highest_pressure
 from .iast.fastias import fastias
@@ -13,7 +13,7 @@ from .iast.naiv import naiv_ias
 from .iast.nested_loop import nested_loop
 from .iast.one_state import one_state
 from .mixture import VANISHING, Mixture
-from .root_table import SAME_X, TIE, RootTable, root_table
+from .root_table import TIE, RootTable, root_table
 from .solution import Reason, Solution
 from .survey import survey
 from .tangent_plane import tangent_plane
@@ -24,6 +24,8 @@ METHODS = ("auto", *IDEAL_SOLVERS, "tangent-plane")
 CHUNK = 10_000
 # Fewer where each state is sampled at hundreds of compositions.
 SAMPLED_CHUNK = 1000
+# Coexisting phases whose loadings agree to so many digits are equally dense.
+DENSITY_DIGITS = 6
 
 
 @np.errstate(all="ignore")
@@ -44,8 +46,8 @@ def stable_state(
     states, gases = fugacity.shape
     temperature = compact(temperature)
     if states == 1 and method == "auto" and mixture.ideal and isinstance(temperature, float):
-        guess = None if start is None else float(start.item())
-        if alone := one_state(mixture.components, fugacity[0].tolist(), temperature, guess):
+        psi = None if start is None else float(start.item())
+        if alone := one_state(mixture.components, fugacity[0].tolist(), temperature, psi):
             return _without_folds(mixture, alone, temperature, fugacity)
     start = None if start is None else np.broadcast_to(start, states)
     sampled = gases > 2 and (method == "tangent-plane" or not mixture.ideal)
@@ -84,7 +86,7 @@ def _solve_chunk(
     if math.isfinite((ln_f + np.log(temperature)).sum()):
         solution = _solve_present(Batch(mixture, ln_f, temperature), method, start)
     else:
-        solution = Solution.failed(*fugacity.shape, Reason.INVALID_INPUT)
+        solution = Solution.failed(len(fugacity), len(ln_f), Reason.INVALID_INPUT)
         for rows, gases in groups(fugacity, temperature):
             part = mixture.subset(gases.tolist())
             batch = Batch(part, ln_f[np.ix_(gases, rows)], take(temperature, rows))
@@ -170,8 +172,8 @@ def _cross_check(solution: Solution, rows: Index, roots: RootTable) -> None:
     Each state must be among its roots, and no physical root may have a larger ψ.
     """
 
-    def count(which: Array | None = None) -> Array:
-        return np.bincount(roots.state, which, minlength=len(rows))
+    def count(which: Mask) -> Index:
+        return np.bincount(roots.state[which], minlength=len(rows))
 
     x, psi = solution.x[rows].T, solution.psi[rows]
     lead = roots.psi / psi[roots.state] - 1
@@ -181,7 +183,7 @@ def _cross_check(solution: Solution, rows: Index, roots: RootTable) -> None:
     overlooked = (reason == Reason.NO_SOLUTION) & (count(physical & roots.minimum) > 0)
     disagree = (reason == Reason.SOLVED) & ~confirmed | overlooked
     solution.reason[rows[disagree]] = Reason.SOLVERS_DISAGREE
-    solution.multiple[rows] = count() > 1
+    solution.multiple[rows] = count(roots.psi > 0) > 1
 
     tied = roots.minimum & (roots.total > 0) & (np.abs(lead) <= TIE)
     for state in np.flatnonzero((count(tied) > 1) & ~disagree):
@@ -194,4 +196,4 @@ def _cross_check(solution: Solution, rows: Index, roots: RootTable) -> None:
 
 def denser_first(x: Array, total: Array) -> Index:
     """The order of coexisting phases, x being (C, R). Of two as dense, more of gas 1 leads."""
-    return np.lexsort((-x[0], -np.round(total / total.max() / SAME_X)))
+    return np.lexsort((-x[0], -np.round(total / total.max(), DENSITY_DIGITS)))

@@ -138,7 +138,7 @@ def _convex(mixture: Mixture, levels: Array, temperature: float) -> Mask:
     factors = pair.loading_factor(levels)
     bend = binary_curvature(excess, LOGITS, levels[-1:], temperature) - 1
     scale = factors / (factors[-1] or 1.0)
-    return proven | (1 + scale * bend.min() > CURVATURE_MARGIN)
+    return np.asarray(proven | (1 + scale * bend.min() > CURVATURE_MARGIN))
 
 
 def _holds_up_to(holds: Mask, levels: Array) -> float:

@@ -146,7 +146,7 @@ def descend(landscape: Landscape, start: Array) -> tuple[Array, Array]:
     return normalised(found)[0], lowest
 
 
-def _hollows(landscape: Landscape) -> tuple[Array, Index, Mask]:
+def _hollows(landscape: Landscape) -> tuple[Array, Index]:
     """ln x of the lattice points that lie below their neighbours, and the states they belong to."""
     gases = len(landscape.offsets)
     grid = lattice(gases, SAMPLES.get(gases, SAMPLES_OF_MANY))

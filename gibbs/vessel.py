@@ -15,9 +15,9 @@ from .stable import stable_state
 
 # Largest relative miss in the balance of any gas.
 TOLERANCE = 1e-11
-# Longest step in ln f. It is halved whenever a step brings the balances no closer.
+# Longest step in ln f. It is halved whenever a step brings the balances no closer than before.
 LONGEST_STEP = 3.0
-SHORTEST_STEP = 1e-9
+SHORTEST_STEP = 1e-6
 MAX_STEPS = 200
 # Step in ln f for the slope of the gas's density, which only steers the iteration.
 DENSITY_STEP = 1e-6
@@ -39,7 +39,8 @@ class _Vessels:
         pressure, y = gas_state(fugacity, temperature, self.ln_phi)
         z, real = np.full(len(rows), np.nan), np.flatnonzero(pressure > 0)
         z[real] = self.compressibility(temperature[real], pressure[real], y[real])
-        return y * (self.volume[rows] * pressure / (z * GAS_CONSTANT * temperature))[:, None]
+        density = pressure / (z * GAS_CONSTANT * temperature)
+        return np.asarray(y * (self.volume[rows] * density)[:, None])
 
     def balance(self, rows: Index, fugacity: Array) -> tuple[Array, Array]:
         """The largest |ln(held/given)| of each state, and Newton's step in ln f."""
@@ -100,18 +101,18 @@ def closed_vessel(
 def _balance(vessels: _Vessels, fugacity: Array, rows: Index) -> Mask:
     """Move `fugacity` to where the balances close, and tell where they did."""
     balanced = np.zeros(len(fugacity), dtype=bool)
-    last_miss, radius = np.full(len(rows), np.inf), np.full(len(rows), LONGEST_STEP)
+    least_miss, radius = np.full(len(rows), np.inf), np.full(len(rows), LONGEST_STEP)
     for _ in range(MAX_STEPS):
         if not rows.size:
             break
         miss, step = vessels.balance(rows, fugacity[rows])
         balanced[rows] = miss <= TOLERANCE
-        radius = np.where(miss < last_miss, np.minimum(1.3 * radius, LONGEST_STEP), radius / 2)
+        radius = np.where(miss < least_miss, np.minimum(1.3 * radius, LONGEST_STEP), radius / 2)
         # Where the gas or the adsorbed phase has no state, the pressure is too high.
         lost = ~np.isfinite(step).all(axis=1)
-        step[lost], radius[lost] = -1.0, np.where(last_miss[lost] == np.inf, 1.0, radius[lost])
+        step[lost], radius[lost] = -1.0, np.where(least_miss[lost] == np.inf, 1.0, radius[lost])
         step *= np.minimum(1.0, radius / np.abs(step).max(axis=1))[:, None]
         going = ~balanced[rows] & (radius > SHORTEST_STEP)
-        rows, radius, last_miss = rows[going], radius[going], np.where(lost, last_miss, miss)[going]
+        rows, radius, least_miss = rows[going], radius[going], np.fmin(least_miss, miss)[going]
         fugacity[rows] *= np.exp(step[going])
     return balanced

@@ -29,7 +29,7 @@ class Anrtl(ExcessModel):
 
     def g(self, x1: Analytic, x2: Analytic, temperature: Analytic) -> Analytic:
         tau, weight = self._at(temperature)
-        return x1 * x2 * tau * (weight - 1) / (x1 * weight + x2)
+        return np.asarray(x1 * x2 * tau * (weight - 1) / (x1 * weight + x2))
 
     @classmethod
     def combine(

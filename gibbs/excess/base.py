@@ -55,11 +55,11 @@ class ExcessModel(ABC):
         """1 − exp(−Cψ), or one without C."""
         if self.C is None:
             return np.ones_like(psi)
-        factor = -np.expm1(-self.C * psi.real)
+        factor: Array = -np.expm1(-self.C * psi.real)
         if psi.dtype.kind != "c":
             return factor
         # The same as the complex function for so small a step, in a tenth of its time.
-        return factor + 1j * psi.imag * self.loading_factor_slope(psi.real)
+        return np.asarray(factor + 1j * psi.imag * self.loading_factor_slope(psi.real))
 
     def loading_factor_slope(self, psi: Array) -> Array:
         return np.zeros_like(psi) if self.C is None else self.C * np.exp(-self.C * psi)
@@ -161,7 +161,9 @@ class Excess:
         """
         if not self.pairs:
             return np.eye(x.shape[-1])[..., None] + np.zeros(len(x))
-        slopes = self.model.ln_gamma_slopes(self.pairs, x, np.asarray(psi), np.asarray(temperature))
+        slopes: Array = self.model.ln_gamma_slopes(
+            self.pairs, x, np.asarray(psi), np.asarray(temperature)
+        )
         for i in range(len(slopes)):
             slopes[i, i] += 1
         return slopes

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+import numpy as np
+
 from ..parameters import Parameter
 from .base import Analytic, ExcessModel
 
@@ -19,4 +21,5 @@ class Margules(ExcessModel):
     A21: Annotated[float, Parameter()]
 
     def g(self, x1: Analytic, x2: Analytic, temperature: Analytic) -> Analytic:
-        return x1 * x2 * (self.A12 + self.A21 + (self.A21 - self.A12) * (x1 - x2)) / 2
+        mean, skew = (self.A12 + self.A21) / 2, (self.A21 - self.A12) / 2
+        return np.asarray(x1 * x2 * (mean + skew * (x1 - x2)))

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+import numpy as np
+
 from ...errors import InputError
 from ..parameters import Parameter
 from .base import LN_GAMMA_RANGE, Analytic, ExcessModel, Ranges
@@ -24,7 +26,7 @@ class RedlichKister(ExcessModel):
         series = 0 * x1
         for coefficient in reversed(self.A):
             series = series * (x1 - x2) + coefficient
-        return x1 * x2 * series
+        return np.asarray(x1 * x2 * series)
 
     @classmethod
     def search_ranges(cls, temperature: float) -> Ranges:

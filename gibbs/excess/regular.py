@@ -20,7 +20,7 @@ class RegularModel(ExcessModel):
         """a, without the loading factor."""
 
     def g(self, x1: Analytic, x2: Analytic, temperature: Analytic) -> Analytic:
-        return self.strength(temperature) * x1 * x2
+        return np.asarray(self.strength(temperature) * x1 * x2)
 
     @classmethod
     def ln_gamma(

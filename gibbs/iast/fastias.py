@@ -9,13 +9,16 @@ from ..batch import Batch, take
 from ..component import Component
 from ..isotherms.base import Point
 from ..solution import Solution
+from .tables import tabulated_starts
 
-# The sum of the relative differences between the gases' ψ. One more step, of second order, follows it.
+# The sum of the relative differences between the gases' ψ, after which one more step is taken.
 TOLERANCE = 1e-11
 # Largest |Σxᵢ − 1| before that step. Beyond a domain the gases' ψ agree too, on their way to ∞.
 CLOSURE = 1e-6
 # Ten is many; what is left after this goes to the nested loop.
 MAX_STEPS = 60
+# From so many states on, tables save more than it costs to make them.
+WORTH_TABLES = 4000
 
 
 def fastias(batch: Batch, start: Array | None = None) -> Solution:
@@ -51,7 +54,7 @@ def fastias(batch: Batch, start: Array | None = None) -> Solution:
     return Solution.of(x.T, total, psi, iterations)
 
 
-def henry_fugacities(batch: Batch) -> Array:
+def _henry_fugacities(batch: Batch) -> Array:
     """ln(P K_ave/Kᵢ), the standard fugacities in Henry's region (Eq. 32); ln P without K."""
     constants = [gas.henry_constant(batch.temperature) for gas in batch.mixture.components]
     known = [constant for constant in constants if constant is not None]
@@ -62,10 +65,14 @@ def henry_fugacities(batch: Batch) -> Array:
 
 
 def _starts(batch: Batch, psi: Array | None) -> list[Array]:
-    """The safe starts of Eq. 33, or the standard states at a guess of ψ."""
+    """The standard states at a guess of ψ, or from tables, or the safe starts of Eq. 33."""
     components, temperature = batch.mixture.components, batch.temperature
+    if psi is None and len(batch) >= WORTH_TABLES:
+        tabulated = tabulated_starts(batch)
+        if np.isfinite(_add(tabulated)).all():
+            return tabulated
     ln_pressure = np.log(np.exp(batch.ln_f).sum(axis=0))
-    safe = np.minimum(henry_fugacities(batch), ln_pressure)
+    safe = np.minimum(_henry_fugacities(batch), ln_pressure)
     cold = [ln_f - gas.offset(temperature) for gas, ln_f in zip(components, safe, strict=True)]
     if psi is None:
         return cold

@@ -17,7 +17,7 @@ MAX_STEPS = 20
 def one_state(
     gases: Sequence[Component], fugacity: Sequence[float], temperature: float, start: float | None
 ) -> Solution | None:
-    """The steps of `fastias`. None for anything unusual: an absent gas, an overflow, no solution."""
+    """The steps of `fastias`. None for anything unusual, such as an absent gas or an overflow."""
     try:
         ln_f = [math.log(f) for f in fugacity]
         if 0 < temperature < math.inf:

@@ -153,20 +153,22 @@ class Isotherm(ABC):
         rate = 1 / (1 + unbounded / self.max_fugacity)
         return unbounded * rate, rate
 
+    def _growth(self, u: Array) -> Array:
+        fugacity, rate = self._fugacity(u)
+        return self.loading(fugacity) * rate
+
     @cached_property
     def _integral(self) -> Antiderivative:
-        def growth(u: Array) -> Array:
-            fugacity, rate = self._fugacity(u)
-            return self.loading(fugacity) * rate
-
         # Nearer than e⁻²⁵ to the end of a domain, rounding in f spoils the loading.
-        return Antiderivative.of(growth, min(LN_F_LIMIT, math.log(self.max_fugacity) + 25))
+        return Antiderivative.of(self._growth, min(LN_F_LIMIT, math.log(self.max_fugacity) + 25))
 
     @cached_property
     def _start_table(self) -> tuple[Array, Array]:
         with np.errstate(all="ignore"):
             ln_psi = np.log(self.point(START_TABLE).psi)
         usable = np.isfinite(ln_psi)
+        if not usable.any():
+            return np.zeros(1), np.full(1, np.nan)
         return np.maximum.accumulate(ln_psi[usable]), START_TABLE[usable]
 
 

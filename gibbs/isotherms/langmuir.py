@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import Isotherm
+from .base import LN_F_LIMIT, Isotherm
 from .outline import Outline
 
 
@@ -48,6 +48,11 @@ class Langmuir(Isotherm):
             psi += capacity * math.log1p(bf)
             loading += capacity * bf / (1 + bf)
         return u, psi, loading, loading
+
+    def filling_rate(self, u: Array) -> Array:
+        bf = np.multiply.outer(np.exp(np.minimum(u, LN_F_LIMIT)), self.affinity)
+        coverage = bf / (1 + bf)
+        return np.asarray((coverage / (1 + bf) @ self.capacity) / (coverage @ self.capacity))
 
     def coordinate(self, psi: Array) -> Array:
         return super().coordinate(psi) if len(self.capacity) > 1 else self.standard_state(psi)[0]
