@@ -96,7 +96,7 @@ def _points(
 ) -> str:
     body = [
         [column.cells[row] for column in columns] + [str(row + 1)] * numbered
-        for row in np.flatnonzero(rows)
+        for row in np.flatnonzero(rows).tolist()
     ]
     return _loop([f"{prefix}_{tag}" for tag in [*tags] + [ROW_TAG] * numbered], body)
 

@@ -105,9 +105,9 @@ class Dataset:
         return np.broadcast_to(self.uncertainty.get(key, np.nan), getattr(self, key).shape)
 
     def step(self, key: str) -> Array:
-        """The unit of a field's last printed digit; zero where a value is exact."""
+        """The step to which a field was rounded; zero where a value is exact, as a set point is."""
         shape = getattr(self, key).shape
-        return np.nan_to_num(np.broadcast_to(self.resolution.get(key, 0.0), shape))
+        return np.asarray(np.nan_to_num(np.broadcast_to(self.resolution.get(key, 0.0), shape)))
 
     def take(self, rows: Index | Mask) -> Self:
         """The chosen rows."""

@@ -187,5 +187,5 @@ def frame_of(data: Dataset) -> "pd.DataFrame":
             for column in table.columns
         }
     )
-    frame.attrs = {**table.metadata, "notes": list(table.notes)}
+    frame.attrs.update(table.metadata.items(), notes=list(table.notes))
     return frame

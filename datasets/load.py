@@ -27,6 +27,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _COMPANIONS = "Pure isotherms of"
+_NO_COMPANION = (
+    "none is used. The paper has none that matches in adsorbent, temperature, unit and method, "
+    "or several that differ. To use one, name its file beside the mixture's"
+)
 
 Single: TypeAlias = "str | os.PathLike[str] | Source | Dataset | pd.DataFrame"
 Item: TypeAlias = "Single | tuple[Single, Hints] | Sequence[Item]"
@@ -121,13 +125,20 @@ def _parts(
     if not isinstance(item, str | os.PathLike):
         tables.append((read_frame(item), hints))
         return [assemble(interpret(*tables[-1]))]
-    if isinstance(item, str) and not os.path.isfile(item) and (data := load_bundled(item)):
+    if isinstance(item, str) and not _is_file(item) and (data := load_bundled(item)):
         return [data]
     source = read_source(item)
     parts = _read(source, hints, tables)
     for companion in companions_beside(Path(item), source) if alone else ():
         parts += _read(companion, Hints(), [])
     return parts
+
+
+def _is_file(name: str) -> bool:
+    try:
+        return Path(name).is_file()
+    except OSError:
+        return False
 
 
 def _read(source: Source, hints: Hints, tables: list[tuple[Table, Hints]]) -> list[Dataset]:
@@ -168,6 +179,5 @@ def _with_companions_named(data: Dataset) -> Dataset:
     for index, gas in enumerate(data.components):
         files = dict.fromkeys(data.source[data.y[:, index] == 1])
         names = ", ".join(Path(name).name for name in files if name not in mixtures)
-        none = "none of the same paper, adsorbent, temperature and kind of unit was found"
-        notes.append(f"{_COMPANIONS} {gas}: {names or none}.")
+        notes.append(f"{_COMPANIONS} {gas}: {names or _NO_COMPANION}.")
     return replace(data, notes=(*data.notes, *notes))

@@ -51,7 +51,7 @@ def spread_of_partials(partial: Array, spread: Array) -> tuple[Array, Array]:
     whole = variance.sum(axis=1, keepdims=True)
     y = partial / total
     of_y = np.sqrt((1 - y) ** 2 * variance + y**2 * (whole - variance)) / np.abs(total)
-    stated = np.isfinite(spread).any(axis=1)
+    stated = np.asarray(np.isfinite(spread).any(axis=1))
     return np.where(stated, np.sqrt(whole[:, 0]), np.nan), np.where(stated[:, None], of_y, np.nan)
 
 
@@ -78,6 +78,8 @@ def _with_statement(data: Dataset, key: str, value: str) -> Dataset:
         return replace(data, uncertainty=uncertainty)
     for name, cells in _targets(data, key).items():
         values = getattr(data, name)
+        if name == "total" and np.isnan(values).all():
+            continue
         size = _size(data, name, value, values)
         if name in ("x", "y"):
             size = np.where((data.y == 0) | (data.y == 1), 0.0, size)
@@ -134,7 +136,7 @@ def _factor(data: Dataset, name: str, unit: str) -> float | Array:
     if parsed.by_mass and name == "loading" and parsed.basis == data.loading_unit:
         masses = [found.molar_mass for found in map(identify, data.components) if found]
         if len(masses) == len(data.components):
-            return parsed.factor / np.array(masses)
+            return np.divide(parsed.factor, masses)
     if parsed.by_mass != (name == "mass") or parsed.basis != data.loading_unit:
         raise InputError(f"{unit} does not fit the values. Give the uncertainty in per cent.")
     return parsed.factor

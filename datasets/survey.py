@@ -1,17 +1,20 @@
 """What kind of file a source is, and which pure isotherms belong with an ISODB mixture."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
 from typing import Literal
+
+import numpy as np
 
 from ..errors import InputError
 from .hints import Hints
 from .loading_units import UNKNOWN
 from .readers.assemble import assemble
 from .readers.interpret import interpret
-from .readers.isodb import read_isodb
 from .readers.isodb_record import Record, is_record, read_record
 from .readers.json_text import parse_json
 from .readers.refusals import LiquidMixture, NotADataFile
@@ -21,6 +24,8 @@ from .source import Source, read_source
 
 SAME_TEMPERATURE = 1.0
 """The database rounds temperatures to whole kelvins, some up and some down."""
+SAME_SAMPLE = 0.1
+"""The database files different samples under one name. Repeats of one sample agree this well."""
 _CATEGORIES = {
     "measured": ("measured", "", "modelled"),
     "simulated": ("simulated", ""),
@@ -32,20 +37,23 @@ _CATEGORIES = {
 
 @dataclass(frozen=True)
 class Survey:
-    """`message` says why a file is neither "mixture" nor "pure". `record` is for ISODB files."""
+    """`message` says why a file is neither "mixture" nor "pure".
+
+    An ISODB file has its `record` and, if it is pure, its `points`: pressure and loading in order.
+    """
 
     name: str
     kind: Literal["mixture", "pure", "liquid", "other", "unreadable"]
     message: str = ""
     record: Record | None = None
+    points: tuple[tuple[float, float], ...] = ()
 
 
 def survey(source: Source, hints: Hints | None = None) -> Survey:
-    """Sort a file, without raising. An ISODB record's numbers are not yet read."""
+    """Sort a file, without raising."""
     hints = hints or Hints()
     try:
-        if record := record_of(source):
-            return Survey(source.name, "mixture" if len(record.gases) > 1 else "pure", "", record)
+        record = record_of(source)
         parts = [assemble(interpret(table, hints)) for table in read_tables(source, hints)]
     except LiquidMixture as error:
         return Survey(source.name, "liquid", str(error))
@@ -53,20 +61,21 @@ def survey(source: Source, hints: Hints | None = None) -> Survey:
         return Survey(source.name, "other", str(error))
     except InputError as error:
         return Survey(source.name, "unreadable", str(error))
-    mixed = any(((part.y != 0).sum(axis=1) > 1).any() for part in parts)
-    return Survey(source.name, "mixture" if mixed else "pure")
+    if record and len(record.gases) == 1:
+        points = np.column_stack([parts[0].pressure, parts[0].loading[:, 0]])
+        points = np.unique(points[np.isfinite(points).all(axis=1)], axis=0)
+        return Survey(source.name, "pure", "", record, tuple(map(tuple, points.tolist())))
+    mixed = record or any(((part.y != 0).sum(axis=1) > 1).any() for part in parts)
+    return Survey(source.name, "mixture" if mixed else "pure", "", record)
 
 
 def record_of(source: Source) -> Record | None:
-    """The heading of an ISODB record of gases; None for a file of any other format."""
+    """The heading of an ISODB record; None for a file of any other format."""
     if b"adsorbates" not in source.content.replace(b"\0", b""):
         return None
     text = decode(source)
     document = parse_json(source.name, text) if is_json(text) else None
-    if not is_record(document):
-        return None
-    read_isodb(source.name, document, text)
-    return read_record(source.name, document)
+    return read_record(source.name, document) if is_record(document) else None
 
 
 def companions(mixture: Survey, neighbours: Iterable[Survey]) -> list[Survey]:
@@ -77,13 +86,13 @@ def companions(mixture: Survey, neighbours: Iterable[Survey]) -> list[Survey]:
     fitting = [
         (other, other.record)
         for other in sorted(neighbours, key=lambda other: (len(other.name), other.name))
-        if other.record and _fits(record, other.record)
+        if other.record and other.points and _fits(record, other.record)
     ]
     chosen = []
     for key in record.keys:
         ranked = [(_rank(record, pure), other) for other, pure in fitting if pure.keys == (key,)]
         best = min((rank for rank, _ in ranked), default=None)
-        chosen += [other for rank, other in ranked if rank == best]
+        chosen += _of_one_sample(record, [other for rank, other in ranked if rank == best])
     return chosen
 
 
@@ -95,6 +104,29 @@ def companions_beside(path: Path, source: Source) -> list[Source]:
     neighbours = {other.name: other for other in _records_beside(path, mixture.record.doi)}
     chosen = companions(mixture, map(survey, neighbours.values()))
     return [neighbours[other.name] for other in chosen]
+
+
+def _of_one_sample(mixture: Record, candidates: Sequence[Survey]) -> list[Survey]:
+    """Without copies, which would count twice; none if the mixture's sample cannot be told."""
+    same_figure = [
+        each for each in candidates if each.record and each.record.place == mixture.place
+    ]
+    for group in (candidates, same_figure):
+        distinct = list({each.points: each for each in reversed(group)}.values())[::-1]
+        if all(_agree(one, other) for one, other in combinations(distinct, 2)):
+            return distinct
+    return []
+
+
+def _agree(one: Survey, other: Survey) -> bool:
+    """Whether two isotherms are alike in the upper half of the range that they share."""
+    first, second = np.array(one.points).T, np.array(other.points).T
+    low, high = max(first[0, 0], second[0, 0]), min(first[0, -1], second[0, -1])
+    if high <= low:
+        return True
+    pressure = np.linspace((low + high) / 2, high, 5)
+    a, b = (np.interp(pressure, *curve).sum() for curve in (first, second))
+    return math.isclose(a, b, rel_tol=SAME_SAMPLE)
 
 
 def _records_beside(path: Path, doi: str) -> Iterator[Source]:

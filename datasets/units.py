@@ -70,7 +70,7 @@ _TEMPERATURES = {
     Unit("°R", 5 / 9): "°r degr rankine",
 }
 _FRACTIONS = {
-    Unit(""): "- 1 mol/mol molefraction molfraction molfrac fraction frac v/v unitless",
+    Unit(""): "- 1 mol/mol molefraction molfraction molfrac fraction frac v/v p/p0 p/po p/p°",
     Unit("%", 1e-2): "% mol% mole% %mol mol-% vol% %vol vol-% %v/v percent pct",
     Unit("ppm", 1e-6): "ppm ppmv umol/mol",
 }

@@ -50,25 +50,25 @@ def _table(name: str, block: Block) -> Table | None:
     if not lines:
         return None
     gases = _gases(block)
-    own = dict(_rows(block, "duhem_column_tag", "duhem_column_header"))
+    own = dict(_pairs(block, "duhem_column_tag", "duhem_column_header"))
     columns = [
         Column(own[tag], column)
         if tag in own
         else Column(tag, column, _meaning(name, tag, block.values, gases))
         for tag, column in cells.items()
     ]
-    said = _rows(block, "duhem_header_key", "duhem_header_value")
+    said = _pairs(block, "duhem_header_key", "duhem_header_value")
     metadata = {key: value for key, value in said if key != "note"}
     metadata = _metadata(block.values, gases) | _other_values(block.values) | metadata
     notes = tuple(value for key, value in said if key == "note")
     return Table(name, tuple(columns), lines, metadata, notes=notes)
 
 
-def _rows(block: Block, *tags: str) -> list[tuple[str, ...]]:
-    """The rows of the loop that has these tags."""
+def _pairs(block: Block, first: str, second: str) -> list[tuple[str, str]]:
+    """The cells under two tags of one loop."""
     for loop in block.loops:
-        if all(tag in loop.columns for tag in tags):
-            return list(zip(*(loop.columns[tag] for tag in tags), strict=True))
+        if first in loop.columns and second in loop.columns:
+            return list(zip(loop.columns[first], loop.columns[second], strict=True))
     return []
 
 
@@ -100,10 +100,11 @@ def _gases(block: Block) -> dict[str, str]:
     """The gases by their number."""
     for tag in ("name", "cas", "inchi"):
         tag = f"adsorptive_component_{tag}"
-        if numbered := _rows(block, "adsorptive_component_index", tag):
-            return {number: gas for number, gas in numbered}
-        if listed := _rows(block, tag):
-            return {str(number): gas for number, (gas,) in enumerate(listed, 1)}
+        if numbered := _pairs(block, "adsorptive_component_index", tag):
+            return dict(sorted(numbered, key=lambda pair: pair[0].zfill(3)))
+        for loop in block.loops:
+            if tag in loop.columns:
+                return {str(number): gas for number, gas in enumerate(loop.columns[tag], 1)}
     gas = _first(block.values, (*_GAS_TAGS, "adsorptive_component_name"))
     return {"1": gas} if gas else {}
 
@@ -144,7 +145,7 @@ def _with_unit(name: str, meaning: Meaning, values: Mapping[str, str]) -> Meanin
     if _RELATIVE.match(pressure):
         if meaning.quantity == "P":
             return replace(meaning, quantity="P/P0")
-        pressure = ""
+        pressure = values.get("units_p0", "")
     unit = {
         "n": values.get("units_sorbed_amount") or values.get("units_loading", ""),
         "T": values.get("units_temperature", ""),

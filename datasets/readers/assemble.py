@@ -97,7 +97,7 @@ def _series(reading: Reading) -> Index:
 
 def _flag(reading: Reading, name: str) -> Mask:
     cells = reading.words(name) or [""] * len(reading)
-    words = {cell: plain(cell).lower() for cell in set(cells)}
+    words = {cell: plain(cell).lower().rstrip(".") for cell in set(cells)}
     for row, cell in enumerate(cells):
         if words[cell] not in _TRUE and words[cell] not in _FALSE and words[cell] not in MISSING:
             _, false, true = FLAGS[name]

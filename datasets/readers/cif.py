@@ -99,7 +99,8 @@ def _row_lines(name: str, lines: Sequence[str], start: int, width: int, count: i
         in_text ^= line.startswith(";")
         words = [] if in_text else [word for word in _TOKEN.findall(line) if word[0] != "#"]
         one_row_a_line |= seen == 0 and len(words) == width
-        if one_row_a_line and len(words) % width and not line.startswith(";"):
+        beside_text = any(near.startswith(";") for near in lines[number - 2 : number + 1])
+        if one_row_a_line and len(words) % width and not beside_text:
             raise InputError(
                 f"{name}, line {number}: there are {len(words)} values for {width} tags. "
                 "Write ? for a value that is missing."

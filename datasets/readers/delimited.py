@@ -13,6 +13,8 @@ from .table import Table
 
 SPACES = " "
 DELIMITERS = (",", "\t", ";", "|", SPACES)
+WEAK_SIGN = 1e-3
+"""A line that a delimiter merely splits counts only where no row of numbers decides."""
 _SPACED_CELL = re.compile(r'"([^"]*)"|((?:[^\s\[(]|\[[^\]]*\]|\([^)]*\))+(?: [\[(][^\])]*[\])]+)?)')
 """A word with any unit in brackets after it, or a quoted text."""
 
@@ -48,13 +50,17 @@ def split_rows(name: str, text: str) -> tuple[list[Row], str]:
     return _uncomment_header(rows, delimiter), delimiter
 
 
-def _fit(lines: Sequence[str], delimiter: str) -> int:
-    """How many characters a delimiter leaves inside numbers, in rows of several cells."""
-    score = 0
+def _fit(lines: Sequence[str], delimiter: str) -> float:
+    """How many characters a delimiter leaves inside numbers, in rows of several numbers."""
+    score = 0.0
     for line in lines:
         cells = _cells(line[:MAX_COLUMNS], delimiter)
-        if len(cells) > 1 and not line.startswith("#"):
-            score += sum(len(cell) for cell in cells if is_number(cell))
+        numbers = [cell for cell in cells if is_number(cell)]
+        is_sentence = delimiter == SPACES and 2 * len(numbers) <= len(cells)
+        if len(numbers) > 1 and not is_sentence and not line.startswith("#"):
+            score += sum(map(len, numbers))
+        elif len(cells) > 1 and delimiter != SPACES:
+            score += WEAK_SIGN
     return score
 
 

@@ -31,7 +31,7 @@ class GasPhase:
 def read_gas_phase(reading: Reading, series: Index) -> GasPhase:
     """From P and y, from partial pressures, or from fugacities."""
     several = len(reading.gases) > 1 and not reading.has("adsorbate")
-    if not reading.has("y") and several or not (reading.has("P") or reading.has("P/P0")):
+    if (not reading.has("y") and several) or not (reading.has("P") or reading.has("P/P0")):
         for quantity in ("f", "p"):
             if reading.has(quantity):
                 return _from_partials(reading, series, quantity)
@@ -120,7 +120,7 @@ def _pressure(reading: Reading, groups: Index) -> Measured:
     if not reading.has("P") and not (reading.has("heat") and reading.has("x")):
         raise reading.table.error(
             "no column gives the pressure. Head it 'P [kPa]', name it with --column "
-            f"'HEADER=P [kPa]', or give one for all rows with --pressure. {reading.table.header_list}"
+            f"'HEADER=P [kPa]', or give it with --pressure. {reading.table.header_list}"
         )
     return reading.column("P", groups)
 
@@ -153,7 +153,7 @@ def _from_partials(reading: Reading, series: Index, quantity: str) -> GasPhase:
 
 
 def _inverse(values: Array, of_zero: float = np.nan) -> Array:
-    return np.divide(1.0, values, out=np.full(values.shape, of_zero), where=values != 0)
+    return np.where(values == 0, of_zero, 1 / np.where(values == 0, 1.0, values))
 
 
 def _groups(series: Index, y: Array) -> Index:

@@ -102,7 +102,7 @@ def _with_second_row(rows: Sequence[Row], index: int) -> tuple[int, list[str], i
     if index + 1 == len(rows) or not _is_second_row(rows[index + 1]):
         return index, headers, index + 1
     for position, unit in enumerate(rows[index + 1].cells[: len(headers)]):
-        if unit.lower() not in MISSING:
+        if unit.lower() not in MISSING and understand(headers[position]).unit != unit.strip("[]()"):
             headers[position] += f" {unit}" if unit[0] in "[(" else f" [{unit}]"
     return index, headers, index + 2
 

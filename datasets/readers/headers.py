@@ -47,6 +47,8 @@ _NOT_A_GAS = re.compile(
     r"|min|max|mean|avg|sat|feed|in|out|des|raw|old|net|total)(?![a-z])",
     re.IGNORECASE,
 )
+_OTHER_SYMBOL = re.compile(r"[Nts]|[NtsSFX] ?[\[(/].*")
+"""Without a fitting unit these are a count, a time, an area, a flow or a position."""
 _NATIVE = re.compile(r"(y|x|n|p|f|heat)_(.+)")
 _ROLE = re.compile(r"(u|step) ?\((.+)\)|(u)_(.+)")
 _SEPARATOR = re.compile(r" ?[\[({/,_] ?| in | ")
@@ -74,13 +76,16 @@ def is_unit(text: str) -> bool:
 
 def _with_any_unit(text: str, gases: Sequence[str]) -> Meaning | None:
     """The meaning of a header with no unit, with an unusual one, or with an unknown gas."""
+    if _OTHER_SYMBOL.fullmatch(text):
+        return None
     if meaning := _named(text, gases, native=False):
         return meaning
     if parts := _BRACKETED.fullmatch(text):
         unit = parts[2] or parts[3] or parts[4] or ""
         meaning = _named(parts[1], gases, native=True)
         remark = parts[3] and _NOT_A_GAS.search(unit)
-        return replace(meaning, unit=unit.strip()) if meaning and not remark else None
+        if meaning:
+            return None if remark else replace(meaning, unit=unit.strip())
     return _named(text, gases, native=True)
 
 
@@ -109,6 +114,8 @@ def _known_unit(text: str, meaning: Meaning) -> str:
 
 def _by_unit(name: str, unit: str, gases: Sequence[str]) -> Meaning | None:
     """A header such as "CO2 (mmol/g)", whose unit is all that names the quantity."""
+    if _NATIVE.fullmatch(name):
+        return None
     for quantity in ("n", "p"):
         if _known_unit(unit, Meaning(quantity)) and (meaning := _about(quantity, name, gases)):
             return meaning if meaning.gas or meaning.quantity == "n_total" else None
@@ -129,7 +136,8 @@ def _named(name: str, gases: Sequence[str], *, native: bool) -> Meaning | None:
         ):
             return meaning
     symbol = _SYMBOLS.get(name[:1].lower())
-    if symbol and not identify(name) and (meaning := _about(symbol, name[1:], gases)):
+    is_substance = identify(name) and not re.match("[a-z][A-Z_]", name)  # NO2, but not nO2
+    if symbol and not is_substance and (meaning := _about(symbol, name[1:], gases)):
         return meaning
     if native and form and not _NOT_A_GAS.search(form[2]):
         return Meaning(form[1], form[2])

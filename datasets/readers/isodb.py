@@ -49,9 +49,8 @@ def read_isodb(name: str, document: Json, text: str) -> Table:
 
 
 def _metadata(document: Json, record: Record) -> dict[str, str]:
-    origin = text_of(document, "articleSource")
     tabular = text_of(document, "tabular_data").lower() in ("1", "true")
-    tabular |= origin.lower().startswith(("tab", "aif"))
+    tabular |= record.place.lower().startswith(("tab", "aif"))
     temperature = text_of(document, "temperature")
     metadata = {
         "components": join_names(record.gases),
@@ -62,7 +61,7 @@ def _metadata(document: Json, record: Record) -> dict[str, str]:
         "category": record.category,
         "digitised": "no" if tabular else "yes",
         "database record": "yes",
-        "place in the article": origin,
+        "place in the article": record.place,
     }
     return {key: value for key, value in metadata.items() if value}
 

@@ -18,13 +18,14 @@ CATEGORIES |= {"ils": "measured", "qua": "simulated"}  # interlaboratory study, 
 
 @dataclass(frozen=True)
 class Record:
-    """The heading of a record. `keys` are the gases' InChIKeys.
+    """The heading of a record. `keys` are the gases' InChIKeys; `place` is the figure or table.
 
     `unit` is "unknown" where the record's own, `unit_text`, cannot be made molar. `is_undiluted`
     marks one gas with nothing beside it.
     """
 
     doi: str
+    place: str
     adsorbent: str
     adsorbent_key: str
     gases: tuple[str, ...]
@@ -63,6 +64,7 @@ def read_record(name: str, document: Json) -> Record:
     unit_text = text_of(document, "adsorptionUnits")
     return Record(
         doi=text_of(document, "DOI"),
+        place=text_of(document, "articleSource"),
         adsorbent=adsorbent_name,
         adsorbent_key=text_of(adsorbent, "hashkey") or adsorbent_name,
         gases=gases,

@@ -110,9 +110,8 @@ class Reading:
         """The unit in a column's header or in its cells."""
         column, meaning = self.columns[key]
         in_cells = self.numbers(key).unit
-        agree = (
-            unit_key(in_cells) == unit_key(meaning.unit) or "%" in in_cells and "%" in meaning.unit
-        )
+        agree = unit_key(in_cells) == unit_key(meaning.unit)
+        agree |= "%" in in_cells and "%" in meaning.unit
         if in_cells and meaning.unit and not agree:
             raise self.table.error(f"{column.header!r} has values in {in_cells}. Use one unit.")
         return meaning.unit or in_cells

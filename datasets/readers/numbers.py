@@ -12,16 +12,14 @@ from ..spelling import plain
 from .headers import is_unit
 from .table import Column, Table
 
-MISSING = frozenset(
-    ["", "-", "--", "---", "—", "?", ".", "n/a", "na", "n.a.", "#n/a", "nan", "null", "none"]
-    + ["nd", "n.d.", "n/d", "<na>"]
-)
+MISSING = {"", "-", "--", "---", "—", "?", ".", "nan", "null", "none", "<na>"}
+MISSING |= {"n/a", "na", "n.a.", "#n/a", "nd", "n.d.", "n/d"}
 FLOAT_DIGITS = 14
 """Digits beyond these are a binary float's noise, as in 0.30000000000000004."""
 
 _PLAIN = re.compile(r"[-+]?(?=\.?\d)\d*(?:\.(\d*))?(?:[eE]([-+]?\d{1,3}))?", re.ASCII)
 _TYPED = re.compile(
-    r"'?(?P<sign>[-+]?) ?(?P<digits>\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?|[.,]?\d[\d.,]*)"
+    r"'?(?P<sign>[-+]?) ?(?P<digits>\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?|[.,]?\d[\d.,]*(?<!,))"
     r"(?:(?:[eEdD]| ?[x×*] ?10\^?)(?P<exponent>[-+]?\d{1,3}))?"
     r"(?: ?(?:±|\+/?-) ?(?P<error>\d*[.,]?\d+))? ?(?P<unit>[^\d\s.,].{0,30})?",
     re.ASCII,

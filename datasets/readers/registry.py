@@ -27,7 +27,7 @@ JSON_FORMATS: list[
 
 
 def is_json(text: str) -> bool:
-    return re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', text) is not None
+    return re.match(r"\s*(//.*\s*)?(\{|\[\s*[\[{\]])", text) is not None
 
 
 def read_json(name: str, text: str) -> list[Table]:

@@ -20,6 +20,7 @@ _MARKS = (
 _BINARY = re.compile(r"[\x01-\x08\x0e-\x19]")
 _NOISE = re.compile(r"\x1b\[[0-9;]*m|[\x00\x1a\ufeff]")
 """Terminal colours, padding, the DOS end-of-file mark, and byte-order marks."""
+_DEGREES = re.compile("°[CFС]|℃")
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 _NON_LATIN_WORD = re.compile("[\udc80-\udcff]{3}|[\udc81\udc8d\udc8f\udc90\udc9d]")
 """Bytes that are not UTF-8 and that no Western word has."""
@@ -62,8 +63,9 @@ def _legacy(content: bytes) -> str:
     if _NON_LATIN_WORD.search(escaped):
         from charset_normalizer import from_bytes
 
-        if best := from_bytes(content).best():
-            return str(best)
+        readings = [str(match) for match in from_bytes(content)]
+        if readings:
+            return max(readings, key=lambda text: _DEGREES.search(text) is not None)
     # A lone ° or µ is too little for statistics, which then prefer exotic code pages.
     return re.sub("[\udc80-\udcff]", _western, escaped)
 
