@@ -134,7 +134,9 @@ def _notes(evidence: Evidence) -> list[str]:
         ]
         notes.append(f"The pure isotherms are a model's, uncertain by: {', '.join(sizes)}.")
     elif any(obs.assumed[pure.rows].any() for pure in evidence.pure):
-        notes.append(f"Each pure isotherm as a whole is assumed uncertain by {ASSUMED_OFFSET:.0%}.")
+        notes.append(
+            f"Each pure isotherm as a whole is assumed uncertain by {percent(ASSUMED_OFFSET)}."
+        )
     if any(np.ptp(data.temperature[rows]) > 0 for _, rows in evidence.isotherms):
         notes.append(
             "Rows at nearly one temperature are tested together. The drift is corrected with the "

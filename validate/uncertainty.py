@@ -75,19 +75,19 @@ def assumptions(data: Dataset) -> list[str]:
     if assumed.any():
         scope = "" if assumed.all() else f" for {assumed.sum()} of {len(data)} rows"
         notes.append(
-            f"No uncertainty of the loadings is stated{scope}. Assumed: {TYPICAL_LOADING:.0%} of "
-            f"each loading, and in a mixture also {TYPICAL_SHARE:.1%} of the total. State yours "
+            f"No uncertainty of the loadings is stated{scope}. Assumed: {100 * TYPICAL_LOADING:g} % of "
+            f"each loading, and in a mixture also {100 * TYPICAL_SHARE:g} % of the total. State yours "
             "with '# u(n): 1%' or --uncertainty n=1%."
         )
     if not data.is_fugacity.all() and data.category not in ("simulated", "modelled"):
         if np.isnan(data.stated("pressure")).any():
-            notes.append(f"Assumed uncertainty of the pressure: {TYPICAL_PRESSURE:.1%}.")
+            notes.append(f"Assumed uncertainty of the pressure: {100 * TYPICAL_PRESSURE:g} %.")
         if np.isnan(data.stated("y")[(data.y > 0) & (data.y < 1)]).any():
             notes.append(f"Assumed uncertainty of y: {TYPICAL_FRACTION}, and less near 0 and 1.")
     if (data.digitised & assumed).any():
         notes.append(
             "Values that may have been read off a figure are also uncertain by "
-            f"{DIGITISING:.1%} of the largest value in their column."
+            f"{100 * DIGITISING:g} % of the largest value in their column."
         )
     return notes
 

@@ -11,15 +11,20 @@ from ..evidence import Evidence
 from ..potential.isobar import Isobar
 from ..report.figure import Axis, Figure, Series
 from ..report.finding import Estimate, Finding
-from .signals import USEFUL, Signal, conclude, percent, scale_signals
+from .signals import BIAS_ADVICE, USEFUL, Signal, conclude, percent, scale_signals
 
 NO_ISOBAR = "It needs a binary isobar with both gases' loadings, and both pure isotherms."
 
 
 def gibbs_duhem(evidence: Evidence) -> Finding:
-    """Applies to a binary isobar between two known pure isotherms."""
+    """Applies to a binary isobar between two known pure isotherms.
+
+    A bias that neither the closure nor an end point shows alone may show in both together.
+    """
     closures = [closure_signal(evidence, isobar) for isobar in evidence.closed]
     scales = [signal for signal in scale_signals(evidence, area=False) if signal.fired]
+    if any(closure.fired for closure in closures):
+        scales = []
     figures = [_figure(evidence, isobar) for isobar in evidence.closed]
     return conclude("gibbs-duhem", closures + scales, NO_ISOBAR, figures)
 
@@ -38,8 +43,8 @@ def closure_signal(evidence: Evidence, isobar: Isobar) -> Signal:
     message = (
         f"On the {isobar_name(evidence, isobar)} the mixture rows give a difference in ψ of "
         f"{text(isobar.integral)} between the pure gases, and their isotherms "
-        f"{text(isobar.ends[0] - isobar.ends[1])}: a miss of {percent(miss.value / psi)} of ψ, "
-        f"where ±{percent(miss.uncertainty / psi)} is the uncertainty."
+        f"{text(isobar.ends[0] - isobar.ends[1])}: a miss of {percent(miss.value / psi)} ± "
+        f"{percent(miss.uncertainty / psi)} of ψ."
     )
     return Signal(
         miss.deviations,
@@ -47,10 +52,7 @@ def closure_signal(evidence: Evidence, isobar: Isobar) -> Signal:
         message,
         sensitive=evidence.bias_limit * miss.uncertainty < USEFUL * psi,
         estimate=Estimate("Miss of the closure", miss.value, miss.uncertainty, data.loading_unit),
-        advice=(
-            "Check that the mixture and both pure isotherms come from the same sample, activation "
-            "and units, and check the calibration of the gas analysis."
-        ),
+        advice=BIAS_ADVICE,
     )
 
 

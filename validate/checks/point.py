@@ -88,10 +88,8 @@ def _scatter_signal(evidence: Evidence, fit: MixtureFit) -> Signal:
 
 def _figure(evidence: Evidence, fit: MixtureFit) -> Figure:
     obs, rows, gases = evidence.obs, fit.group.rows, fit.group.gases
-    strict = fit.strict
-    modelled = np.exp(
-        strict.potential.outputs(strict.states, strict.targets.warmth)[:, len(gases) :]
-    )
+    shown = fit.strict if fit.group.shape == "area" else fit.relaxed
+    modelled = np.exp(shown.potential.outputs(shown.states, shown.targets.warmth)[:, len(gases) :])
     misses = 100 * (obs.loading[np.ix_(rows, gases)] / modelled - 1)
     errors = 100 * obs.loading_uncertainty[np.ix_(rows, gases)] / modelled
     lines = obs.data.line[rows].astype(float)
@@ -104,7 +102,9 @@ def _figure(evidence: Evidence, fit: MixtureFit) -> Figure:
     return Figure(
         f"Residuals by row{evidence.at(fit.group.temperature)}",
         Axis("Line of the file"),
-        Axis("Measured / consistent loading − 1 [%]"),
+        Axis("Measured / fitted loading − 1 [%]"),
         tuple(series),
-        "Against the smooth, consistent potential that fits the rows best.",
+        "Against the smooth, consistent potential that fits the rows best."
+        if fit.group.shape == "area"
+        else "Against a smooth curve through the rows, which need not be consistent.",
     )

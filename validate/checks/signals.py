@@ -16,6 +16,10 @@ from ..report.finding import Estimate, Finding, FindingVerdict
 USEFUL = 0.2
 MAX_MESSAGES = 4
 MAX_FIGURES = 6
+BIAS_ADVICE = (
+    "Check that the mixture and the pure isotherms come from the same sample, activation and "
+    "units, and check the calibration of the gas analysis."
+)
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,7 @@ def conclude(
 def percent(share: float) -> str:
     """The size of a relative difference: "3.4 %", "25 %"."""
     size = 100 * abs(share)
-    return f"{size:.1f} %" if size < 9.95 else f"{size:.0f} %"
+    return f"{size:.1f} %" if size < 10.95 and round(size, 6) % 1 else f"{size:.0f} %"
 
 
 def apart(share: float) -> str:
@@ -111,11 +115,8 @@ def bias_signal(evidence: Evidence, bias: Bias, subject: str, standard: str) -> 
     limit, fit = evidence.bias_limit, bias.fit
     sensitive = limit * spread < USEFUL
     fired = bias.measure.deviations > limit
-    message = f"{subject}{evidence.at(fit.group.temperature)} {apart(share)} {standard}"
-    if fired:
-        message += f" ({bias.measure.deviations:.1f} σ)."
-    else:
-        message += f", where ±{percent(spread)} is the uncertainty."
+    size = f"{bias.measure.deviations:.1f} σ" if fired else f"uncertainty {percent(spread)}"
+    message = f"{subject}{evidence.at(fit.group.temperature)} {apart(share)} {standard} ({size})."
     return Signal(
         bias.measure.deviations,
         limit,
@@ -128,10 +129,7 @@ def bias_signal(evidence: Evidence, bias: Bias, subject: str, standard: str) -> 
             100 * spread * (1 + share),
             "%",
         ),
-        advice=(
-            f"Check that the mixture and the pure {fit.name(bias.gas)} isotherm come from the same "
-            "sample, activation and units, and check the calibration of the gas analysis."
-        ),
+        advice=BIAS_ADVICE,
     )
 
 
@@ -144,8 +142,8 @@ def scale_signals(evidence: Evidence, area: bool) -> list[Signal]:
             bias = max(found, key=lambda bias: bias.measure.deviations)
             name = fit.name(bias.gas)
             subject = f"pure {name} loadings" if bias.of_pure else f"{name} mixture loadings"
-            standard = "what the other measurements imply"
-            signals.append(bias_signal(evidence, bias, f"Taken alone, the {subject} lie", standard))
+            standard = "what all other measurements together imply"
+            signals.append(bias_signal(evidence, bias, f"The {subject} lie", standard))
     return signals
 
 

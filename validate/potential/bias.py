@@ -6,8 +6,7 @@ from typing import Literal
 import numpy as np
 
 from ...numeric import Array, Mask
-from .linear import LinearModel
-from .mixture_fit import GROSS_FAULTS, Measure, MixtureFit, lesser
+from .mixture_fit import GROSS_FAULTS, Measure, MixtureFit
 from .regression import Fit
 from .surface import split
 
@@ -91,15 +90,13 @@ def _at_zero_loading(fit: MixtureFit) -> list[Bias]:
     if not all(pure.known for pure in fit.pure):
         return []
 
-    def estimate(at: Fit, gas: int) -> tuple[float, float]:
+    def faults(at: Fit) -> Array:
         parts = [at.loading_effects * rows[:, None, None] for rows in (low, ~low)]
-        faults = GROSS_FAULTS * np.concatenate(parts, axis=2).reshape(at.states.size, -1)
-        design = np.hstack([faults, at.design * fit.strict.prior])
-        weights: Array = GROSS_FAULTS * (np.arange(design.shape[1]) == gas)
-        return LinearModel(design, at.values).estimate(weights)
+        return np.concatenate(parts, axis=2).reshape(at.states.size, -1)
 
+    prior = np.append(fit.strict.prior, [GROSS_FAULTS] * 2 * len(fit.pure))
+    units = np.eye(len(fit.pure), len(prior), fit.surface.size)
     return [
-        Bias(fit, "zero-loading", int(gas), False, measure, low)
-        for gas in np.flatnonzero(fit.strict.targets.is_loading[low].any(axis=0))
-        for measure in [lesser(estimate(fit.relaxed, gas), estimate(fit.strict, gas))]
+        Bias(fit, "zero-loading", gas, False, fit.measure(units[gas], prior, faults), low)
+        for gas in np.flatnonzero(fit.strict.targets.is_loading[low].any(axis=0)).tolist()
     ]

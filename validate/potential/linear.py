@@ -110,6 +110,13 @@ def row_surprises(
     return np.maximum(deviances.min() - without[best, rows], 0), misses[best, rows]
 
 
+def constraint_deviations(trials: Sequence[tuple[LinearModel, Array]]) -> float:
+    """The likelihood ratio, in σ, against weights · c = 0, with the best prior on either side."""
+    free = np.array([model.deviance(0, np.ones(1))[0] for model, _ in trials])
+    values, spreads = np.array([model.estimate(weights) for model, weights in trials]).T
+    return float(np.sqrt(max((free + (values / spreads) ** 2).min() - free.min(), 0)))
+
+
 def _deviances(models: Sequence[LinearModel], count: int, trust: float) -> Array:
     # A heavy tail: an uncertainty that is far too small is a common thing.
     doubt = 6 * np.log1p((np.log(NOISE_SCALES) / trust) ** 2 / 5)

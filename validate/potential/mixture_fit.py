@@ -1,5 +1,6 @@
 """Two fits of a group's rows: one that obeys thermodynamics, and one that may break it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from ...numeric import Array, Index
 from ..observations import Observations
 from ..shapes import Group
 from ..significance import ROW_ALARMS, threshold
-from .linear import LinearModel, choose_prior, row_surprises
+from .linear import LinearModel, choose_prior, constraint_deviations, row_surprises
 from .noise import FLOOR, Outlier, most_wrong, trust, worst_row
 from .pure_fit import PureFit
 from .regression import Fit
@@ -29,11 +30,15 @@ MAX_ROUNDS = 8
 TRENDS = ((0.03, 2.0, 0), (0.1, 2.0, 3), (0.4, 2.0, 8), (0.06, 0.8, 6), (0.3, 0.8, 14))
 MAX_TREND_CENTRES = 30
 ROWS_TO_JUDGE_ONE = 4
+# From this many standard deviations on, a result is tried against these multiples of the amplitude.
+SUSPICIOUS, FREEDOMS = 2.5, (1.0, 1.6, 2.5, 4.0, 8.0)
+
+Columns = Callable[[Fit], Array]
 
 
 @dataclass(frozen=True)
 class Measure:
-    """A quantity that thermodynamics makes zero. `deviations` is the lesser of the two fits'."""
+    """A quantity that thermodynamics makes zero."""
 
     value: float
     uncertainty: float
@@ -80,19 +85,31 @@ class MixtureFit:
         prior[columns] = GROSS_FAULTS
         return prior
 
-    def measure(self, weights: Array, prior: Array) -> Measure:
-        """`weights` · coefficients. An alarm must hold when linearised at either fit."""
-        return lesser(self.relaxed.estimate(weights, prior), self.strict.estimate(weights, prior))
+    def measure(self, weights: Array, prior: Array, extra: Columns | None = None) -> Measure:
+        """`weights` · coefficients, where `extra` may append further columns to the design.
+
+        An alarm must hold when linearised at either fit, and when the consistent explanation may
+        take a larger excess energy than the one that suits the inconsistent.
+        """
+
+        def model(fit: Fit, freedom: float = 1.0) -> tuple[LinearModel, Array]:
+            spread = prior.copy()
+            spread[self.surface.excess_columns] *= freedom
+            design = fit.design if extra is None else np.hstack([fit.design, extra(fit)])
+            return LinearModel(design * spread, fit.values), weights * spread
+
+        value, uncertainty = LinearModel.estimate(*model(self.relaxed))
+        if abs(value) < SUSPICIOUS * uncertainty:
+            return Measure(value, uncertainty, abs(value) / uncertainty)
+        deviations = [
+            constraint_deviations([model(fit, freedom) for freedom in FREEDOMS])
+            for fit in (self.relaxed, self.strict)
+        ]
+        return Measure(value, uncertainty, min(abs(value) / uncertainty, *deviations))
 
     def unit(self, column: int) -> Array:
         """The weights that pick one coefficient."""
         return (np.arange(self.surface.size) == column).astype(float)
-
-
-def lesser(relaxed: tuple[float, float], strict: tuple[float, float]) -> Measure:
-    """From the value and uncertainty that each fit gives."""
-    first, second = relaxed[0] / relaxed[1], strict[0] / strict[1]
-    return Measure(*relaxed, min(abs(first), abs(second)) if first * second > 0 else 0.0)
 
 
 def fit_mixture(obs: Observations, group: Group, pure: tuple[PureFit, ...]) -> MixtureFit | None:

@@ -26,6 +26,8 @@ LEAST_SIGNAL = 2.0
 HINT_WEIGHT = 0.3
 LEAST_FRACTION = 1e-3
 ROWS_TO_JUDGE_ONE = 6
+# Fewer rows cannot show their own scatter. Against a model they are held to their uncertainty.
+FULL_TRUST = 0.01
 ROWS_OF_A_REPEAT = 3
 
 
@@ -81,7 +83,8 @@ def fit_pure(obs: Observations, gas: int, temperature: float, nearby: Index) -> 
     trials = _trials(obs, gas, temperature, kept, priors)
     while obs.pure or len(kept) >= ROWS_TO_JUDGE_ONE:
         models = [trial.model for trial in trials]
-        surprises, misses = row_surprises(models, len(kept), trust(assumed), 1)
+        doubt = trust(assumed) if len(kept) >= ROWS_TO_JUDGE_ONE else FULL_TRUST
+        surprises, misses = row_surprises(models, len(kept), doubt, 1)
         at, worst, rival = worst_row(kept, surprises, np.ones_like(kept), assumed)
         if worst <= limit or len(outliers) == most_wrong(len(rows)):
             break

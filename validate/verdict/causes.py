@@ -72,6 +72,8 @@ def temperature_scales(evidence: Evidence, failed: Sequence[Finding]) -> Iterato
 
 def swapped_gases(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
     data, mixed = evidence.obs.data, evidence.obs.is_mixture[:, None]
+    if len(data.components) > 2 and not any(finding.check == "stability" for finding in failed):
+        return
     for i, j in combinations(np.flatnonzero((evidence.obs.present & mixed).any(axis=0)), 2):
         order = np.arange(len(data.components))
         order[[i, j]] = j, i
