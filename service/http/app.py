@@ -71,6 +71,7 @@ def create_app(limits: Limits) -> FastAPI:
         )(_endpoint(route, limits))
     app.get("/v1/datasets", operation_id="datasets", summary="List what is bundled")(datasets)
     app.get("/healthz", operation_id="health", summary="Whether the service is up")(health)
+    app.head("/healthz", include_in_schema=False)(health)
     for file in PAGE.iterdir():
         path = "/" if file.name == "index.html" else f"/page/{file.name}"
         app.get(path, include_in_schema=False)(_page_file(file))

@@ -30,6 +30,8 @@ SI_UNITS = {
     "temperature": "K",
     "volume": "m3",
 }
+# In JSON a list repeats its field, except that for these a list of numbers is one value.
+BY_GAS = ("amount", "loading", "x", "y")
 
 Field = tuple[str, Source | str]
 
@@ -114,8 +116,9 @@ def _json_fields(content: bytes) -> Iterator[Field]:
     if not isinstance(document, dict):
         raise InputError('The JSON body must be an object, such as {"model": "three-roots"}.')
     for name, value in document.items():
-        # A list repeats a field, except that a list of numbers is one value, such as a composition.
-        items = value if isinstance(value, list) and not _is_numbers(value) else [value]
+        items = value if isinstance(value, list) else [value]
+        if name in BY_GAS and _is_numbers(items):
+            items = [items]
         yield from ((name, _json_text(name, item)) for item in items if item is not None)
 
 

@@ -1,15 +1,18 @@
 """Any text as LaTeX source in plain ASCII, which pdfLaTeX sets with no further package."""
 
+import re
+import textwrap
 import unicodedata
 
-from .phrases import printable
+from .phrases import printable, with_minus_signs
 
 # fmt: off
 TEXT = {
     "\\": r"\textbackslash{}", "{": r"\{", "}": r"\}", "$": r"\$", "&": r"\&", "#": r"\#",
     "%": r"\%", "_": r"\_", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}",
     "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
-    "*": "{*}", "`": r"\textasciigrave{}", '"': "''", "–": "--", "—": "---", "‘": "`", "’": "'",
+    "*": "{*}", "`": r"\textasciigrave{}", '"': "''", "‘": "`", "’": "'",
+    "–": r"\textendash{}", "—": r"\textemdash{}",
     "“": "``", "”": "''", "…": r"\ldots{}", "°": r"\textdegree{}", "ß": r"\ss{}", "ø": r"\o{}",
     "Ø": r"\O{}", "ł": r"\l{}", "æ": r"\ae{}", "\N{NO-BREAK SPACE}": "~",
 }
@@ -26,12 +29,24 @@ ACCENTS = {
 # The Greek letters that have a command, which is their name; the other capitals look Latin.
 GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 SCRIPTS = {"<sub>": r"\textsubscript", "<super>": r"\textsuperscript"}
+# A longer word, such as a file's name or hash, may be broken between any of its short pieces.
+LONGEST_WORD, PIECE = 24, 4
+
+
+def prose(text: str, longest: int = LONGEST_WORD) -> str:
+    """Escaped text that can be set in lines of `longest` letters."""
+
+    def breakable(word: str) -> str:
+        pieces = textwrap.wrap(word, PIECE) if len(word) > longest else [word]
+        return r"\allowbreak{}".join(map(escape, pieces))
+
+    return " ".join(map(breakable, with_minus_signs(text).split()))
 
 
 def escape(text: str) -> str:
     """A character that LaTeX's standard fonts lack is given by its code point."""
     composed = unicodedata.normalize("NFC", " ".join(printable(text).split()))
-    return "".join(map(_character, composed))
+    return re.sub("-(?=-)", "-{}", "".join(map(_character, composed)))  # no dash from hyphens
 
 
 def _character(character: str) -> str:

@@ -42,19 +42,25 @@ def _places(data: Dataset) -> list[Column]:
 
 
 def _measurements(data: Dataset, units: DisplayUnits) -> list[Column]:
-    def by_gas(symbol: str, values: Array, unit: Unit) -> list[tuple[str, Array, Unit]]:
-        return [(f"{symbol}({gas})", values[:, i], unit) for i, gas in enumerate(data.components)]
+    """A column is left out if it is empty, or if all of it was derived from the others."""
+    derived = {**data.implied, "loading": data.from_total[:, None]}
+
+    def by_gas(symbol: str, key: str, unit: Unit) -> list[tuple[str, Array, Unit]]:
+        values = getattr(data, key)
+        is_read = ~np.broadcast_to(derived.get(key, False), values.shape).all(axis=0)
+        gases = enumerate(data.components)
+        return [(f"{symbol}({gas})", values[:, i], unit) for i, gas in gases if is_read[i]]
 
     quantities = [
         ("T", data.temperature, units.temperature),
         ("Σf" if data.is_fugacity.all() else "P", data.pressure, units.pressure),
-        *by_gas("y", data.y, Unit("")),
-        *by_gas("n", data.loading, units.loading),
-        *by_gas("x", data.x, Unit("")),
-        ("n", data.total, units.loading),
+        *by_gas("y", "y", Unit("")),
+        *by_gas("n", "loading", units.loading),
+        *by_gas("x", "x", Unit("")),
+        ("Total n", data.total, units.loading),
         ("Selectivity", data.selectivity, Unit("")),
         ("Mass", data.mass, Unit("mg/g", 1e-3)),
-        *by_gas("Heat", data.heat, units.energy),
+        *by_gas("Heat", "heat", units.energy),
     ]
     return [
         (f"{name} [{unit.label}]" if unit.label else name, _aligned(unit.from_si(values)))

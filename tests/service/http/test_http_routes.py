@@ -152,6 +152,7 @@ def test_bad_input_gets_422_with_the_command_lines_message(service, folder):
             {"content": b"{", "headers": {"Content-Type": "application/json"}},
             "not valid JSON",
         ),
+        ("solve", {"json": {"model": "three-roots", "pressure": [1, 2]}}, "Give it once"),
         ("solve", {"json": [1]}, "must be an object"),
         ("solve", {"json": {"model": {"a": 1}}}, "takes text"),
         ("solve", {"files": [PURE], "data": STATE | {"pressure": "100"}}, "unit"),

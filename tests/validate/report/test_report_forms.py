@@ -14,10 +14,12 @@ from markdown_it import MarkdownIt
 from page_reader import read_page
 from sample_reports import AWKWARD_NAMES, failing_report, isobar
 
-from duhem import InputError
+from duhem import InputError, load_data
+from duhem.datasets.source import Source
 from duhem.validate.report import latex_text, markdown, phrases, rows
 from duhem.validate.report.figure import Table
 from duhem.validate.report.finding import Finding
+from duhem.validate.report.latex_table import longtables
 from duhem.validate.report.text import table_text
 
 FORMS = ["to_text", "to_html", "to_markdown", "to_latex"]
@@ -120,6 +122,13 @@ def test_only_rows_named_by_a_failed_test_are_marked():
     assert [row[-1] for row in table.rows].count("") == 4
 
 
+def test_the_table_of_data_has_the_files_columns_and_none_derived_from_them():
+    text = "# temperature: 300 K\n# components: A, B\nP [kPa],y_A,x_A,n_total [mol/kg]\n9,0.5,0.8,2"
+    data = load_data(Source("totals.csv", text.encode()))
+    table = rows.data_table(replace(failing_report(), data=data, findings=(), units=data.units))
+    assert table.headers == ("Line", "T [K]", "P [kPa]", "y(A)", "x(A)", "Total n [mol/kg]")
+
+
 def test_a_long_table_is_cut_but_keeps_its_flagged_rows():
     fault = Finding("point", "fail", "The last row is wrong.", rows=(1999,))
     table = rows.data_table(replace(failing_report(), data=isobar(rows=2000), findings=(fault,)))
@@ -210,6 +219,7 @@ def test_markdown_shows_any_text_as_it_was_given(text):
         (r"\input{x}", r"\textbackslash{}input\{x\}"),
         ("Λ λ γ₁ cm³", r"$\Lambda$ $\lambda$ $\gamma$\textsubscript{1} cm\textsuperscript{3}"),
         ("Tóth, 5 µm", r"T\'{o}th, 5 $\mu$m"),
+        ("--gas, 1–2", r"-{}-gas, 1\textendash{}2"),
         ("氮", "(U+6C2E)"),
     ],
 )
@@ -238,6 +248,13 @@ def test_latex_compiles_whatever_the_names(tmp_path):
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "-draftmode", "paper.tex"]
     run = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=120)
     assert run.returncode == 0, run.stdout[-1500:]
+
+
+def test_a_table_too_wide_for_latex_goes_on_in_parts_that_repeat_its_first_column():
+    headers = ("Line", *(f"c{i}" for i in range(12)))
+    source = longtables(Table("t", "Wide", headers, (("row", *[1.234e-12] * 12),)))
+    assert source.count(r"\begin{longtable}") == source.count("row &") == 2
+    assert source.count("1.234e-12") == 12
 
 
 def test_save_writes_the_form_that_the_extension_names(tmp_path, page):
