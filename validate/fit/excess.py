@@ -62,25 +62,25 @@ def fit_excess(problem: Problem, pure: Sequence[PureFit]) -> ExcessFit:
     if problem.group.objective.weighted:
         problem = replace(problem, group=problem.group.weighted_at(problem.mixture_at(points[0])))
     point, minimum, others = _polish(problem, free, points)
-    for _ in range(HEAT_ROUNDS if heats else 0):
-        assert heats is not None
-        point, minimum, _ = _polish(problem, free, [heats.fitted(point)])
+    if heats:
+        for _ in range(HEAT_ROUNDS):
+            point, minimum, _ = _polish(problem, free, [heats.fitted(point)])
+        moved = [heats.fitted(place) for place, _ in others]
+        point, minimum, others = _polish(problem, free, [point, *moved])
 
     misfit = problem.misfit.holding(point, free)
     objective = problem.group.objective
     errors = estimate_errors(objective, misfit, minimum, _pure_moves(problem, point, pure))
     ends = _ends(problem, free, point, minimum, errors)
-    # What the isotherms leave uncertain also blurs the comparison of two minima.
-    spread = np.linalg.norm(minimum.jacobian @ np.hstack([errors.own, errors.inherited]), 2)
-    margin = errors.coverage**2 * max(spread**2, errors.variance)
-    rivals: tuple[Rival, ...] = ()
-    for place, other in others:
-        as_good = other.cost - minimum.cost < margin
-        rivals += (Rival(place, objective.value(other.residuals), as_good),)
-        if as_good:
-            for index, more in _ends(problem, free, place, other, errors).items():
-                ends[index] += more
-    fit = ExcessFit.of(problem, point, free, errors, ends, rivals)
+    fit = ExcessFit.of(problem, point, free, errors, ends)
+    beyond = [(place, other) for place, other in others if not fit.covers(place)]
+    if beyond:
+        place, other = beyond[0]
+        as_good = other.cost - minimum.cost < errors.blur(minimum.jacobian)
+        more = _ends(problem, free, place, other, errors) if as_good else {}
+        ends = {index: [*found, *more.get(index, ())] for index, found in ends.items()}
+        rival = Rival(place, objective.value(other.residuals), as_good)
+        fit = replace(ExcessFit.of(problem, point, free, errors, ends), rival=rival)
     return heats.completed(fit, ends, errors.coverage, pure) if heats else fit
 
 
@@ -97,20 +97,7 @@ def _polish(
     found.sort(key=lambda item: total(item[1].residuals, power))
     _require_converged(problem, free, misfit, found[0][1] if found else None)
     (point, lowest), *others = found
-    return point, lowest, [item for item in others if _is_separate(problem, point, item[0])]
-
-
-def _is_separate(problem: Problem, lowest: Array, other: Array) -> bool:
-    """Whether a ridge lies between two points even when the valley between them is followed.
-
-    Points along one flat valley predict the same, as do the points between them.
-    """
-    misfit, power = problem.misfit, problem.group.objective.power
-    ends = [misfit.values(point) for point in (lowest, other)]
-    apart = np.sum((ends[0] - ends[1]) ** 2) > np.mean(ends[0] ** 2)
-    ridge = total(misfit.values((lowest + other) / 2), power) > total(ends[1], power)
-    crosses_zero = bool((lowest * other < 0).all())
-    return bool(ridge and (apart or crosses_zero))
+    return point, lowest, others
 
 
 def _require_converged(
@@ -140,10 +127,10 @@ def _require_converged(
 def _pure_moves(problem: Problem, point: Array, pure: Sequence[PureFit]) -> Array:
     """The change of the residuals that each variation of an isotherm makes, as columns."""
     objective = problem.group.objective
-    here = problem.misfit.values(point)
+    states = objective.solve(problem.mixture_at(point))
+    here = objective.residuals(states)
     columns = [
-        variation.scale
-        * (objective.residuals(objective.solve(problem.mixture_at(point, varied))) - here)
+        variation.scale * (objective.residuals(states, problem.mixture_at(point, varied)) - here)
         for variation, varied in varied_isotherms(pure).items()
     ]
     return np.nan_to_num(np.reshape(columns, (-1, len(here))).T)

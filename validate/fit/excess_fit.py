@@ -14,7 +14,7 @@ from .standard_errors import Errors
 
 @dataclass(frozen=True, eq=False)
 class Rival:
-    """Another minimum of the objective. It is `as_good` if the rows cannot rule it out."""
+    """The next minimum outside the intervals. It is `as_good` if the rows cannot rule it out."""
 
     point: Array
     objective: float
@@ -35,7 +35,7 @@ class ExcessFit:
     own: Array
     inherited: Array
     intervals: Array
-    rivals: tuple[Rival, ...]
+    rival: Rival | None = None
     first_step: "ExcessFit | None" = None
 
     @classmethod
@@ -46,7 +46,6 @@ class ExcessFit:
         free: Mask,
         errors: Errors,
         ends: Mapping[int, Sequence[End]],
-        rivals: tuple[Rival, ...],
     ) -> Self:
         placing = np.eye(len(point))[:, free]
         intervals = np.column_stack([point, point])
@@ -54,7 +53,11 @@ class ExcessFit:
             values = [end.side * np.inf if end.open else end.point[index] for end in found]
             intervals[index] = min(point[index], *values), max(point[index], *values)
         own, inherited = placing @ errors.own, placing @ errors.inherited
-        return cls(problem, point, free, own, inherited, intervals, rivals)
+        return cls(problem, point, free, own, inherited, intervals)
+
+    def covers(self, point: Array) -> bool:
+        inside = (self.intervals[:, 0] <= point) & (point <= self.intervals[:, 1])
+        return bool(inside[self.fitted].all())
 
     @property
     def covariance(self) -> Array:

@@ -9,10 +9,10 @@ import numpy as np
 from ...gibbs.component import Component
 from ...gibbs.excess.base import Excess, ExcessModel
 from ...gibbs.mixture import Mixture
-from ...gibbs.stable import stable_state
 from ...numeric import Array
 from .correlation import LN_ERRORS
 from .excess_fit import ExcessFit
+from .objectives import stable_states
 from .problem import Group, Pair, in_whole_mixture
 from .pure import SMALL_STEP, PureFit
 from .ranking import Ranking
@@ -47,10 +47,11 @@ class Fitted:
         A variation of an isotherm also moves the constants of every pair that was fitted with it,
         which undoes much of its effect near the rows.
         """
-        here = stable_state(self.mixture, fugacity, temperature).loading
+        states = stable_states(self.mixture, fugacity, temperature)
+        here = states.loading
 
         def change(mixture: Mixture) -> Array:
-            return np.asarray(stable_state(mixture, fugacity, temperature).loading - here)
+            return np.asarray(states.loading_of(mixture) - here)
 
         inherited = {
             variation: variation.scale * change(self.with_isotherms(components))

@@ -1,7 +1,8 @@
 """The global search for excess constants: sample the usual ranges, then descend into each basin."""
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy import sparse
+from scipy.optimize import linprog
 from scipy.stats import qmc
 
 from ...numeric import Array
@@ -17,7 +18,8 @@ LOWEST_SAMPLES, MOST_STARTS = 2, 4
 SAME_POINT = 0.05
 # A basin is only located at first; the lowest is then settled.
 ROUGH_TOLERANCE = 1e-3
-SIMPLEX_SIZE, SIMPLEX_TOLERANCE, SIMPLEX_ROUNDS = 0.1, 1e-5, 4
+# A sum of absolute values has converged when its linear model promises less than this share of it.
+ABSOLUTE_TOLERANCE, ABSOLUTE_STEPS = 1e-6, 100
 
 
 def find_minima(misfit: Misfit, ranges: Array, power: int) -> list[Minimum]:
@@ -38,31 +40,42 @@ def refine(misfit: Misfit, start: Array, power: int) -> Minimum | None:
     """The local minimum below `start`, or None if it does not converge."""
     if power == 2:
         return settle(misfit, descend(misfit, start))
-    return _by_simplex(misfit, start, power)
+    return _least_absolute(misfit, start)
 
 
 def total(residuals: Array, power: int) -> float:
     return float(np.sum(np.abs(residuals) ** power))
 
 
-def _by_simplex(misfit: Misfit, start: Array, power: int) -> Minimum | None:
-    """A sum of absolute values has corners. It has converged when a fresh simplex gains nothing."""
-
-    def cost(point: Array) -> float:
-        return total(misfit.values(point), power)
-
-    corners = SIMPLEX_SIZE * np.vstack([np.zeros(len(start)), np.eye(len(start))])
-    for _ in range(SIMPLEX_ROUNDS):
-        before = cost(start)
-        inward = np.where(start + SIMPLEX_SIZE < misfit.bounds[1], 1.0, -1.0)
-        options = {"initial_simplex": start + inward * corners, "xatol": 1e-4, "fatol": np.inf}
-        bounds = np.column_stack(misfit.bounds)
-        found = minimize(cost, start, method="Nelder-Mead", bounds=bounds, options=options)
-        start = found.x
-        if before - found.fun <= SIMPLEX_TOLERANCE * (1 + before):
-            minimum = minimum_at(misfit, start)
-            return minimum if minimum.feasible else None
+def _least_absolute(misfit: Misfit, start: Array) -> Minimum | None:
+    """A sum of absolute values has corners: take linear programs within a trusted reach."""
+    here, reach = minimum_at(misfit, start), 1.0
+    for _ in range(ABSOLUTE_STEPS):
+        if not here.feasible:
+            return None
+        cost = total(here.residuals, 1)
+        low, high = (np.clip(bound - here.point, -reach, reach) for bound in misfit.bounds)
+        step = _linear_step(here, low, high)
+        promised = cost - total(here.residuals + here.jacobian @ step, 1)
+        if promised <= ABSOLUTE_TOLERANCE * (cost + ABSOLUTE_TOLERANCE):
+            return here
+        gain = cost - total(misfit.values(here.point + step), 1)
+        if gain > 0:
+            here = minimum_at(misfit, here.point + step)
+        reach = np.abs(step).max() * (2.0 if gain > promised / 2 else 0.3)
     return None
+
+
+def _linear_step(here: Minimum, low: Array, high: Array) -> Array:
+    """The least Σ|r + Jδ|, with each term split into a positive and a negative part."""
+    count, constants = here.jacobian.shape
+    found = linprog(
+        np.append(np.zeros(constants), np.ones(2 * count)),
+        A_eq=sparse.hstack([here.jacobian, sparse.eye(count), -sparse.eye(count)]),
+        b_eq=-here.residuals,
+        bounds=[*zip(low, high, strict=True), *[(0, None)] * (2 * count)],
+    )
+    return np.asarray(found.x[:constants])
 
 
 def _samples(dimensions: int) -> Array:

@@ -46,7 +46,7 @@ def profile_ends(misfit: Misfit, minimum: Minimum, errors: Errors) -> list[list[
 
 
 def _end(misfit: Misfit, centre: Array, index: int, step: Array) -> End:
-    """Where the cost reaches one. `step` leads to where the end would be if the residuals were linear."""
+    """Where the cost reaches one. For linear residuals that would be one `step` away."""
     side = 1 if step[index] > 0 else -1
     room = abs(misfit.bounds[int(side > 0)][index] - centre[index])
     others = np.arange(len(step)) != index

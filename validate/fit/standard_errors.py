@@ -43,6 +43,11 @@ class Errors:
     def covariance(self) -> Array:
         return self.own @ self.own.T + self.inherited @ self.inherited.T
 
+    def blur(self, jacobian: Array) -> float:
+        """The largest difference between two sums of squares that these errors could explain."""
+        spread = np.linalg.norm(jacobian @ np.hstack([self.own, self.inherited]), 2)
+        return float(self.coverage**2 * max(spread**2, self.variance))
+
     def standardiser(self, jacobian: Array) -> Callable[[Array], Array]:
         """A map from changes of the residuals to standard errors.
 

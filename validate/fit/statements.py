@@ -12,7 +12,7 @@ from .excess import TEMPERATURE_SPAN
 from .excess_fit import ExcessFit
 from .fitted import Fitted
 from .heats import measured_heats
-from .problem import ENTROPY, LOADING_FACTOR
+from .problem import LOADING_FACTOR
 from .pure import PureFit
 
 
@@ -51,28 +51,26 @@ def caveats(fitted: Fitted, units: DisplayUnits) -> list[str]:
                 sentences.append(_held(fit, constant))
             elif constant.status == "undetermined":
                 sentences.append(_undetermined(fit, constant, units))
-        sentences += other_minima(fit, units, as_good=True)
+        sentences += other_minimum(fit, units, as_good=True)
     return sentences
 
 
-def other_minima(fit: ExcessFit, units: DisplayUnits, *, as_good: bool) -> list[str]:
-    objective, sentences = fit.problem.group.objective, []
-    lowest = objective.value(fit.problem.misfit.values(fit.point))
-    constants = excess_constants(fit).constants
-    for rival in (rival for rival in fit.rivals if rival.as_good == as_good):
-        values = ", ".join(
-            f"{constant.name} = {constant.dimension.unit(units).text(coordinate.decode(position))}"
-            for constant, coordinate, position in zip(
-                constants, fit.problem.coordinates, rival.point, strict=True
-            )
-            if constant.name != ENTROPY or constant.status != "held"
-        )
-        verdict = "which the rows cannot rule out" if as_good else "which is worse"
-        sentences.append(
-            f"The objective of {fit.problem.group.title} has another minimum at {values}, "
-            f"{verdict}: {number(rival.objective, 3)} against {number(lowest, 3)}."
-        )
-    return sentences
+def other_minimum(fit: ExcessFit, units: DisplayUnits, *, as_good: bool) -> list[str]:
+    if fit.rival is None or fit.rival.as_good != as_good:
+        return []
+    problem = fit.problem
+    lowest = problem.group.objective.value(problem.misfit.values(fit.point))
+    parts = zip(excess_constants(fit).constants, problem.coordinates, fit.rival.point, strict=True)
+    values = ", ".join(
+        f"{constant.name} = {constant.dimension.unit(units).text(coordinate.decode(position))}"
+        for constant, coordinate, position in parts
+        if constant.status != "held"
+    )
+    verdict = "which the rows cannot rule out" if as_good else "which is worse"
+    return [
+        f"The objective of {problem.group.title} has another minimum at {values}, {verdict}: "
+        f"{number(fit.rival.objective, 3)} against {number(lowest, 3)}."
+    ]
 
 
 def interval_text(interval: tuple[float, float], unit: Unit) -> str:

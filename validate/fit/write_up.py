@@ -11,7 +11,7 @@ from .fitted import Fitted
 from .mixture_sections import comparison_section, prediction_section, ranking_section
 from .pure_sections import forms_section
 from .section import constants_section
-from .statements import caveats, headline, other_minima
+from .statements import caveats, headline, other_minimum
 
 
 def write_up(
@@ -25,7 +25,7 @@ def write_up(
         forms_section(model, fitted, obs),
         prediction_section(model, fitted, obs),
     ]
-    worse = [text for fit in fitted.fits for text in other_minima(fit, model.units, as_good=False)]
+    worse = [text for fit in fitted.fits for text in other_minimum(fit, model.units, as_good=False)]
     warnings = caveats(fitted, model.units)
     remedies = [finding.advice for finding in screened.findings if finding.verdict != "pass"]
     # The screen observes the rows through the finished model, so its note on the gas is not ours.
