@@ -36,10 +36,11 @@ def read_isotherm(section: Section, units: DisplayUnits, other_keys: Collection[
 
 def read_constants(section: Section, form: type[Form], units: DisplayUnits, **more: Any) -> Form:
     """An instance of `form` from its keys, which are in `units`."""
+    kind: type = form
     constants = {
         field.name: (section.numbers if is_list(form, field.name) else section.number)(field.name)
         for field in fields(form)
-        if field.name in parameters_of(form) and (field.name in section or field.default is MISSING)
+        if field.name in parameters_of(kind) and (field.name in section or field.default is MISSING)
     }
     try:
         with section.blamed():

@@ -4,6 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
@@ -39,6 +40,8 @@ COMPONENT_KEYS = ("name", "temperature", "heat", "second_virial", "uncertainty",
 PAIR_KEYS = ("components", "temperature", "kij", "second_virial")
 # Published heat polynomials have five terms at most.
 MAX_HEAT_TERMS = 10
+# What comes with constants that are pasted from a paper or typed in a word processor.
+TYPESET = str.maketrans("\u00a0\u2009\u202f−“”", '   -""')
 
 ModelLike = Model | Source | str | os.PathLike[str]
 
@@ -103,13 +106,15 @@ def _parse(source: Source) -> dict[str, object]:
     except NotADataFile:
         raise InputError(f"{source.name} is not text, so it is no model file (TOML).") from None
     try:
-        return tomllib.loads(text)
+        with suppress(tomllib.TOMLDecodeError):
+            return tomllib.loads(text)
+        return tomllib.loads(text.translate(TYPESET))
     except RecursionError:
         raise InputError(f"{source.name} is nested too deeply to be a model file.") from None
     except ValueError as error:
         raise InputError(
             f"{source.name} is not a valid model file (TOML): {error}. Text, such as a temperature "
-            'with its unit, needs straight quotation marks ("300 K"), and numbers a decimal point.'
+            'with its unit, needs quotation marks ("300 K"), and numbers a decimal point.'
         ) from None
 
 
@@ -211,7 +216,7 @@ def _excess(
     units: DisplayUnits,
 ) -> Excess:
     keys = list(parameters_of(form)) if form else []
-    remedy = "" if form else 'Constants of a pair need an excess model, such as excess = "abc"'
+    remedy = "" if form else 'Constants need an excess model at the top, such as excess = "abc"'
     found = {}
     for positions, section in pairs.items():
         section.allow([*PAIR_KEYS, *keys], remedy)

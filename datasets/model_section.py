@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 from ..errors import InputError
+from .spelling import plain
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,8 @@ class Section:
         return key in self.content
 
     def error(self, problem: str) -> InputError:
-        return InputError(f"{self.place}: {problem.rstrip('.')}.")
+        stop = "" if problem.endswith((".", "?")) else "."
+        return InputError(f"{self.place}: {problem}{stop}")
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -49,7 +51,7 @@ class Section:
         return tuple(map(str, values))
 
     def choice(self, key: str, options: Collection[str], default: str | None = None) -> str:
-        value = self.text(key, default).lower()
+        value = plain(self.text(key, default)).lower()
         if value not in options:
             raise self.error(f"{key} = {value!r} is not known. {suggestion(value, options)}")
         return value

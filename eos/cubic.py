@@ -25,7 +25,8 @@ class Cubic:
     def root_alpha(self, substance: Substance, temperature: Array) -> Array:
         """√α."""
         m = sum(c * substance.acentric_factor**power for power, c in enumerate(self.slope))
-        return np.abs(1 + m * (1 - np.sqrt(temperature / substance.critical_temperature)))
+        reduced = temperature / substance.critical_temperature
+        return np.asarray(np.abs(1 + m * (1 - np.sqrt(reduced))))
 
 
 SOAVE_REDLICH_KWONG = Cubic(

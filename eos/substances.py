@@ -25,7 +25,8 @@ class Substance:
     """Constants in SI. `key` is the CAS number.
 
     `twu` holds L, M and N of the Twu α function, with which Peng–Robinson gives the true vapour
-    pressure; it is empty where thermo has none.
+    pressure. They are thermo's, refitted to its vapour pressure where they missed that by 3 %.
+    Without them the usual α serves.
     """
 
     key: str

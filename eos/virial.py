@@ -19,7 +19,8 @@ ACENTRIC_TERM = (0.0637, 0, 0.331, -0.423, 0, 0, 0, 0, -0.008)
 class VirialGas(Gas):
     """Z = 1 + BP/RT, and ln φᵢ = (2 Σⱼ yⱼBᵢⱼ − B) P/RT: Santori et al. (2015), Eq. 17.
 
-    A Bᵢⱼ that the user does not give comes from the correlation of Tsonopoulos.
+    A Bᵢⱼ that the user does not give comes from the correlation of Tsonopoulos. Where the series
+    gives Z ≤ 0 there is no such gas, and ln φ is NaN.
     """
 
     name = "virial"
@@ -27,9 +28,9 @@ class VirialGas(Gas):
     def ln_phi(self, temperature: Array, pressure: Array, y: Array) -> Array:
         partial = self._partial(temperature, y)
         mixture = (y * partial).sum(axis=1, keepdims=True)
-        return np.asarray(
-            (2 * partial - mixture) * (pressure / temperature)[:, None] / GAS_CONSTANT
-        )
+        ideal_density = (pressure / (GAS_CONSTANT * temperature))[:, None]
+        ln_phi = (2 * partial - mixture) * ideal_density
+        return np.where(1 + mixture * ideal_density > 0, ln_phi, np.nan)
 
     def compressibility(self, temperature: Array, pressure: Array, y: Array) -> Array:
         mixture = (y * self._partial(temperature, y)).sum(axis=1)

@@ -136,6 +136,11 @@ def test_a_loading_per_volume_keeps_its_own_unit():
     assert model.mixture.components[0].isotherm.capacity == pytest.approx((3000,))
 
 
+def test_constants_pasted_from_a_paper_are_read():
+    pasted = PLAIN.replace("A = 9.0", "A\u00a0= −9.0").replace('"kPa"', "“kPa”")
+    assert read(pasted).mixture.excess.pairs[0, 1].A == -9000
+
+
 def test_any_text_survives_saving():
     model = replace(read(PLAIN), adsorbent='a "b" \\ <c>\n[units]', notes=("x = 1", "ψ"))
     assert contents(read(model_text(model))) == contents(model)

@@ -4,9 +4,10 @@ import subprocess
 import sys
 
 import chemicals
+import numpy as np
 import pytest
-from thermo.interaction_parameters import SPDB
 
+from duhem.eos.registry import make_gas
 from duhem.eos.saturation import saturation_pressure
 from duhem.eos.substances import TABLE, identify, same_substance
 
@@ -77,8 +78,6 @@ def test_the_table_holds_thermos_constants():
         assert substance.critical_pressure == pytest.approx(chemicals.Pc(cas))
         assert substance.critical_volume == pytest.approx(chemicals.Vc(cas))
         assert substance.acentric_factor == pytest.approx(chemicals.omega(cas))
-        twu = [SPDB.get_parameter_specific("PRTwu_PinaMartinez", cas, f"TwuPR{k}") for k in "LMN"]
-        assert substance.twu == tuple(value for value in twu if value is not None)
         if row["formula"]:
             parse = chemicals.elements.simple_formula_parser
             assert parse(row["formula"]) == parse(record.formula)
@@ -124,3 +123,12 @@ def test_saturation_pressure_matches_the_steam_and_gas_tables(name, temperature,
 @pytest.mark.parametrize(("name", "temperature"), [("N2", 298.0), ("Kr", 77.0), ("N2", -5.0)])
 def test_there_is_no_saturation_pressure_without_a_liquid(name, temperature):
     assert saturation_pressure(identify(name), temperature) is None
+
+
+def test_each_substance_condenses_just_above_thermos_vapour_pressure():
+    # Helium has no Twu constants, and thermo's vapour pressure of radon misses its critical point.
+    for name in {row["name"] for row in ROWS} - {"helium", "radon"}:
+        temperature = 0.7 * identify(name).critical_temperature
+        if limit := saturation_pressure(identify(name), temperature):
+            state = np.full(2, temperature), limit * np.array([0.98, 1.2]), np.ones((2, 1))
+            assert make_gas("srk", [name]).condenses(*state).tolist() == [False, True], name

@@ -8,10 +8,12 @@ from ...datasets.model import ADSORBED_SOLUTION, Model
 from ...eos.gas import IdealGas
 from ...errors import InputError
 from ...gibbs import specifications
+from ...gibbs.mixture import VANISHING
 from ...gibbs.root_table import TIE
 from ...gibbs.solution import Reason, State
 from ...gibbs.stable import henry_composition, stable_state
 from ...gibbs.vessel import closed_vessel
+from ...numeric import Array, Index, Mask
 from .conditions import Conditions
 from .states import States, in_blocks
 
@@ -65,11 +67,14 @@ def _from_phase(model: Model, given: Conditions, state: State, method: str) -> S
     """An adsorbed phase is a result only if it is the stable one in the gas that it implies."""
     temperature = np.full(len(state.psi), given.temperature)
     pressure, y = specifications.gas_state(state.fugacity, temperature, model.gas.ln_phi)
+    vacuum = (pressure == 0) & state.x.any(axis=1)
+    if vacuum.any():
+        y[vacuum] = _henry_gas(model, state.x[vacuum], temperature[vacuum])
     stable = stable_state(
         model.mixture, state.fugacity, given.temperature, method=method, start=state.psi
     )
     # The first fault that applies is the reason.
-    faults = [
+    faults: list[tuple[Mask, Index | int]] = [
         (state.reason != Reason.SOLVED, state.reason),
         (np.isnan(pressure), Reason.NO_SOLUTION),
         (stable.reason != Reason.SOLVED, stable.reason),
@@ -83,6 +88,12 @@ def _from_phase(model: Model, given: Conditions, state: State, method: str) -> S
     pressure = given.values.get("pressure", np.where(failed, np.nan, pressure))
     y, fugacity = (np.where(failed[:, None], np.nan, array) for array in (y, state.fugacity))
     return States(model, temperature, pressure, y, fugacity, stable, given.notes)
+
+
+def _henry_gas(model: Model, x: Array, temperature: Array) -> Array:
+    """The limit of y as the pressure over an adsorbed phase of composition x goes to zero."""
+    ln_f = model.mixture.state(x, np.full(len(x), VANISHING), temperature)[0]
+    return np.asarray(np.exp(ln_f - np.logaddexp.reduce(ln_f, axis=1, keepdims=True)))
 
 
 def _composition(model: Model, given: Conditions) -> State:

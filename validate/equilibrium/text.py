@@ -55,8 +55,10 @@ def summary(states: States) -> str:
         return f"{at} there is no solution: {states.messages[0]}."
     if solution.coexistence[0]:
         return f"{at} two adsorbed phases coexist. The denser is shown first."
+    if solution.unphysical[0]:
+        return f"{at} the root with the largest ψ is unphysical: the model does not hold here."
     if count > 1:
-        return f"{at} isofugacity has {count} roots. A plain solver could return any of them."
+        return f"{at} isofugacity has {count} roots. A plain solver could miss the stable one."
     return f"{at} there is one root" + (
         ", proven unique." if solution.proven[0] else "; a search found no other."
     )

@@ -85,6 +85,13 @@ def test_a_vacuum_has_no_loading_and_henrys_composition(model):
     assert (eq.loading.tolist(), eq.psi, eq.converged) == ([0, 0], 0, True)
     assert eq.x == pytest.approx(duhem.solve(model, 1e-6, [0.8, 0.2]).x, rel=1e-6)
     assert [root.kind for root in duhem.roots(model, 0, [0.8, 0.2])] == ["stable"]
+    assert duhem.solve(model, 0, x=eq.x).y == pytest.approx([0.8, 0.2])
+
+
+def test_a_virial_gas_with_no_volume_gives_no_result():
+    eq = duhem.solve("santori-4", 1e9, [0.5, 0.5])
+    assert not eq.converged
+    assert "too dense" in eq.notes[-1]
 
 
 def test_a_clean_solid_holds_a_vacuum():
