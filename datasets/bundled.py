@@ -7,7 +7,7 @@ model of the same name, unless its line `# model:` names another.
 import re
 import tomllib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
@@ -43,7 +43,10 @@ def bundled_data(name: str) -> tuple[Source, Model] | None:
     found = _match(name, _names("csv"))
     if found is None:
         return None
-    return _source(found, "csv"), read_model(_source(_model_name(found), "toml"))
+    source = _source(_model_name(found), "toml")
+    # The table may have the same name, and a report lists the hashes of both.
+    model = replace(read_model(source), inputs={f"{source.name}.toml": source.digest})
+    return _source(found, "csv"), model
 
 
 def bundled_model(name: str) -> Source | None:

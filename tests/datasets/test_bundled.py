@@ -17,6 +17,7 @@ def test_every_file_is_listed_with_a_citation():
 def test_a_data_set_brings_the_isotherms_of_its_gases(name):
     data = duhem.load_data(name)
     assert data.citation
+    assert len(set(data.inputs.values())) == 2
     assert len(data.pure.select(data.components).components) == len(data.components)
 
 

@@ -84,9 +84,19 @@ def solve_report(equilibrium: Equilibrium) -> Report:
         figures=tuple(_figures(states)),
         loading_unit=model.loading_unit,
         units=model.units,
-        options={"gas": model.gas.name, "excess": model.mixture.excess.name},
+        options=_options(states),
         inputs=model.inputs,
     )
+
+
+def _options(states: States) -> dict[str, str]:
+    """What it takes to repeat one state; a batch has its states in the table."""
+    options = {"gas": states.model.gas.name, "excess": states.model.mixture.excess.name}
+    if len(states) == 1 and np.isfinite(states.y).all():
+        options["temperature"] = f"{states.temperature[0]:.12g} K"
+        options["pressure"] = f"{states.pressure[0]:.12g} Pa"
+        options["y"] = ",".join(f"{value:.12g}" for value in states.y[0])
+    return options
 
 
 def _figures(states: States) -> Iterator[Figure]:

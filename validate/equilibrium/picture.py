@@ -48,7 +48,9 @@ def distance_figure(
         caption += " Along a curve the other gases keep the proportions of its root."
     zero = Series("", FRACTIONS, 0 * FRACTIONS, "line", colour=NEUTRAL)
     series = (zero, *_curves(model, fugacity, temperature, roots, fugacity))
-    return Figure("Distance from the tangent", _axis(model, fugacity), Axis("D"), series, caption)
+    return Figure(
+        "Distance from the tangent", _axis(model, fugacity), Axis("Distance D"), series, caption
+    )
 
 
 @np.errstate(all="ignore")

@@ -58,7 +58,8 @@ def summary(states: States) -> str:
     if solution.unphysical[0]:
         return f"{at} the root with the largest ψ is unphysical: the model does not hold here."
     if count > 1:
-        return f"{at} isofugacity has {count} roots. A plain solver could miss the stable one."
+        x = ", ".join(number(value, 3) for value in solution.x[0])
+        return f"{at} isofugacity has {count} roots. The stable one has x = ({x})."
     return f"{at} there is one root" + (
         ", proven unique." if solution.proven[0] else "; a search found no other."
     )

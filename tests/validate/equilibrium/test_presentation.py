@@ -64,6 +64,7 @@ def test_a_ternary_is_pictured_along_a_line_through_its_root(y):
 
 def test_the_report_renders_with_its_picture(three_roots):
     assert "Gibbs energy of mixing" in three_roots.report.to_html()
+    assert three_roots.report.options["pressure"] == "101325 Pa"
 
 
 def test_a_table_is_solved_and_written_in_its_own_units():
