@@ -93,10 +93,17 @@ def _notes(
     pure = {name for name, item in profiles.items() if item.survey.kind == "pure"}
     used = pure & {item.name for job in jobs.values() for item in job}
     others = len(profiles) - len(pure) - len(jobs)
-    return [
+    pairing = (
         f"{len(used)} of {len(pure)} pure-gas files were checked with a mixture. They must lie in "
-        "its folder, and name the same adsorbent, gas and temperature.",
-        f"Files that hold no adsorption data: {others}. Lines kept from an earlier run: {kept}.",
+        "its folder, and name the same adsorbent, gas and temperature."
+    )
+    counted = {
+        pairing: len(pure),
+        f"Files that hold no adsorption data, and were passed over: {others}.": others,
+        f"Lines kept from an earlier run: {kept}.": kept,
+    }
+    return [
+        *(note for note, count in counted.items() if count),
         "Files of one paper and adsorbent are taken as the same sample. A test that spans files "
         "cannot tell which of them is at fault, and changes no file's own verdict.",
     ]

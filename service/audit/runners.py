@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib import import_module
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -72,17 +73,19 @@ def _cores() -> int:
 def on_cluster(address: str, time_limit: float) -> Iterator[Runner]:
     """Dask gives the calls of a worker that is lost to the others."""
     try:
-        from distributed import Client, KilledWorker
+        dask = import_module("distributed")
     except ImportError:
         raise InputError("A cluster needs Dask: install Duhem with its 'cluster' extra.") from None
 
     def outcome(future: Future[Any]) -> Any:
         if future.cancelled():
             raise InputError(f"The cluster at {address} was lost. Run again: the audit will go on.")
-        return Mishap("died") if isinstance(future.exception(), KilledWorker) else future.result()
+        return (
+            Mishap("died") if isinstance(future.exception(), dask.KilledWorker) else future.result()
+        )
 
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address} ({error}). Give the address that it printed "

@@ -31,14 +31,14 @@ def write_system(path, y_sum=1.0):
 
 
 def write_record(folder, name, gases, temperature=300, label=None, scale=1.0, **changes):
-    """A pure isotherm, or an isobar whose first gas's loadings are `scale` times too high."""
+    """A pure isotherm, or an isobar whose loadings are `scale` times too high."""
     affinity = [AFFINITY[gas] for gas in (gases[0], gases[-1])]
     if len(gases) == 1:
         fields = langmuir_rows(PRESSURES, 1.0, temperature, affinity)
     else:
         fractions = 1 / (1 + np.exp(np.linspace(5, -3, 13)))
         fields = langmuir_rows(1e5, fractions, temperature, affinity)
-        fields["loading"][:, 0] *= scale
+        fields["loading"] *= scale
     points = [
         {
             "pressure": round(pressure / 1e5, 7),

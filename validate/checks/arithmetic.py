@@ -84,7 +84,7 @@ def _wrong_sum(phase: str, fractions: Array, wrong: Mask, deviation: Array) -> F
     text = f"the {phase} fractions sum to {_span(total)}, not to 1."
     if np.allclose(total, 100, rtol=0.03):
         text += " They look like percentages."
-    elif len(total) > 2 and np.ptp(total) > 0.5 and np.ptp(fractions[wrong], axis=1).max() < 0.1:
+    elif np.ptp(total) > 0.5 and np.median(np.ptp(fractions[wrong], axis=1)) < 0.1:
         text += " The columns are nearly equal: one gas's fraction may have been given for both."
     return Fault(wrong, text, score=_score(deviation, wrong))
 

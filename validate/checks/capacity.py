@@ -19,7 +19,7 @@ MOST_LIQUID_IN_MICROPORES = 2e-3  # m³/kg
 # A liquid's molar volume at its normal boiling point, over the critical volume.
 LIQUID_SHARE = 0.37
 # Few adsorbents hold more, in mol/kg: a suggested unit should bring the loadings below it.
-USUAL_LOADING = 20.0
+USUAL_LOADING = 25.0
 STP_VOLUME = 22.414  # cm³/mmol
 
 
@@ -68,4 +68,4 @@ def _likely_cause(data: Dataset, wrong: Mask, total: Array, held: Array, molar_m
     likely = [
         f"{unit} ({value:.3g} mol/kg)" for unit, value in readings.items() if value < USUAL_LOADING
     ]
-    return f" The numbers may be in {' or '.join(likely[:2])}." if likely else ""
+    return f" The numbers may be in {' or '.join(likely)}." if likely else ""

@@ -9,12 +9,12 @@ from ...datasets.dataset import Dataset
 from ...numeric import Array, Mask
 from ..uncertainty import DIGITISING
 from .faults import Fault, threshold_for
-from .slack import COARSEST_FRACTION, fraction_rounding, loading_spread, reading_error
+from .slack import COARSEST_FRACTION, fraction_rounding, loading_spread
 
 # A trace gas may be this many times more selective than in any other row.
 TRACE_MARGIN = 4.0
 # A selectivity may exceed the ratio of the Henry constants by this factor, through displacement.
-DISPLACEMENT_MARGIN = 30.0
+DISPLACEMENT_MARGIN = 20.0
 # Fewer zeros than this are no column.
 EMPTY_ROWS = 3
 # Pure-gas rows speak for a mixture within this many kelvin.
@@ -74,19 +74,21 @@ def empty_columns(data: Dataset) -> Iterator[Fault]:
             if not alone.any():
                 advice = f"Add the pure isotherm of {name}: it shows whether the gas is sieved."
                 yield Fault(rows, f"{text} That is right only for a sieve.", advice, "doubt")
-            elif _cannot_be_displaced(data, gas, rows, near):
-                most = data.units.loading.text(data.loading[alone, gas].max())
-                yield Fault(
-                    rows,
-                    f"{text} Alone it is adsorbed up to {most}, too strongly to be displaced "
-                    "altogether: the column looks lost.",
-                )
+                continue
+            most = data.units.loading.text(data.loading[alone, gas].max())
+            text += f" Alone it is adsorbed up to {most}"
+            margin = np.nanmax(_expected_over_hidden(data, gas, near)[rows], initial=0.0)
+            if margin > DISPLACEMENT_MARGIN:
+                yield Fault(rows, f"{text}, too strongly to be displaced: the column looks lost.")
+            elif margin > 1:
+                advice = f"Give the loading of {name} with more digits, or leave it empty."
+                yield Fault(rows, f"{text}, so it must be displaced altogether.", advice, "doubt")
             else:
-                yield Fault(rows, f"{text} Its weak pure isotherm allows that.", weight="remark")
+                yield Fault(rows, f"{text}, so that is to be expected.", weight="remark")
 
 
-def _cannot_be_displaced(data: Dataset, gas: int, rows: Mask, near: Mask) -> bool:
-    """Whether competition by Henry constants leaves `gas` far more than the last digit."""
+def _expected_over_hidden(data: Dataset, gas: int, near: Mask) -> Array:
+    """The loading that the Henry constants leave to `gas`, over the most that a zero can hide."""
     partial = data.pressure[:, None] * data.y
     clear = near[:, None] & (partial > 0) & (data.loading > 3 * loading_spread(data)[0])
     henry = np.where(clear, data.loading / partial, 0.0).max(axis=0)
@@ -94,11 +96,9 @@ def _cannot_be_displaced(data: Dataset, gas: int, rows: Mask, near: Mask) -> boo
     total = np.nansum(data.loading, axis=1)
     expected = total * weights[:, gas] / weights.sum(axis=1)
     step = np.where(
-        data.from_total, data.step("x")[:, gas] * total, data.step("loading").min(axis=1)
+        data.from_total, data.step("x").max(axis=1) * total, data.step("loading").max(axis=1)
     )
-    hidden = step / 2 + reading_error(data, total) + np.nan_to_num(data.stated("loading")[:, gas])
-    hidden = np.maximum(hidden, 1e-4 * total)  # No balance sees less, however many digits it shows.
-    return bool((expected > DISPLACEMENT_MARGIN * hidden)[rows].any())
+    return np.asarray(expected / np.maximum(step / 2, loading_spread(data)[0][:, gas]))
 
 
 def repeated_columns(data: Dataset) -> Iterator[Fault]:

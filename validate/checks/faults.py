@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
+from pathlib import PurePath
 from typing import Literal
 
 import numpy as np
@@ -11,6 +11,7 @@ from ...datasets.dataset import Dataset
 from ...numeric import Mask
 from ..report.finding import Finding, FindingVerdict
 from ..report.phrases import places
+from ..significance import threshold
 
 # The share of sound data sets that one kind of comparison may accuse. A test has up to five.
 FALSE_ALARM = 2e-4
@@ -32,7 +33,7 @@ class Fault:
 
 def threshold_for(comparisons: int) -> float:
     """The deviation, in σ, that the largest of so many comparisons seldom exceeds (Bonferroni)."""
-    return -NormalDist().inv_cdf(FALSE_ALARM / 2 / max(comparisons, 1))
+    return threshold(FALSE_ALARM, comparisons)
 
 
 def conclude(check: str, data: Dataset, faults: Sequence[Fault], sound: str) -> Finding:
@@ -51,21 +52,26 @@ def conclude(check: str, data: Dataset, faults: Sequence[Fault], sound: str) -> 
     elif failed:
         advice.append("Check these rows against the source.")
     scores = [fault.score for fault in failed if fault.score]
-    statistic, threshold = max(scores, default=(None, None))
+    statistic, limit = max(scores, default=(None, None))
     rows = {int(row) for fault in deciding for row in np.flatnonzero(fault.rows)}
     return Finding(
         check=check,
         verdict=verdict,
         message=" ".join(sentences),
         statistic=statistic,
-        threshold=threshold,
+        threshold=limit,
         rows=tuple(sorted(rows)),
         advice=" ".join(dict.fromkeys(advice)),
     )
 
 
 def _sentence(data: Dataset, fault: Fault) -> str:
-    rows = np.flatnonzero(fault.rows).tolist()
-    if len(rows) == len(data) > 1:
-        return f"In every row{' of the record' if data.is_record else ''}, {fault.text}"
-    return f"In {'the record, ' if data.is_record else ''}{places(data, rows)}: {fault.text}"
+    record = "the record " if data.is_record else ""
+    files = dict.fromkeys(data.source[fault.rows])
+    whole = fault.rows.sum() > 1 and fault.rows.sum() == sum(name in files for name in data.source)
+    if whole and (len(files) == 1 or not fault.rows.all()):
+        names = ", ".join(PurePath(name).name for name in files)
+        return f"In every row of {record}{names}, {fault.text}"
+    if whole:
+        return f"In every row{' of the records' if record else ''}, {fault.text}"
+    return f"In {record and 'the record, '}{places(data, np.flatnonzero(fault.rows))}: {fault.text}"

@@ -96,7 +96,7 @@ def _fractions(data: Dataset) -> Iterator[Fault]:
         text = f"a gas fraction of {furthest:.4g} lies outside 0 to 1."
         if 1 < furthest <= 100:
             text += " It may be a percentage, a ratio or a partial pressure."
-        yield Fault(outside.any(axis=1), text)
+        yield Fault(np.asarray(outside.any(axis=1)), text)
 
 
 def _negative_loadings(data: Dataset) -> Iterator[Fault]:

@@ -12,8 +12,12 @@ from lab_files import PRESSURES, write_record, write_system, write_table
 from row_tables import isobar, langmuir_rows
 
 import duhem
+from duhem.service.audit.results import open_results
+from duhem.service.audit.summary import summarise
 
 CO2, CH4, N2 = "Carbon Dioxide", "Methane", "Nitrogen"
+TRIANGLE = {"first", "second", "other-sample"}
+FROZEN = Path(__file__).with_name("results-1.jsonl")
 
 
 def read(path):
@@ -28,12 +32,14 @@ def audited(tmp_path_factory):
     """A folder with a paper's records and a laboratory's files, and its audit."""
     root = tmp_path_factory.mktemp("audited")
     paper, lab = root / "data" / "paper", root / "data" / "lab"
-    for gas in (CO2, CH4, N2):
+    for gas in (CO2, N2):
         write_record(paper, gas, [gas])
     write_record(paper, "mislabelled", [N2], temperature=270, label=330)
     write_record(paper, "sound", [CO2, N2])
-    write_record(paper, "also-sound", [CH4, N2])
-    write_record(paper, "biased", [CO2, CH4], scale=1.6)
+    write_record(paper, "celsius", [CO2, N2], label=-20)
+    write_record(root / "data" / "isobars", "first", [CO2, N2])
+    write_record(root / "data" / "isobars", "second", [CH4, N2])
+    write_record(root / "data" / "isobars", "other-sample", [CO2, CH4], scale=1.6)
     write_record(paper, "liquid", [CO2, N2], compositionType="concentration")
     (paper / "broken.json").write_text((paper / "sound.json").read_text()[:400])
     write_table(lab / "mixture.csv", isobar())
@@ -53,14 +59,23 @@ def copy(audited, tmp_path):
     return tmp_path
 
 
+@pytest.fixture
+def isobars(copy):
+    """Only the three isobars are left to audit. Gives the lines that they must get."""
+    for folder in ("lab", "paper"):
+        shutil.rmtree(copy / "data" / folder)
+    lines = read(copy / "results.jsonl")
+    return {name: line for name, line in lines.items() if name.startswith("isobars")}
+
+
 def test_every_mixture_gets_one_line(audited):
     root, run = audited
     verdicts = {name: line["verdict"] for name, line in read(root / "results.jsonl").items()}
     assert run.status == 1
     assert verdicts.pop("paper/liquid.json") == "skipped"
     assert verdicts.pop("paper/broken.json") == "unreadable"
-    assert verdicts.pop("paper/biased.json") == verdicts.pop("lab/=typo.csv") == "fail"
-    assert set(verdicts) == {"paper/sound.json", "paper/also-sound.json", "lab/mixture.csv"}
+    assert verdicts.pop("paper/celsius.json") == verdicts.pop("lab/=typo.csv") == "fail"
+    assert {Path(name).stem for name in verdicts} == {"sound", "mixture", *TRIANGLE}
     assert "fail" not in verdicts.values()
 
 
@@ -82,19 +97,37 @@ def test_triangle_and_heats_span_files(audited):
         for item in audited[1].json["spanning"]
         if item["verdict"] == "fail"
     }
-    assert failed == {"triangle": {"sound", "also-sound", "biased"}, "heats": {N2, "mislabelled"}}
+    assert failed == {"triangle": TRIANGLE, "heats": {N2, "mislabelled"}}
 
 
 def test_the_summary_counts_and_puts_the_worst_first(audited):
     root, run = audited
     with (root / "summary.csv").open(encoding="utf-8-sig") as stream:
         rows = list(csv.DictReader(stream))
-    assert [row["source"] for row in rows[:2]] == ["lab/=typo.csv", "paper/biased.json"]
+    assert [row["source"] for row in rows[:2]] == ["paper/celsius.json", "lab/=typo.csv"]
     assert {row["category"]: row["fail"] for row in run.json["by_category"]} == {
         "measured": 1,
         "unstated": 1,
     }
-    assert "paper/biased.json" in (root / "summary.html").read_text()
+    assert "paper/celsius.json" in (root / "summary.html").read_text()
+
+
+def test_the_first_form_of_the_results_is_still_read(tmp_path):
+    with open_results(Path(shutil.copy(FROZEN, tmp_path))) as results:
+        report = summarise("data", results.lines.values(), [], [], {})
+    assert [(row["source"], row["verdict"]) for row in report.results["files"]] == [
+        ("celsius.csv", "fail"),
+        ("broken.json", "unreadable"),
+        ("liquid.json", "skipped"),
+    ]
+
+
+def test_todays_lines_keep_every_key_of_the_first_form(audited):
+    today = {line["verdict"]: line for line in read(audited[0] / "results.jsonl").values()}
+    for old in read(FROZEN).values():
+        new = today[old["verdict"]]
+        assert old.keys() <= new.keys()
+        assert old["audit"].keys() <= new["audit"].keys()
 
 
 def test_only_changed_files_and_their_mixtures_are_checked_again(copy):
@@ -102,26 +135,25 @@ def test_only_changed_files_and_their_mixtures_are_checked_again(copy):
     lines = read(path)
     path.write_text("".join(json.dumps(line | {"old": True}) + "\n" for line in lines.values()))
     write_system(copy / "data/lab/=typo.csv")
-    write_record(copy / "data/paper", CH4, [CH4], articleSource="Table 2")
+    write_record(copy / "data/paper", N2, [N2], articleSource="Table 2")
     (copy / "data/paper/broken.json").unlink()
     duhem.audit(copy / "data", path, workers=1)
     again = read(path)
     assert set(again) == set(lines) - {"paper/broken.json"}
     assert {name for name, line in again.items() if "old" not in line} == {
         "lab/=typo.csv",
-        "paper/also-sound.json",
-        "paper/biased.json",
+        "paper/sound.json",
     }
 
 
-def test_a_killed_run_goes_on_to_the_same_lines(copy):
+def test_a_killed_run_goes_on_to_the_same_lines(copy, isobars):
     path = copy / "again.jsonl"
     command = [sys.executable, "-m", "duhem", "audit", copy / "data", "-o", path, "--workers", "1"]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as run:
-        eventually(lambda: run.poll() or (path.exists() and path.read_bytes().count(b"\n") > 2))
+        eventually(lambda: run.poll() or (path.exists() and path.stat().st_size))
         run.kill()
     duhem.audit(copy / "data", path, workers=1)
-    assert read(path) == read(copy / "results.jsonl")
+    assert read(path) == isobars
 
 
 def test_a_slow_file_gets_a_line_and_another_try(tmp_path):
@@ -148,7 +180,7 @@ def test_a_wrong_call_leaves_the_results_alone(copy, folder, options, words):
     assert (copy / "results.jsonl").read_bytes() == before
 
 
-def test_a_cluster_with_no_shared_disk_survives_a_killed_worker(copy):
+def test_a_cluster_with_no_shared_disk_survives_a_killed_worker(copy, isobars):
     distributed = pytest.importorskip("distributed")
     psutil = pytest.importorskip("psutil")
     path = copy / "cluster.jsonl"
@@ -158,10 +190,9 @@ def test_a_cluster_with_no_shared_disk_survives_a_killed_worker(copy):
         command = [sys.executable, "-m", "duhem", "audit", "data", "-o", path.name]
         command += ["--scheduler", cluster.scheduler_address]
         with subprocess.Popen(command, cwd=copy, stdout=subprocess.DEVNULL) as run:
-            eventually(lambda: run.poll() or (path.exists() and path.stat().st_size))
             busy = eventually(
                 lambda: [w for w in list(cluster.scheduler.workers.values()) if w.processing]
             )
             psutil.Process(busy[0].pid).kill()
     assert run.returncode == 1
-    assert read(path) == read(copy / "results.jsonl")
+    assert read(path) == isobars
