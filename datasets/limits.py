@@ -3,7 +3,7 @@
 from ..errors import InputError
 
 MAX_BYTES = 64 * 2**20
-"""Of one file, and of each sheet of a workbook once unpacked. Real files stay under 1 MB."""
+"""Of one file. Real files stay under 1 MB."""
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 10_000_000

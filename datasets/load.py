@@ -127,6 +127,8 @@ def _parts(
         return [assemble(interpret(*tables[-1]))]
     if isinstance(item, str) and not _is_file(item) and (data := load_bundled(item)):
         return [data]
+    if isinstance(item, str) and not Path(item).suffix and not os.path.lexists(item):
+        raise InputError(f"{item}: no such file or bundled data set. `duhem datasets` lists those.")
     source = read_source(item)
     parts = _read(source, hints, tables)
     for companion in companions_beside(Path(item), source) if alone else ():

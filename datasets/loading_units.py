@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from ..eos.substances import identify
 from ..errors import InputError
 from ..numeric import GAS_CONSTANT
 from .display import Unit
@@ -25,6 +26,7 @@ _CELLS |= {
 _STP = re.compile(r"[(\[_@, ]*(?:at )?s\.?t\.?p\.?[)\]]?")
 _NORMAL_VOLUME = re.compile(r"[ns](cm3|cc|ml|l|m3)")
 _PERCENT = re.compile(r"(wt|weight|mass|w/w)[ .-]*(%|percent)|% ?\(?(wt|weight|mass|w/w)\.?\)?")
+_OF_A_GAS = re.compile(r"([kmu]?mol|[km]?g|cm3|ml)[ _(-]*([a-z]\w+)\)?(/.+)")
 _WORDS = re.compile(
     r"[ _(-]+(of )?(dry )?(ad)?(sorbate|sorbent|sorbed|ads|solid|sample|gas|cat|catalyst|zeolite"
     r"|carbon|mof|framework|material|crystal)\b\)?"
@@ -76,7 +78,10 @@ def tabulated_loading_unit(text: str) -> LoadingUnit | None:
         return LoadingUnit(label, 1e-2, by_mass=True, assumption=assumption)
     if key in ("v/v", "vol/vol", "volume/volume"):
         key = "cm3/cm3"
-    top, _, bottom = re.sub(r"[ ()]", "", key).partition("/")
+    named = _OF_A_GAS.fullmatch(key)
+    if named and identify(named[2]):
+        key = named[1] + named[3]
+    top, _, bottom = re.sub(r"[ ()\[\]]", "", key).partition("/")
     solid = _solid(bottom)
     if solid is None:
         return None

@@ -43,6 +43,8 @@ def _dataset(found: Interpretation) -> Dataset:
     series = _series(reading)
     gas = read_gas_phase(reading, series)
     adsorbed = read_adsorbed_phase(reading, gas, molar_masses(reading, preamble.other))
+    if len(reading.gases) == 1 and (gas.y.value < 1).any() and not preamble.is_record:
+        _require_other_gas(reading)
     # A printed 0 or 1 is exact where the other phase agrees that the row is a pure gas.
     absent = (gas.y.value == 0) & (adsorbed.loading.value == 0)
     settled = absent | (absent.sum(axis=1, keepdims=True) == len(reading.gases) - 1)
@@ -83,6 +85,15 @@ def _dataset(found: Interpretation) -> Dataset:
         is_record=preamble.is_record,
         metadata=preamble.other,
     )
+
+
+def _require_other_gas(reading: Reading) -> None:
+    """A table of one gas with y below 1 has a carrier gas, or has left a gas unnamed."""
+    (gas,) = reading.gases
+    remedy = f"Name both with a line '# components: {gas}, …' or with --adsorbate {gas},…"
+    if reading.has("x") or not reading.has("n"):
+        raise reading.table.error(f"{gas} is mixed with a gas that is not named. {remedy}")
+    reading.notes.append(f"The gas beside {gas} is not named. {remedy}")
 
 
 def _exact_ends(fractions: Measured, settled: Mask) -> Array:

@@ -60,7 +60,10 @@ def declared_gases(table: Table, preamble: Preamble, hints: Hints) -> tuple[str,
     if preamble.gases:
         return preamble.gases
     hinted = split_names(hints.value("adsorbate"))
-    named = [gas for gas in gases_of(meanings_of(table, (), hints), ()) if not gas.isdigit()]
+    meanings = meanings_of(table, (), hints)
+    named = [gas for gas in gases_of(meanings, ()) if not gas.isdigit()]
+    if len(named) == 1 and not any(meaning.quantity in ("x", "y", "p") for meaning in meanings):
+        return ()  # a pure gas that names itself, among the files of a mixture
     return hinted if all(position_of(gas, hinted) is not None for gas in named) else ()
 
 

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ...errors import InputError
 from ..limits import require_shape
 from ..loading_units import UNKNOWN
@@ -38,7 +40,8 @@ def read_isodb(name: str, document: Json, text: str) -> Table:
     notes = _notes(record, listed)
     in_unit = Meaning("P", unit=text_of(document, "pressureUnits"))
     pressure = Column("pressure", [cell_of(point, "pressure") for point in points], in_unit)
-    composition = composition_columns(name, record, cells("composition"), pressure, notes)
+    with np.errstate(over="ignore", invalid="ignore"):
+        composition = composition_columns(name, record, cells("composition"), pressure, notes)
     _refuse_ragged(table, entries)
     loadings = [
         Column(f"adsorption of {gas}", column, Meaning("n", gas, record.unit))

@@ -65,8 +65,9 @@ class Reading:
     _numbers: dict[Key, Numbers] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        numeric = (column for (name, _, _), (column, _) in self.columns.items() if name in KINDS)
-        self._marks = decimal_marks(cell for column in numeric for cell in column.cells)
+        numeric = [column for (name, _, _), (column, _) in self.columns.items() if name in KINDS]
+        typed = (column for column in numeric if not column.is_constant)
+        self._marks = decimal_marks(cell for column in typed for cell in column.cells)
 
     def __len__(self) -> int:
         return len(self.table.lines)

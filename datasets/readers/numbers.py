@@ -67,7 +67,7 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 def read_numbers(table: Table, column: Column, marks: set[str]) -> Numbers:
     """`marks` are the decimal marks of the whole table; the column's own take precedence."""
-    own = decimal_marks(column.cells)
+    own = {"."} if column.is_constant else decimal_marks(column.cells)
     marks = own or marks or ({","} if table.decimal_comma else set())
     grouped = "," in own and any(_GROUPED.fullmatch(cell) for cell in column.cells)
     found = np.full((3, len(column.cells)), np.nan)

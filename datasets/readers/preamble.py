@@ -21,6 +21,7 @@ _KEYS |= {"pore volume": "pore volume", "database record": "database record"}
 _CATEGORIES = {"measured": "measured", "experimental": "measured", "simulated": "simulated"}
 _CATEGORIES |= {"modelled": "modelled", "modeled": "modelled"}
 _TITLE_TEMPERATURE = re.compile(r"(?<![\w.,-])-?\d+(?:[.,]\d+)? ?(?:K|°[CF]|deg ?[CF])\b")
+_SPREAD = re.compile(r"((?:±|\+/?-) ?[\d.,]+) ?(.*)")
 _TREATMENT = re.compile(r"activat(ed at|ion)|gass|calcin|regenerat|dried|treat|heated", re.I)
 
 
@@ -87,7 +88,10 @@ def constant_column(table: Table, label: str, meaning: Meaning, value: str) -> C
         number, unit = split_quantity(value)
     except InputError as error:
         raise table.error(f"{label}: {error}") from None
-    return Column(label, [number] * len(table.lines), replace(meaning, unit=unit or meaning.unit))
+    if spread := _SPREAD.fullmatch(unit):
+        number, unit = f"{number} {spread[1]}", spread[2]
+    meaning = replace(meaning, unit=unit or meaning.unit)
+    return Column(label, [number] * len(table.lines), meaning, is_constant=True)
 
 
 def quantity_of(table: Table, label: str, text: str, kind: Kind) -> float:

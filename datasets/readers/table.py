@@ -11,11 +11,15 @@ SCHEMA = "duhem.data/1"
 
 @dataclass(frozen=True)
 class Column:
-    """Cells as they are printed. `meaning` is None until the header has been understood."""
+    """Cells as they are printed. `meaning` is None until the header has been understood.
+
+    A constant column repeats a header line or a hint, always with a decimal point.
+    """
 
     header: str
     cells: Sequence[str]
     meaning: Meaning | None = None
+    is_constant: bool = False
 
 
 @dataclass(frozen=True)

@@ -96,7 +96,9 @@ def _inspect_archive(source: Source) -> bool:
                 if name.startswith("xl/") and name.endswith(".xml"):
                     _require_extent(source.name, archive.read(name))
             styles = archive.read("xl/styles.xml") if "xl/styles.xml" in names else b""
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
         raise _damaged(source, error) from None
     return (
         _PERCENT_FORMAT.search(styles.partition(b"<cellStyleXfs")[0] + _cell_styles(styles))

@@ -108,6 +108,7 @@ def test_selectivity_is_of_the_first_gas_over_the_second(header):
         ("P [furlong],n_CO2 [mol/kg]\n1,2\n", "'furlong' is not a unit of pressure"),
         ("y_A,n_A [mol/kg],n_B [mol/kg]\n0.5,1,2\n", "--pressure"),
         ("P [bar],n_A [mol/kg],n_B [mol/kg]\n1,1,2\n", "gas composition.*--column"),
+        ("P [bar],y_A,x_A,n_total [mol/kg]\n1,0.5,0.7,2\n", "not named.*--adsorbate"),
         ("P [bar],y,n_A [mol/kg],n_B [mol/kg]\n1,0.5,1,2\n", "which of A, B"),
         ("P [bar],y1,q1 [mol/kg],q2 [mol/kg]\n1,0.5,1,2\n", "only numbered.*--adsorbate"),
         ("P [bar],y_A,n_A [mol/kg],n_B [mol/m3]\n1,0.5,1,2\n", "cannot be compared"),

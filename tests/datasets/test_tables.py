@@ -154,6 +154,12 @@ def test_a_comma_that_may_mark_thousands_is_never_guessed():
         at_300("P [Pa];n_A [mol/kg]\n1.234;2,5\n")
 
 
+def test_a_header_line_has_no_say_in_the_tables_decimal_mark():
+    data = read("# temperature: 298.15 ± 0.1 K\ny_A;n_A [mol/kg]\n1;1,234\n", pressure="1.013 bar")
+    assert_allclose([data.loading[0, 0], data.pressure[0]], [1.234, 101_300])
+    assert data.stated("temperature")[0] == 0.1
+
+
 def test_a_gap_in_a_table_of_spaces_is_refused():
     with pytest.raises(InputError, match=r"line 4.*missing"):
         at_300("P [bar] y_A n_A [mol/kg] n_B [mol/kg]\n1 0.5 2 3\n2 2 3\n")

@@ -47,6 +47,7 @@ def test_the_table_of_pressures_agrees_with_pint(text):
         ("mmol g-1", 1, "mol/kg", False),
         ("mmol·g⁻¹", 1, "mol/kg", False),
         ("MilliMOL-PER-GM", 1, "mol/kg", False),
+        ("mmol CO2/g", 1, "mol/kg", False),
         ("µmol/g", 1e-3, "mol/kg", False),
         ("mmol/g adsorbent", 1, "mol/kg", False),
         ("cm3 STP/g", PER_CM3_STP, "mol/kg", False),
