@@ -22,7 +22,9 @@ PRESSURE_DRIFT = 0.03
 FEWEST_LEVELS = 3
 # Compositions closer than this are one level.
 COMPOSITION_DRIFT = 0.01
-PREDICTED_Y = np.linspace(0.0, 1.0, 41)
+# Steps of 0.025, and finer towards both ends, where the curves bend most.
+_NEAR_END = np.array([0.001, 0.002, 0.005, 0.01, 0.017, 0.035])
+PREDICTED_Y = np.sort([*np.linspace(0.0, 1.0, 41), *_NEAR_END, *(1 - _NEAR_END)]).round(3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +55,9 @@ class Analysis:
 def analyse(seen: Observations, uptake: Uptake, models: Sequence[Model]) -> Analysis:
     data = seen.data
     rows = np.flatnonzero(seen.usable & ((uptake.value > 0) | np.isfinite(uptake.slope)))
-    isobars, splits, notes = [], [], []
+    isobars: list[Isobar] = []
+    splits: list[Split] = []
+    notes: list[str] = []
     for isotherm in (rows[part] for part in _levels(data.temperature[rows], TEMPERATURE_REACH)):
         lines = [
             isotherm[part] for part in _levels(np.log(seen.pressure[isotherm]), PRESSURE_DRIFT)
@@ -64,7 +68,9 @@ def analyse(seen: Observations, uptake: Uptake, models: Sequence[Model]) -> Anal
             continue
         pure = isotherms_at(seen, models, data.temperature[np.concatenate([*lines, surface])])
         notes += pure.notes
-        isobars += [analyse_isobar(seen, uptake, line, pure) for line in lines]
+        found = [analyse_isobar(seen, uptake, line, pure) for line in lines]
+        isobars += found
+        notes += pure.extrapolations([isobar.limits for isobar in found], data.units.pressure)
         if _is_surface(seen, surface):
             splits.append(split_uptake(seen, uptake, surface, pure))
     if not isobars and not splits:

@@ -10,7 +10,8 @@ from .van_ness import Split
 
 
 def figures(analysis: Analysis) -> tuple[Figure, ...]:
-    isobars = analysis.isobars[-MOST_IN_FULL:]
+    isobars = [isobar for isobar in analysis.isobars if isobar.ends][-MOST_IN_FULL:]
+    isobars = isobars or analysis.isobars[:1]
     of_isobars = (draw(analysis, isobar) for isobar in isobars for draw in (_curve, _mixture))
     return (*of_isobars, *(_split(analysis, split) for split in analysis.splits))
 
@@ -51,7 +52,7 @@ def _mixture(analysis: Analysis, isobar: Isobar) -> Figure:
         _composition_axis(analysis),
         Axis("Loading", "loading"),
         tuple(series),
-        f"As {isobar.candidates[0].name} predicts it.",
+        f"As the {isobar.candidates[0].name} model predicts it.",
     )
 
 

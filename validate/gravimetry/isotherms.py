@@ -1,16 +1,18 @@
 """The two pure isotherms at one temperature, and how their uncertainty reaches a result."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...datasets.display import Unit
 from ...datasets.model import TEMPERATURE_REACH, Model
 from ...gibbs.mixture import Mixture
 from ...numeric import Array
 from ..fit.pure import PureFit, pure_isotherms
 from ..observations import Observations
 from ..observe import observe
+from .dilution import Limits
 
 # With this many pure rows of each gas a temperature has its own fit, as in the paper. With fewer,
 # one fit with a heat spans all temperatures.
@@ -21,6 +23,7 @@ OWN_FIT = 4
 class Isotherms:
     fits: tuple[PureFit, ...]
     notes: tuple[str, ...]
+    fitted_range: Mapping[str, tuple[float, float]]
 
     @property
     def mixture(self) -> Mixture:
@@ -33,6 +36,20 @@ class Isotherms:
         So a given one may also err by its uncertainty over one e-fold of the pressure.
         """
         return np.array([0.0 if fit.forms else fit.uncertainty for fit in self.fits])
+
+    def extrapolations(self, limits: Sequence[Limits], unit: Unit) -> list[str]:
+        """A note for each gas whose γ∞ rests on its isotherm beyond the fitted range."""
+        notes = []
+        for gas, fit in enumerate(self.fits):
+            name = fit.component.name
+            end = (fit.fitted_range or self.fitted_range.get(name, (0.0, np.inf)))[1]
+            needed = max((ends.standard_fugacity[gas] for ends in limits), default=0.0)
+            if needed > end:
+                notes.append(
+                    f"γ∞ of {name} needs its isotherm at {unit.text(needed)}, beyond the fitted "
+                    f"range, which ends at {unit.text(end)}."
+                )
+        return notes
 
     def spread(self, result: Callable[[Mixture], Array]) -> Array:
         """The standard uncertainty of `result` that comes from the isotherms."""
@@ -59,4 +76,4 @@ def isotherms_at(seen: Observations, models: Sequence[Model], temperatures: Arra
         mixture = Mixture(tuple(fit.component for fit in fits))
         model = Model(mixture, middle, source=data.name, units=data.units)
     notes = (*model.require_temperature(temperatures), *(n for fit in fits for n in fit.notes))
-    return Isotherms(fits, notes)
+    return Isotherms(fits, notes, model.fitted_range)

@@ -67,21 +67,21 @@ def gravimetry(
             loading_unit=table.loading_unit,
             units=table.units,
             options={"gas": seen.gas.name},
-            inputs={name: digest for o in (table, *models) for name, digest in o.inputs.items()},
+            inputs={**table.inputs, **{k: v for model in models for k, v in model.inputs.items()}},
         )
 
 
 def _models(table: Dataset, pure: ModelLike | Sequence[ModelLike] | None) -> list[Model]:
     """A bundled table names the model of its other temperature on a line `# isotherms:`."""
-    given = list(pure) if isinstance(pure, list | tuple) else [] if pure is None else [pure]
-    models = [load_model(model) for model in given]
+    given = [pure] if isinstance(pure, str) or not isinstance(pure, Sequence) else pure
+    models = [load_model(model) for model in given if model is not None]
     if not models and table.pure:
         other = (
             bundled_model(table.metadata["isotherms"]) if "isotherms" in table.metadata else None
         )
         models = [table.pure, load_model(other)] if other else [table.pure]
-    for unit in {table.loading_unit, *(model.loading_unit for model in models)} - {"mol/kg"}:
-        raise InputError(f"Gravimetry needs loadings per mass of adsorbent, not in {unit}.")
+    if units := {table.loading_unit, *(model.loading_unit for model in models)} - {"mol/kg"}:
+        raise InputError(f"Gravimetry needs loadings per mass of adsorbent, not in {min(units)}.")
     return models
 
 

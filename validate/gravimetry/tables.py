@@ -11,7 +11,7 @@ from .isobars import Candidate, Dilute, Isobar
 # With more isobars than this, each shows only its best model, and none its prediction.
 MOST_IN_FULL = 3
 # Of the predicted compositions, and of the Van Ness rows; the JSON has them all.
-PREDICTION_STRIDE, MOST_SPLIT_ROWS = 8, 40
+SHOWN_Y, MOST_SPLIT_ROWS = (0.2, 0.4, 0.6, 0.8), 40
 
 
 def tables(analysis: Analysis) -> tuple[Table, ...]:
@@ -88,10 +88,9 @@ def _prediction(analysis: Analysis) -> Table:
     names, unit = analysis.seen.data.components, analysis.seen.data.units.loading
 
     def rows_of(isobar: Isobar) -> list[tuple[str | float, ...]]:
-        states = list(zip(PREDICTED_Y, analysis.predict(isobar), strict=True))
+        states = zip(PREDICTED_Y, analysis.predict(isobar), strict=True)
         label = analysis.place(isobar), isobar.candidates[0].name
-        inner = states[PREDICTION_STRIDE:-1:PREDICTION_STRIDE]
-        return [(*label, y, n[0] / n.sum(), *unit.from_si(n)) for y, n in inner]
+        return [(*label, y, n[0] / n.sum(), *unit.from_si(n)) for y, n in states if y in SHOWN_Y]
 
     isobars = analysis.isobars if len(analysis.isobars) <= MOST_IN_FULL else []
     rows = tuple(row for isobar in isobars for row in rows_of(isobar))

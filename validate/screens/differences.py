@@ -20,6 +20,8 @@ STEPS = (1e-3, 5e-4, 2.5e-4, 1.25e-4)
 THRESHOLD = 1e-6
 # Of the total loading. The main gas's response to a trace is lost in the rounding of its loading.
 FLOOR = 1e-3
+# Rounding to more decimals than this is harmless.
+MOST_DECIMALS = 13
 # Noise stays this steady over the four steps at fewer than one state in a million.
 STEADY = 0.02
 # With errors of this size at more than this share of the states, a fault could go unseen.
@@ -28,16 +30,20 @@ ROUGH, ROUGH_SHARE = 1e-2, 0.25
 
 @dataclass(frozen=True, eq=False)
 class Slopes:
-    """`jacobian[k, i, j]` is ∂nᵢ/∂ln fⱼ at state k, and `psi[k, j]` is ∂ψ/∂ln fⱼ."""
+    """`jacobian[k, i, j]` is ∂nᵢ/∂ln fⱼ at state k, and `psi[k, j]` is ∂ψ/∂ln fⱼ.
+
+    `resolution`, (N, 1), is the slope that the rounding of the loadings can hide.
+    """
 
     loading: Array
     jacobian: Array
     psi: Array
+    resolution: Array
 
     @property
     def floor(self) -> Array:
         """(N, 1): the least by which a slope may be scaled without magnifying its rounding."""
-        return FLOOR * np.abs(self.loading).sum(axis=1, keepdims=True)
+        return np.asarray(FLOOR * np.abs(self.loading).sum(axis=1, keepdims=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +64,20 @@ def slopes(
     up, down = solved.loading.reshape(2, count, rows, count)
     psi_up, psi_down = solved.psi.reshape(2, count, rows)
     jacobian = (up - down).transpose(1, 2, 0) / (2 * step)
-    return Slopes(states.loading, jacobian, (psi_up - psi_down).T / (2 * step))
+    resolution = _rounding(solved.loading, states.loading) / STEPS[0]
+    return Slopes(states.loading, jacobian, (psi_up - psi_down).T / (2 * step), resolution)
+
+
+def _rounding(samples: Array, loading: Array) -> Array:
+    """The last digit of a function that rounds its loadings, or works in single precision.
+
+    A response that rounds to zero does so at every step, and would pass for a true violation.
+    """
+    known = samples[np.isfinite(samples)]
+    digits = [digit for digit in range(MOST_DECIMALS) if (known.round(digit) == known).all()]
+    single = np.finfo(np.float32).eps * (known.astype(np.float32) == known).all()
+    largest = np.abs(loading).max(axis=1, keepdims=True)
+    return np.asarray(single * largest + (10.0 ** -digits[0] if digits else 0.0))
 
 
 def confirm(first: Array, measure: Callable[[Index, float], Array]) -> Violations:

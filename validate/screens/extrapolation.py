@@ -40,7 +40,7 @@ def extrapolation(survey: Survey) -> Finding:
     message = (
         f"At {survey.describe(state)} the model needs pure {names[gas]} at "
         f"{unit.text(needed[row, gas], 2)}, {number(reach[row, gas], 2)} times the end of its "
-        f"fitted range ({unit.text(fitted[gas])})."
+        f"fitted range ({unit.text(float(fitted[gas]))})."
     )
     if unknown := [names[gas] for gas in np.flatnonzero(np.isnan(fitted))]:
         message += f" The fitted range of {', '.join(unknown)} is not known."

@@ -42,6 +42,7 @@ def _asymmetry(slopes: Slopes) -> Array:
     own = np.sqrt(np.maximum(own, slopes.floor))
     scale = own[:, :, None] * own[:, None, :]
     difference = np.abs(slopes.jacobian - slopes.jacobian.transpose(0, 2, 1))
+    difference = np.maximum(difference - slopes.resolution[:, :, None], 0.0)
     return np.asarray(difference / np.where(scale == 0, np.inf, scale))
 
 

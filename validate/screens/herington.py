@@ -19,6 +19,7 @@ from .survey import State, Survey, state_at
 from .window import binary
 
 CHECK = "herington"
+AREA = "Herington area"
 # Ten times the error of the quadrature, which is also taken off the area before it is judged.
 THRESHOLD = 1e-3
 ERROR_MARGIN = 3.0
@@ -60,10 +61,12 @@ def herington(survey: Survey) -> Finding:
         message = "No isobar has solved states all the way from one pure gas to another."
         return Finding(CHECK, "not-applicable", message)
     worst = max(areas, key=lambda found: (found[0].excess, abs(found[0].value)))
-    return judge_area(*worst, quantity="area" if subject.mixture else "closure, as a share of ψ,")
+    return judge_area(
+        *worst, quantity=AREA if subject.mixture else "relative gap in ψ between the two ends"
+    )
 
 
-def judge_area(area: Area, place: str, state: State | None, quantity: str = "area") -> Finding:
+def judge_area(area: Area, place: str, state: State | None, quantity: str = AREA) -> Finding:
     fails = area.excess > THRESHOLD
     if fails:
         message = f"The {quantity} is {area.value:.3g} on {place}, where it must be zero."
@@ -75,7 +78,7 @@ def judge_area(area: Area, place: str, state: State | None, quantity: str = "are
         message,
         area.excess,
         THRESHOLD,
-        estimate=Estimate("area", area.value, area.error),
+        estimate=Estimate("integral", area.value, area.error),
         advice="Derive every gas's loading or γ from one Gibbs energy." if fails else "",
         state=state,
         figures=(area.figure,),

@@ -74,6 +74,7 @@ def multiple_roots(survey: Survey) -> Outcome:
         "multiple_roots": [c.state | {"roots": [vars(root) for root in c.roots]} for c in cases],
         "azeotropes": azeotropes,
     }
+    tables: tuple[Table, ...]
     if not cases:
         finding, tables = _unique(points), ()
     else:

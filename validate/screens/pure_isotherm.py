@@ -31,7 +31,8 @@ class Curve:
     def fall(self) -> Array:
         """How far the loading lies below the highest one before it, as a share of that."""
         highest = np.fmax.accumulate(np.maximum(self.loading, 0.0))
-        return np.nan_to_num((highest - self.loading) / np.nanmax(np.abs([*self.loading, 0.0])))
+        scale = np.nanmax(np.abs([*self.loading, 0.0]))
+        return np.asarray(np.nan_to_num((highest - self.loading) / scale))
 
 
 def pure_isotherm(survey: Survey) -> Finding:

@@ -58,9 +58,10 @@ def _negative_curvature(slopes: Slopes) -> Array:
     """Minus the lowest eigenvalue of the symmetric part of Jᵢⱼ/√(nᵢnⱼ)."""
     root = np.sqrt(np.maximum(slopes.loading, slopes.floor))
     scaled = slopes.jacobian / root[:, :, None] / root[:, None, :]
-    known = np.isfinite(scaled).all(axis=(1, 2))
+    known = np.asarray(np.isfinite(scaled).all(axis=(1, 2)))
     scaled = np.where(known[:, None, None], scaled + scaled.transpose(0, 2, 1), 0.0) / 2
-    return np.where(known, -np.linalg.eigvalsh(scaled)[:, 0], np.nan)
+    rounding = (slopes.resolution / root**2).max(axis=1)
+    return np.where(known, -np.linalg.eigvalsh(scaled)[:, 0] - rounding, np.nan)
 
 
 def _at_lowest_pressure(survey: Survey, faulty: Mask, cause: str, advice: str) -> Finding:

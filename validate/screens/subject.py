@@ -28,7 +28,7 @@ class States:
     @classmethod
     def of_loadings(cls, loading: Array, psi: Array | float = np.nan) -> Self:
         """From a rule that gives one answer, and NaN where it has none."""
-        solved = np.isfinite(loading).all(axis=1)
+        solved = np.asarray(np.isfinite(loading).all(axis=1))
         return cls(
             loading=np.where(solved[:, None], loading, np.nan),
             psi=np.where(solved, psi, np.nan),

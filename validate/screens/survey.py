@@ -1,7 +1,7 @@
 """The subject solved over a grid of its range: what every screen starts from."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import combinations
 from typing import Any, Self
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...numeric import Array, Index, Mask
 from ..report.phrases import number
-from .differences import STEPS, Slopes, Violations, confirm, slopes
+from .differences import ROUGH, ROUGH_SHARE, STEPS, Slopes, Violations, confirm, slopes
 from .measured import Measured
 from .subject import States, Subject
 from .window import Window
@@ -88,7 +88,9 @@ class Survey:
         def again(rows: Index, step: float) -> Array:
             return measure(self._slopes(self.solved.take(rows), step))
 
-        return confirm(measure(self.slopes), again)
+        found = confirm(measure(self.slopes), again)
+        blurred = self.slopes.resolution[:, 0] > ROUGH * self.solved.states.total
+        return replace(found, rough=found.rough or bool(blurred.mean() > ROUGH_SHARE))
 
     def _slopes(self, points: Points, step: float) -> Slopes:
         return slopes(self.subject, points.fugacity, points.temperature, points.states, step)

@@ -76,7 +76,7 @@ class Window:
 
 def binary(logit: Array) -> Array:
     """(y₁, y₂) from ln(y₁/y₂), each exact even as a trace."""
-    return 1 / (1 + np.exp(np.stack([-logit, logit], axis=-1)))
+    return np.asarray(1 / (1 + np.exp(np.stack([-logit, logit], axis=-1))))
 
 
 def all_compositions(count: int, points: int) -> Array:

@@ -18,7 +18,7 @@ CHECK = "zero-loading"
 THRESHOLD = 1e-3
 # The limit is approached in these steps from the lowest screened pressure.
 DILUTIONS = 10.0 ** -np.array([0, 1, 2, 3, 4, 6, 9, 12, 20, 40])
-# The state that is reported is the first one this close to the limit.
+# The last two steps must agree this closely, and the first state that does is reported.
 NEAR_LIMIT = 0.01
 BY_DESIGN = (
     "This is by design in a gᴱ that does not depend on loading, such as aNRTL or plain Wilson, and "
@@ -41,6 +41,8 @@ def zero_loading(survey: Survey) -> Finding:
 
     largest = np.nanmax(np.where(np.isfinite(size), size, np.nan)[levels], axis=1)
     limit = largest[-1] if largest.min() > THRESHOLD else largest.min()
+    if limit > THRESHOLD and abs(largest[-2] - limit) > NEAR_LIMIT * limit:
+        return Finding(CHECK, "inconclusive", "At low pressure the loadings settle on no limit.")
     level = levels[np.argmax(np.abs(largest - limit) <= max(NEAR_LIMIT * limit, THRESHOLD / 10))]
     row = np.nan_to_num(size[level], posinf=0.0).argmax()
     pressure = fugacity[level, row].sum()

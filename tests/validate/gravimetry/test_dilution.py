@@ -38,6 +38,7 @@ def test_the_example_gives_what_follows_from_its_isotherms(example):
         first, second = np.divide(ras["uncertainty"], ras["gamma"])
         assert first < 0.08 < 0.3 < second
     assert example.verdict == "inconclusive"
+    assert any("CH4 needs its isotherm at 5.5" in note for note in example.notes)
 
 
 def test_the_example_gives_an_excess_enthalpy_by_equation_64(example):

@@ -87,6 +87,13 @@ def test_noise_in_a_function_is_not_taken_for_a_violation(noise):
     assert not failed(report) & {"herington", "stability"}
 
 
+@pytest.mark.parametrize("rounded", [np.float32, lambda n: n.round(8), lambda n: n.round(3)])
+def test_rounding_in_a_function_is_not_taken_for_a_violation(rounded):
+    sound, unsound = extended_langmuir(3, 3), extended_langmuir(3, 2)
+    assert not failed(screen_function(lambda f: rounded(sound(f))))
+    assert "herington" in failed(screen_function(lambda f: rounded(unsound(f))))
+
+
 def test_a_rule_that_misses_the_pure_isotherms_fails_the_end_points():
     model = model_of(langmuir((3, 0.02)), langmuir((3, 0.12)))
     found = finding(duhem.screen(model, loading=extended_langmuir(3.3, 3.3)), "end-point")
