@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..numeric import Array, Index, Mask
 from .display import DisplayUnits
 from .model import Model
+from .source import short_names
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -125,8 +127,15 @@ class Dataset:
     def where(self, row: int) -> str:
         """Where a person finds a row: "line 14", with the file's name if there are several."""
         place = f"line {self.line[row]}"
-        several = (self.source != self.source[0]).any()
-        return f"{self.source[row]}, {place}" if several else place
+        return f"{self.file_of(row)}, {place}" if len(self._short_names) > 1 else place
+
+    def file_of(self, row: int) -> str:
+        """The name of a row's file, without its folders unless they tell it from another."""
+        return self._short_names[self.source[row]]
+
+    @cached_property
+    def _short_names(self) -> dict[str, str]:
+        return short_names(set(self.source))
 
     def to_frame(self) -> "pd.DataFrame":
         """The rows in SI under native headers, with the header lines in `attrs`."""

@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 from typing import Self, TypedDict
 
 from ..errors import InputError
+from .source import short_names
 
 Hint = str | Sequence[str] | None
 
@@ -113,5 +114,5 @@ def _is_for(name: str, pattern: str, names: Sequence[str]) -> bool:
 
 
 def _matches(name: str, pattern: str) -> bool:
-    short = re.split(r"[/\\]", name)[-1]
+    short = short_names([name])[name]
     return any(text == pattern or fnmatchcase(text, pattern) for text in (name, short))

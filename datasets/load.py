@@ -8,6 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypeGuard, Unpack
 
+import numpy as np
+
 from ..errors import InputError
 from .bundled import bundled_data
 from .dataset import Dataset
@@ -176,10 +178,10 @@ def _with_companions_named(data: Dataset) -> Dataset:
     mixed = (data.y != 0).sum(axis=1) > 1
     if not data.is_record or not mixed.any() or any(_COMPANIONS in note for note in data.notes):
         return data
-    mixtures = set(data.source[mixed])
+    mixtures = set(map(data.file_of, np.flatnonzero(mixed).tolist()))
     notes = []
     for index, gas in enumerate(data.components):
-        files = dict.fromkeys(data.source[data.y[:, index] == 1])
-        names = ", ".join(Path(name).name for name in files if name not in mixtures)
+        files = dict.fromkeys(map(data.file_of, np.flatnonzero(data.y[:, index] == 1).tolist()))
+        names = ", ".join(name for name in files if name not in mixtures)
         notes.append(f"{_COMPANIONS} {gas}: {names or _NO_COMPANION}.")
     return replace(data, notes=(*data.notes, *notes))

@@ -15,6 +15,7 @@ from .limits import MAX_CELLS, MAX_GASES, require_within
 from .loading_units import UNKNOWN
 from .model import Model
 from .readers.columns import position_of
+from .source import short_names
 
 Value = TypeVar("Value")
 
@@ -169,13 +170,13 @@ def _isotherms(models: Sequence[Model]) -> Model | None:
 
 def _notes(parts: Sequence[Dataset]) -> tuple[str, ...]:
     """Each note once, with its files unless it holds for all."""
+    short = short_names(part.name for part in parts)
     files: dict[str, dict[str, None]] = {}
     for part in parts:
         for note in part.notes:
-            files.setdefault(note, {})[part.name] = None
-    count = len({part.name for part in parts})
+            files.setdefault(note, {})[short[part.name]] = None
     notes = [
-        note if len(names) == count else f"{', '.join(names)}: {note}"
+        note if len(names) == len(short) else f"{', '.join(names)}: {note}"
         for note, names in files.items()
     ]
     adsorbents = {part.adsorbent.casefold(): part.adsorbent for part in parts if part.adsorbent}

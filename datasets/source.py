@@ -1,6 +1,9 @@
 """A file's name and bytes, wherever they came from."""
 
 import os
+import re
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
@@ -22,6 +25,13 @@ class Source:
     @property
     def digest(self) -> str:
         return sha256(self.content).hexdigest()
+
+
+def short_names(names: Iterable[str]) -> dict[str, str]:
+    """Each file's name without its folders, unless two files would then share it."""
+    short = {name: re.split(r"[/\\]", name)[-1] for name in names}
+    counts = Counter(short.values())
+    return {name: end if counts[end] == 1 else name for name, end in short.items()}
 
 
 def read_source(path: str | os.PathLike[str]) -> Source:

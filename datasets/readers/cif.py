@@ -44,8 +44,8 @@ def read_blocks(name: str, text: str) -> list[Block]:
     for block in document:
         values, loops = {}, []
         for item in block:
-            if item.pair is not None:
-                values[_tag(item.pair[0])] = " ".join(cif.as_string(item.pair[1]).split())
+            if isinstance(pair := item.pair, tuple | list):
+                values[_tag(pair[0])] = " ".join(cif.as_string(pair[1]).split())
             elif item.loop is not None and item.loop.length():
                 tags, cells = item.loop.tags, item.loop.values
                 require_shape(name, item.loop.length(), len(tags))

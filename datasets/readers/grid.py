@@ -52,7 +52,7 @@ def find_table(name: str, rows: Sequence[Row]) -> Table:
     require_shape(name, len(body), width)
     if headers:
         _refuse_overlong(name, body, len(headers))
-    columns = []
+    columns: list[Column] = []
     for index in range(width):
         cells = [row.cells[index] if index < len(row.cells) else "" for row in body]
         header = headers[index] if index < len(headers) else ""

@@ -108,7 +108,8 @@ def _from_humidity(
 
 def _pascals(pressure: Column) -> Array:
     unit = tabulated_unit(pressure.meaning.unit if pressure.meaning else "", "pressure")
-    return np.array(list(map(number_or_nan, pressure.cells))) * (unit.factor if unit else np.nan)
+    factor = unit.factor if unit else math.nan
+    return np.array([number_or_nan(cell) * factor for cell in pressure.cells])
 
 
 def _is_liquid(record: Record, pressure: Column) -> bool:

@@ -29,6 +29,13 @@ def test_loadings_per_volume_are_never_mixed_with_those_per_mass():
         load_data(at_300(MIXTURE), at_300("P [bar],n_N2 [mmol/cm3]\n1,2\n"))
 
 
+def test_a_row_is_placed_by_the_shortest_name_that_tells_its_file():
+    names = ["lab/a.csv", "lab/may/b.csv", "lab/june/b.csv"]
+    data = load_data([source(MIXTURE, name) for name in names], temperature="300 K")
+    assert [data.where(0), data.where(1)] == ["a.csv, line 2", "lab/may/b.csv, line 2"]
+    assert data.take(np.array([1])).where(0) == "line 2"
+
+
 def test_a_file_named_twice_counts_once():
     assert len(load_data([source(MIXTURE)] * 2, temperature="300 K")) == 1
 
