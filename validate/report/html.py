@@ -15,12 +15,14 @@ from .columns import is_numeric
 from .figure import Figure
 from .finding import Finding
 from .report import Report
-from .rows import data_table
+from .rows import FLAGGED, data_tables
 
 # The gauge beside a statistic ends at this multiple of its limit.
 GAUGE_END = 2.0
 # Spaces at which a line must not break: between a number and its sign of unit, round ±, before =.
-BOUND_SPACE = re.compile(r" (?== )|(?<=\d) (?=%|σ|±|K\b|°C|[kM]?Pa\b|bar\b|m?mol/)|(?<=±) ")
+BOUND_SPACE = re.compile(r" (?== )|(?<=\d) (?=%|σ|±|K\b|°[CF]|[kM]?Pa\b|bar\b|m?mol/)|(?<=±) ")
+# A long name of a file may break after a slash.
+LONG_PATH = re.compile(r"(?<=[^\s/]{12}/)(?=[^\s/]{12})")
 COMMAND = re.compile(r"`((?:duhem|--)[^`]*)`")
 
 
@@ -38,7 +40,7 @@ def render(report: Report, *, in_frame: bool = False) -> str:
     tests = [(item, _pictures(report, item.figures, numbers)) for item in outline.applied(report)]
     template = _environment().get_template("report.html")
     page = template.render(
-        report=report, overview=overview, tests=tests, data=data_table(report), in_frame=in_frame
+        report=report, overview=overview, tests=tests, data=data_tables(report), in_frame=in_frame
     )
     return phrases.printable(page)
 
@@ -63,7 +65,8 @@ def _pictures(report: Report, figures: Iterable[Figure], numbers: Iterator[int])
 def _prose(text: str) -> Markup:
     """Escaped text, typeset: true minus signs, numbers kept with their units, commands as code."""
     typeset = BOUND_SPACE.sub("\N{NO-BREAK SPACE}", phrases.with_minus_signs(text))
-    return Markup(COMMAND.sub(r"<code>\1</code>", str(escape(typeset))))
+    breakable = LONG_PATH.sub("<wbr>", str(escape(typeset)))
+    return Markup(COMMAND.sub(r"<code>\1</code>", breakable))
 
 
 def _gauge(finding: Finding) -> int | None:
@@ -85,7 +88,12 @@ def _environment() -> Environment:
         keep_trailing_newline=True,
     )
     environment.globals.update(
-        outline=outline, phrases=phrases, entry=entry, is_numeric=is_numeric, gauge=_gauge
+        outline=outline,
+        phrases=phrases,
+        entry=entry,
+        is_numeric=is_numeric,
+        gauge=_gauge,
+        FLAGGED=FLAGGED,
     )
     environment.filters["prose"] = _prose
     return environment

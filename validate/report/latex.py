@@ -7,7 +7,7 @@ from .catalogue import entry
 from .latex_table import longtables
 from .latex_text import prose
 from .report import Report
-from .rows import data_table
+from .rows import data_tables
 
 PREAMBLE = r"% Input this file in a document that has \usepackage{booktabs,longtable}."
 
@@ -26,7 +26,7 @@ def render(report: Report) -> str:
         *map(longtables, tables),
         _list("Findings", map(_labelled, found)),
         _list("Not applicable", map(_labelled, skipped)),
-        longtables(data_table(report)),
+        *map(longtables, data_tables(report)),
         _list("References", map(prose, outline.references(report))),
         _list("Assumptions", map(prose, report.notes)),
         _list("To repeat this report", map(_labelled, outline.provenance(report))),

@@ -43,8 +43,8 @@ class Column:
         return [start + prose(text, self.width) for text in self.cells]
 
 
-def longtables(table: Table | None) -> str:
-    if table is None or not table.rows:
+def longtables(table: Table) -> str:
+    if not table.rows:
         return ""
     first, *others = _parts(_columns(table))
     parts = [_longtable(first, f"{table.title}. {table.caption}")]

@@ -10,7 +10,7 @@ from .catalogue import entry
 from .columns import is_numeric
 from .figure import Table
 from .report import Report
-from .rows import data_table
+from .rows import data_tables
 
 MARKUP = re.compile(r"[\\`*_\[\]<>|$&~#]")
 LIST_MARKER = re.compile(r"^(\d*)([-+.)=])(?= |$)")
@@ -30,7 +30,7 @@ def render(report: Report) -> str:
         *map(_table, tables),
         _list("Findings", map(_labelled, found)),
         _list("Not applicable", map(_labelled, skipped)),
-        _table(data_table(report)),
+        *map(_table, data_tables(report)),
         _list("References", map(_paragraph, outline.references(report))),
         _list("Assumptions", map(_paragraph, report.notes)),
         _list("To repeat this report", map(_labelled, outline.provenance(report))),
@@ -55,8 +55,8 @@ def _list(title: str, items: Iterable[str]) -> str:
     return f"## {title}\n\n{lines}" if lines else ""
 
 
-def _table(table: Table | None) -> str:
-    if table is None or not table.rows:
+def _table(table: Table) -> str:
+    if not table.rows:
         return ""
     body = tabulate(
         [[escape(phrases.cell(value)) for value in row] for row in table.rows],

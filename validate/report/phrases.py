@@ -129,7 +129,7 @@ def places(data: Dataset | None, rows: Iterable[int]) -> str:
     if data is None:
         return ""
     several = len(set(data.source)) > 1
-    found = sorted({(str(data.source[row]), int(data.line[row])) for row in rows})
+    found = sorted({(data.file_of(row), int(data.line[row])) for row in rows})
     parts = []
     for source, group in groupby(found, key=lambda place: place[0]):
         lines = _lines([line for _, line in group])

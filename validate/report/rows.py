@@ -10,35 +10,34 @@ from .outline import flagged
 from .phrases import MISSING, number
 from .report import Report
 
-# More rows than this are no longer read on a page. The JSON form holds them all.
+# More rows of a file than this are no longer read on a page. The JSON form holds them all.
 MOST_ROWS = 500
 MOST_DECIMALS = 5
+FLAGGED = "Flagged by"
 
 Column = tuple[str, list[str]]
 
 
-def data_table(report: Report) -> Table | None:
-    """The last column names the failed tests that point at each row, if there are any."""
-    if report.data is None or not len(report.data):
-        return None
-    faults = flagged(report)
-    by_interest = sorted(range(len(report.data)), key=lambda row: row not in faults)
-    shown = sorted(by_interest[:MOST_ROWS])
-    data = report.data.take(np.array(shown))
-    columns = _places(data) + _measurements(data, report.units)
-    if faults:
-        columns.append(("Flagged by", [", ".join(faults.get(row, ())) for row in shown]))
-    caption = "The rows as they were read, never corrected."
-    if len(shown) < len(report.data):
-        caption += f" Only {len(shown)} of {len(report.data)} are shown; the JSON form has all."
-    headers, cells = zip(*columns, strict=True)
-    return Table("data", "Data", headers, tuple(zip(*cells, strict=True)), caption)
-
-
-def _places(data: Dataset) -> list[Column]:
-    lines = ("Line", [str(line) for line in data.line])
-    files = ("File", [str(source) for source in data.source])
-    return [files, lines] if len(set(data.source)) > 1 else [lines]
+def data_tables(report: Report) -> list[Table]:
+    """One table a file. Where rows are at fault, its last column names the tests that they fail."""
+    if report.data is None:
+        return []
+    data, faults = report.data, flagged(report)
+    files = {source: np.flatnonzero(data.source == source) for source in dict.fromkeys(data.source)}
+    tables = []
+    for rows in files.values():
+        shown = sorted(sorted(rows.tolist(), key=lambda row: row not in faults)[:MOST_ROWS])
+        columns = [("Line", [str(line) for line in data.line[shown]])]
+        columns += _measurements(data.take(np.array(shown)), report.units)
+        if faults.keys() & shown:
+            columns.append((FLAGGED, [", ".join(faults.get(row, ())) for row in shown]))
+        headers, cells = zip(*columns, strict=True)
+        title = f"Data of {data.file_of(shown[0])}" if len(files) > 1 else "Data"
+        caption = "The rows as they were read, never corrected."
+        if len(shown) < len(rows):
+            caption += f" Only {len(shown)} of {len(rows)} are shown; the JSON form has all."
+        tables.append(Table("data", title, headers, tuple(zip(*cells, strict=True)), caption))
+    return tables
 
 
 def _measurements(data: Dataset, units: DisplayUnits) -> list[Column]:

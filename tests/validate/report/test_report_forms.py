@@ -116,22 +116,34 @@ def test_the_page_is_the_same_on_every_run_whatever_the_users_plot_style(page):
 def test_only_rows_named_by_a_failed_test_are_marked():
     report = failing_report()
     doubt = Finding("end-point", "inconclusive", "Too far from the end.", rows=(0,))
-    table = rows.data_table(replace(report, findings=(*report.findings, doubt)))
+    (table,) = rows.data_tables(replace(report, findings=(*report.findings, doubt)))
     assert table.headers[:3] == ("Line", "T [°C]", "P [bar]")
     assert table.rows[2] == ("13", "25", "2.5", "0.5", "0.5", "1500", "250", "Point test")
     assert [row[-1] for row in table.rows].count("") == 4
+    assert report.to_html().count('<tr class="flagged">') == 1
 
 
 def test_the_table_of_data_has_the_files_columns_and_none_derived_from_them():
     text = "# temperature: 300 K\n# components: A, B\nP [kPa],y_A,x_A,n_total [mol/kg]\n9,0.5,0.8,2"
     data = load_data(Source("totals.csv", text.encode()))
-    table = rows.data_table(replace(failing_report(), data=data, findings=(), units=data.units))
+    (table,) = rows.data_tables(replace(failing_report(), data=data, findings=(), units=data.units))
     assert table.headers == ("Line", "T [K]", "P [kPa]", "y(A)", "x(A)", "Total n [mol/kg]")
+
+
+def test_each_file_has_its_own_table_under_its_name_without_folders():
+    data = isobar(source="lab/may/mixture.csv")
+    data.source[3:] = "lab/may/pure.csv"
+    mixture, pure = rows.data_tables(replace(failing_report(), data=data))
+    assert (mixture.title, len(mixture.rows)) == ("Data of mixture.csv", 3)
+    assert [row[0] for row in pure.rows] == ["14", "15"]
+    assert rows.FLAGGED in set(mixture.headers) - set(pure.headers)
 
 
 def test_a_long_table_is_cut_but_keeps_its_flagged_rows():
     fault = Finding("point", "fail", "The last row is wrong.", rows=(1999,))
-    table = rows.data_table(replace(failing_report(), data=isobar(rows=2000), findings=(fault,)))
+    (table,) = rows.data_tables(
+        replace(failing_report(), data=isobar(rows=2000), findings=(fault,))
+    )
     assert len(table.rows) == rows.MOST_ROWS
     assert (table.rows[-1][0], table.rows[-1][-1]) == ("2010", "Point test")
     assert "500 of 2000" in table.caption
