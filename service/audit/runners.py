@@ -1,8 +1,16 @@
 """Where the work is done: on this machine's cores, or on a Dask cluster."""
 
+import logging
 import os
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
@@ -78,8 +86,6 @@ def on_cluster(address: str, time_limit: float) -> Iterator[Runner]:
         raise InputError("A cluster needs Dask: install Duhem with its 'cluster' extra.") from None
 
     def outcome(future: Future[Any]) -> Any:
-        if future.cancelled():
-            raise InputError(f"The cluster at {address} was lost. Run again: the audit will go on.")
         return (
             Mishap("died") if isinstance(future.exception(), dask.KilledWorker) else future.result()
         )
@@ -91,11 +97,17 @@ def on_cluster(address: str, time_limit: float) -> Iterator[Runner]:
             f"No Dask scheduler answers at {address} ({error}). Give the address that it printed "
             "when it started, such as tcp://127.0.0.1:8786."
         ) from None
-    with client:
+    with dask.utils.silence_logging_cmgr(logging.CRITICAL), client:
         _require_same_version(client.run(version, on_error="return"))
         slots = max(sum(client.nthreads().values()), LEAST_CLUSTER_SLOTS)
         executor = client.get_executor(pure=False)
-        yield Runner(executor, _call_on_cluster, slots, time_limit, outcome)
+        try:
+            yield Runner(executor, _call_on_cluster, slots, time_limit, outcome)
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, CancelledError):
+                raise
+            lost = f"The cluster at {address} was lost. Run again: the audit will go on."
+            raise InputError(lost) from None
 
 
 def _require_same_version(versions: dict[str, object]) -> None:

@@ -2,8 +2,10 @@
 
 import math
 import textwrap
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
+from pathlib import PurePosixPath
 from typing import Any
 
 from ...validate.report.catalogue import entry
@@ -16,7 +18,7 @@ from .spanning import SPANNING_TESTS, Spanning
 VERDICTS = ("fail", "inconclusive", "pass", "unreadable", "skipped")
 TEST_VERDICTS: tuple[FindingVerdict, ...] = ("fail", "inconclusive", "pass", "not-applicable")
 # The report shows this many files of a kind, and cuts their messages; the CSV has them all.
-SHOWN, MESSAGE_LENGTH = 15, 240
+SHOWN, MESSAGE_LENGTH = 15, 320
 
 Row = dict[str, Any]
 
@@ -56,15 +58,16 @@ def summarise(
 
 def _file_row(line: Line) -> Row:
     findings = line.get("findings", ())
-    failed = sorted((item for item in findings if item["verdict"] == "fail"), key=_severity)
-    message = failed[-1]["message"] if failed else line.get("summary") or line.get("message", "")
+    failed = [item for item in findings if item["verdict"] == "fail"]
+    failed.sort(key=_severity, reverse=True)
+    reasons = " ".join(dict.fromkeys(item["message"] for item in failed))
     return {
         "source": line["source"],
         "category": line["audit"]["category"] or "unstated",
         "verdict": line["verdict"],
-        "severity": _severity(failed[-1]) if failed else 0.0,
+        "severity": _severity(failed[0]) if failed else 0.0,
         "tests": {item["check"]: item["verdict"] for item in findings},
-        "message": message,
+        "message": reasons or line.get("summary") or line.get("message", ""),
     }
 
 
@@ -163,9 +166,21 @@ def _tables(
 
 
 def _file_table(key: str, title: str, files: Sequence[Row]) -> Table:
-    rows = tuple((row["source"], _cut(row["message"])) for row in files[:SHOWN])
-    caption = f"The first {SHOWN} of {len(files)}." if len(files) > SHOWN else ""
+    """Files of one folder that fail the same tests share a row, so that one paper fills no page."""
+    alike = defaultdict(list)
+    for row in files:
+        failed = tuple(test for test, verdict in row["tests"].items() if verdict == "fail")
+        alike[PurePosixPath(row["source"]).parent, failed or row["source"]].append(row)
+    rows = tuple(_table_row(*group) for group in islice(alike.values(), SHOWN))
+    caption = f"The first {SHOWN} of {len(alike)}; the CSV has all." if len(alike) > SHOWN else ""
     return Table(key, title, ("File", "Why"), rows, caption)
+
+
+def _table_row(worst: Row, *others: Row) -> tuple[str, str]:
+    folder, _, name = worst["source"].rpartition("/")
+    place = f"{name} in {folder}" if folder else name
+    message = worst["message"].replace(f"{folder}/", "") if folder else worst["message"]
+    return f"{place}, and {len(others)} more there" if others else place, _cut(message)
 
 
 def _cut(message: str) -> str:

@@ -66,8 +66,8 @@ def conclude(check: str, data: Dataset, faults: Sequence[Fault], sound: str) -> 
 
 
 def _sentence(data: Dataset, fault: Fault) -> str:
-    record = "the record " if data.is_record else ""
     files = dict.fromkeys(data.source[fault.rows])
+    record = f"the record{'s' * (len(files) > 1)} " if data.is_record else ""
     whole = fault.rows.sum() > 1 and fault.rows.sum() == sum(name in files for name in data.source)
     if whole and (len(files) == 1 or not fault.rows.all()):
         names = ", ".join(PurePath(name).name for name in files)

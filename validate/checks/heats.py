@@ -16,6 +16,7 @@ from ...numeric import GAS_CONSTANT, Array, Index, Mask
 from ..observations import Observations
 from ..report.figure import Axis, Figure, Series
 from ..report.finding import Estimate, Finding
+from ..shapes import clusters
 from .faults import Fault, conclude, threshold_for
 from .isosteres import Run, inverse_gap, isosteres, loading_error, run_of
 
@@ -83,7 +84,7 @@ def _runs(observations: Observations, chosen: Mask, least_rows: int) -> list[Run
     rows = np.flatnonzero(chosen)
     runs: list[Run] = []
     for group in _by_temperature(observations, rows):
-        if len(group) >= least_rows and np.ptp(observations.data.temperature[group]) < LEAST_GAP:
+        if len(group) >= least_rows:
             run = run_of(observations, group)
             if not runs or run.temperature - runs[-1].temperature >= LEAST_GAP:
                 runs.append(run)
@@ -91,9 +92,8 @@ def _runs(observations: Observations, chosen: Mask, least_rows: int) -> list[Run
 
 
 def _by_temperature(observations: Observations, rows: Index) -> list[Index]:
-    rows = rows[np.argsort(observations.data.temperature[rows], kind="stable")]
-    breaks = np.flatnonzero(np.diff(observations.data.temperature[rows]) > SAME_RUN) + 1
-    return np.split(rows, breaks) if len(rows) else []
+    temperature = observations.data.temperature[rows]
+    return [rows[members] for members in clusters(temperature, SAME_RUN, LEAST_GAP)]
 
 
 def _longest_series(observations: Observations, chosen: Mask) -> Mask:
