@@ -18,7 +18,6 @@ from .correlation import LN_ERRORS
 from .excess_fit import ExcessFit
 from .problem import UNITS_PER_RANGE
 from .pure_form import HEAT, FormFit
-from .search import at_bounds
 from .standard_errors import UPPER_TAIL
 
 Status = Literal["fitted", "undetermined", "held", "estimated"]
@@ -91,19 +90,17 @@ def isotherm_constants(fit: FormFit) -> Block:
     point, isotherm = fit.minimum.point, fit.component.isotherm
     errors = np.sqrt(np.diag(fit.covariance))
     margins = errors * stdtrit(fit.points.count - len(point), UPPER_TAIL)
-    low, high = bounds = bounds_of(fit.coordinates)
-    stuck = at_bounds(point, bounds)
+    low, high = bounds_of(fit.coordinates)
     constants = []
     for k, coordinate in enumerate(fit.coordinates):
-        ends = max(point[k] - margins[k], low[k]), min(point[k] + margins[k], high[k])
+        lower, upper = point[k] - margins[k], point[k] + margins[k]
+        # Past a bound of the search the rows set no limit; past zero the constant has its own.
+        floor = 0.0 if coordinate.low == 0 else -math.inf
+        ends = lower if lower > low[k] else floor, upper if upper < high[k] else math.inf
         parameter = {**parameters_of(type(isotherm)), HEAT: HEAT_PARAMETER}[coordinate.key]
         dimension = _dimension(parameter, coordinate, isotherm)
-        constant = _constant(
-            (fit.component.name,), coordinate, point[k], errors[k], ends, dimension
-        )
-        if stuck[k] and coordinate.size is None:
-            constant = replace(constant, status="undetermined")
-        constants.append(constant)
+        gases = (fit.component.name,)
+        constants.append(_constant(gases, coordinate, point[k], errors[k], ends, dimension))
     return Block(tuple(constants), fit.covariance)
 
 

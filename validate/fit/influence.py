@@ -6,7 +6,7 @@ from ...numeric import Array, Index
 from .search import Minimum, Misfit, at_bounds, descend
 
 # The rows that move the constants most are refitted. For the rest one Gauss–Newton step suffices.
-REFITTED_ROWS = 6
+REFITTED_ROWS = 8
 REFIT_TOLERANCE = 1e-3
 
 
@@ -31,10 +31,11 @@ def held_out_errors(misfit: Misfit, minimum: Minimum, row_of: Index) -> Array:
     influence = np.sum(steps @ (minimum.jacobian.T @ minimum.jacobian) * steps, axis=1)
     rows, position = np.unique(row_of, return_inverse=True)
     residuals = minimum.residuals + np.sum(minimum.jacobian * steps[position], axis=1)
+    local = misfit.local(minimum.point)
     for row in rows[np.argsort(-influence, kind="stable")[:REFITTED_ROWS]]:
         own = row_of == row
-        without = descend(misfit.keeping(~own), minimum.point, REFIT_TOLERANCE)
-        residuals[own] = misfit.values(without.point)[own]
+        without = descend(local.keeping(~own), minimum.point, REFIT_TOLERANCE)
+        residuals[own] = local.values(without.point)[own]
     return mean_squares(residuals, row_of)
 
 

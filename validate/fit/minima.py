@@ -10,7 +10,7 @@ from .search import Minimum, Misfit, descend, minimum_at, settle
 
 # Powers of two suit Sobol's sequence. One constant is sampled finely: aNRTL's two minima, one for
 # each sign of τ, can lie close together.
-SAMPLES = {1: 64, 2: 32}
+SAMPLES = {1: 32, 2: 16, 3: 32}
 MANY_SAMPLES = 64
 # Starts are the lowest samples, and those that lie below their neighbours, up to these numbers.
 LOWEST_SAMPLES, MOST_STARTS = 2, 4

@@ -10,7 +10,7 @@ from ..report.figure import Axis, Figure, Series, Table
 from ..report.phrases import number, with_uncertainty
 from .comparison import compare
 from .fitted import Fitted
-from .isobar import TABLE_ROWS, Isobar, typical_isobar
+from .isobar import IN_TABLES, GasStates, rows_on, typical_isobar
 from .ranking import IDEAL, Entry, Ranking
 from .section import Section
 
@@ -25,7 +25,7 @@ def ranking_section(fitted: Fitted) -> Section:
     ]
     records += [(label, None, None, cause) for label, cause in ranking.failures.items()]
     keys = ("excess", "constants", "error", "status")
-    headers = ("model", "constants", "leave-one-out error [σ]", "")
+    headers = ("Model", "Constants", "Leave-one-out error [σ]", "Standing")
     caption = (
         "Each row's loadings are predicted from the other rows; the error is their root mean "
         "square in standard uncertainties. Of the models within one standard error of the best, "
@@ -63,18 +63,20 @@ def comparison_section(fitted: Fitted, obs: Observations | None) -> Section:
             rows.append((group.title, label, number(found.objective), *shares, heat))
     energy = obs.data.units.energy.label
     headers = (
-        "",
-        "constants",
-        "objective",
+        "Pair",
+        "Constants",
+        "Objective",
         "x₁ [%]",
-        "P [%]",
-        "selectivity [%]",
-        f"heats [{energy}]",
+        "P(n) [%]",
+        "s(n) [%]",
+        f"Heats [{energy}]",
     )
     caption = (
         f"The objective is the {fitted.groups[0].objective.description}. The rest are mean "
-        "absolute deviations: of x₁ at the measured P and y, and of the others at the measured "
-        "loadings." + " 'Given' are the constants in the pure-gas model." * ("given" in mixtures)
+        "absolute deviations: of x₁ at the measured P and y, and, as Siperstein and Myers give "
+        "them, of the pressure, the selectivity and the heats at the measured loadings."
+        + " 'Given' are the constants in the pure-gas model."
+        * ("given" in mixtures)
     )
     table = Table("comparison", "How well the constants fit", headers, tuple(rows), caption)
     return Section({"comparison": records}, (table,))
@@ -87,11 +89,11 @@ def prediction_section(model: Model, fitted: Fitted, obs: Observations | None) -
     isobar = typical_isobar(model, obs)
     loading, spread = fitted.loading(isobar.fugacity, isobar.temperature)
     records = _records([None] * len(loading), isobar, loading, spread)
-    figures = [_isobar_figure(model, isobar, loading, spread)]
+    figures = [_isobar_figure(model, obs, isobar, loading, spread)]
     tables = (_isobar_table(model, isobar, loading, spread),) if len(fitted.pure) > 2 else ()
     if obs and len(rows := np.flatnonzero(obs.present.sum(axis=1) > 2)):
         data = obs.data
-        states = Isobar(
+        states = GasStates(
             data.temperature[rows], data.pressure[rows], obs.y[rows], obs.fugacity[rows]
         )
         loading, spread = fitted.loading(states.fugacity, states.temperature)
@@ -102,14 +104,14 @@ def prediction_section(model: Model, fitted: Fitted, obs: Observations | None) -
 
 
 def _records(
-    rows: list[int | None], states: Isobar, loading: Array, spread: Array
+    rows: list[int | None], states: GasStates, loading: Array, spread: Array
 ) -> list[dict[str, object]]:
     keys = ("row", "temperature", "pressure", "y", "loading", "uncertainty")
     columns = rows, states.temperature, states.pressure, states.y, loading, spread
     return [dict(zip(keys, values, strict=True)) for values in zip(*columns, strict=True)]
 
 
-def _where(model: Model, isobar: Isobar) -> str:
+def _where(model: Model, isobar: GasStates) -> str:
     pressure = model.units.pressure.text(isobar.pressure[0])
     others = " The other gases have equal mole fractions." * (len(model.components) > 2)
     return (
@@ -118,23 +120,30 @@ def _where(model: Model, isobar: Isobar) -> str:
     )
 
 
-def _isobar_figure(model: Model, isobar: Isobar, loading: Array, spread: Array) -> Figure:
-    series = tuple(
-        Series(name, isobar.y[:, 0], loading[:, gas], "line", spread[:, gas], gas)
-        for gas, name in enumerate(model.components)
-    )
-    axes = Axis(f"y({model.components[0]})"), Axis("loading", "loading")
-    return Figure("Predicted loadings", *axes, series, _where(model, isobar))
+def _isobar_figure(
+    model: Model, obs: Observations | None, isobar: GasStates, loading: Array, spread: Array
+) -> Figure:
+    series = []
+    for gas, name in enumerate(model.components):
+        series.append(Series(name, isobar.y[:, 0], loading[:, gas], "line", spread[:, gas], gas))
+        if obs and (rows := rows_on(isobar, obs)).any():
+            errors = obs.loading_uncertainty[rows, gas]
+            series.append(Series("", obs.y[rows, 0], obs.loading[rows, gas], "points", errors, gas))
+    axes = Axis(f"y of {model.components[0]}"), Axis("Loading", "loading")
+    return Figure("Predicted loadings", *axes, tuple(series), _where(model, isobar))
 
 
-def _isobar_table(model: Model, isobar: Isobar, loading: Array, spread: Array) -> Table:
+def _isobar_table(model: Model, isobar: GasStates, loading: Array, spread: Array) -> Table:
     unit = model.units.loading
     columns = isobar.y[:, 0], loading / unit.factor, spread / unit.factor
     rows = tuple(
         (float(y), *map(with_uncertainty, values, errors))
-        for y, values, errors in zip(*(column[TABLE_ROWS] for column in columns), strict=True)
+        for y, values, errors in zip(*(column[IN_TABLES] for column in columns), strict=True)
     )
-    headers = (f"y({model.components[0]})", *(f"{gas} [{unit.label}]" for gas in model.components))
+    headers = (
+        f"y of {model.components[0]}",
+        *(f"{gas} [{unit.label}]" for gas in model.components),
+    )
     return Table("prediction", "Predicted loadings", headers, rows, _where(model, isobar))
 
 
@@ -145,5 +154,5 @@ def _rows_figure(model: Model, measured: Array, loading: Array, spread: Array) -
         Series(name, measured[:, gas], loading[:, gas], "points", spread[:, gas], gas)
         for gas, name in enumerate(model.components)
     ]
-    axes = Axis("measured loading", "loading"), Axis("predicted", "loading")
+    axes = Axis("Measured loading", "loading"), Axis("Predicted loading", "loading")
     return Figure("Rows of three or more gases", *axes, tuple(series))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -141,10 +141,11 @@ class Problem:
             return objective.solve(self.mixture_at(np.array(point)))
 
         def near(point: Array) -> Residuals:
+            states = cache(lambda: solved(tuple(point)))
+
             def local(other: Array) -> Array:
-                states = solved(tuple(point))
                 moved = None if (other == point).all() else self.mixture_at(other)
-                return objective.residuals(states, moved)
+                return objective.residuals(states(), moved)
 
             return guarded(local, count)
 

@@ -36,7 +36,8 @@ class End:
 def profile_ends(misfit: Misfit, minimum: Minimum, errors: Errors) -> list[list[End]]:
     """The lower and the upper end of each coordinate."""
     standardise = errors.standardiser(minimum.jacobian)
-    moved = misfit.then(lambda values: standardise(values - minimum.residuals) / errors.coverage)
+    local = misfit.local(minimum.point)
+    moved = local.then(lambda values: standardise(values - minimum.residuals) / errors.coverage)
     covariance = errors.covariance
     steps = errors.coverage * covariance / np.sqrt(np.diag(covariance))[:, None]
     return [

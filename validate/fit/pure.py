@@ -98,9 +98,10 @@ def _fit_gas(obs: Observations, gas: int, points: PurePoints, wanted: Form) -> P
     if not forms or not _follows(forms[0]):
         subject = "no isotherm form" if wanted.name == AUTO else f"no {wanted} isotherm"
         raise InputError(
-            f"{obs.data.name}: the fit of pure {name} did not converge: {subject} follows its "
-            "points. Check that the loading rises with pressure, and that the rows share one "
-            "adsorbent and one set of units; `duhem check` names the rows at fault."
+            f"{obs.data.name}: the fit of pure {name} did not converge: {subject} that "
+            "rises throughout follows its points. Check that the loading rises with pressure, and "
+            "that the rows share one adsorbent and one set of units; `duhem check` names the "
+            "rows at fault."
         )
     best = forms[0]
     variations = _variations(forms)
@@ -132,7 +133,7 @@ def _fit_forms(source: str, name: str, points: PurePoints, wanted: Form) -> tupl
         exhausted = len(shorter) > 1 and shorter[-1] >= shorter[-2]
         if sizes[form] < points.count and not exhausted:
             fit = fit_form(name, starts, points)
-            if fit and (fit.rises or len(groups) == 1):
+            if fit and fit.rises:
                 fits.append(fit)
     return tuple(sorted(fits, key=lambda fit: fit.criterion))
 

@@ -38,6 +38,8 @@ POLISHED_STARTS = 2
 SMALLEST_VARIANCE = 1e-4
 # Coordinates along an isotherm, as ln(f/Pa), at which it must rise.
 WHOLE_CURVE = np.linspace(-25.0, 40.0, 261)
+# A slope d ln n/d ln f this close to zero is rounding error on a plateau.
+FLAT = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,11 +86,12 @@ class FormFit:
     @property
     def rises(self) -> bool:
         """Whether the loading rises with fugacity everywhere, at every temperature of the rows."""
+        folds = self.component.isotherm.fold is not None
         temperatures = (self.points.temperature.min(), self.points.temperature.max())
         with np.errstate(all="ignore"):
             filling = self.component.isotherm.filling_rate(WHOLE_CURVE)
             growth = [self.component.point(WHOLE_CURVE, t).growth for t in temperatures]
-        return not (filling < -1e-6).any() and not (np.array(growth) < 0).any()
+        return not (folds or (filling < -FLAT).any() or (np.array(growth) < 0).any())
 
 
 def heat_terms(points: PurePoints) -> range:

@@ -56,7 +56,7 @@ def forms_section(model: Model, fitted: Fitted, obs: Observations | None) -> Sec
         )
         for item in records
     )
-    headers = ("", "form", "Δ criterion", "mean miss [%]", "move in x", "move in total [%]")
+    headers = ("Gas", "Form", "Δ criterion", "Mean miss [%]", "Move in x", "Move in total [%]")
     caption = (
         "Each gas's first form is used; the others fit its rows equally well. The moves are the "
         "largest changes that one of them would make to the predicted mixture."
@@ -121,7 +121,7 @@ def _figure(fit: PureFit, model: Model) -> Figure:
             else:
                 series.append(Series("", fugacity, loading, "dashed", colour=-1))
     caption = f"Lines: {fit.forms[0].form}." + " Dashed: forms that fit as well." * bool(fit.rivals)
-    axes = Axis("fugacity", "pressure", log=True), Axis("loading", "loading")
+    axes = Axis("Fugacity", "pressure", log=True), Axis("Loading", "loading")
     return Figure(f"Pure {fit.component.name}", *axes, tuple(series), caption)
 
 

@@ -76,6 +76,11 @@ class Misfit:
                     break
         return columns
 
+    def local(self, point: Array) -> "Misfit":
+        """The cheaper function, for moves that change the predictions by a few standard errors."""
+        values = self.near(point)
+        return Misfit(values, lambda _: values, self.bounds)
+
     def holding(self, point: Array, free: Mask) -> "Misfit":
         """A function of the `free` coordinates alone; the rest stay as in `point`."""
 
@@ -147,16 +152,18 @@ def minimum_at(misfit: Misfit, point: Array) -> Minimum:
 
 
 def settle(misfit: Misfit, minimum: Minimum) -> Minimum | None:
-    """Go on until probes along the Gauss–Newton step find nothing lower; None if they still do."""
+    """Go on until a Gauss–Newton step promises or finds nothing lower; else None."""
     for _ in range(RESTARTS):
         if not minimum.feasible:
             return None
         free = ~at_bounds(minimum.point, misfit.bounds)
         step = np.zeros(len(free))
         step[free] = -np.linalg.lstsq(minimum.jacobian[:, free], minimum.residuals)[0]
+        allowed = PROBE_GAIN * minimum.cost / len(minimum.residuals) + NEGLIGIBLE_COST
+        if np.sum((minimum.jacobian @ step) ** 2) <= allowed:
+            return minimum
         probes = [np.clip(minimum.point + size * step, *misfit.bounds) for size in PROBE_LENGTHS]
         costs = [misfit.cost(probe) for probe in probes]
-        allowed = PROBE_GAIN * minimum.cost / len(minimum.residuals) + NEGLIGIBLE_COST
         if minimum.cost - min(costs) <= allowed:
             return minimum
         minimum = descend(misfit, probes[int(np.argmin(costs))])

@@ -46,7 +46,7 @@ def constants_section(fitted: Fitted, units: DisplayUnits) -> Section:
             "constants", f"Excess constants ({fitted.mixture.excess.name})", excess, units, caption
         ),
         _correlations(excess_blocks),
-        _table("constants", "Constants of the isotherms", pure, units),
+        _table("isotherm-constants", "Constants of the isotherms", pure, units),
     )
     results = {
         "excess": fitted.mixture.excess.name,
@@ -89,7 +89,7 @@ def _table(
                 constant.status,
             )
         )
-    headers = ("", "constant", "value", "standard error", "95 % interval", "unit", "status")
+    headers = ("Of", "Constant", "Value", "Standard error", "95 % interval", "Unit", "Status")
     return Table(key, title, headers, tuple(rows), caption)
 
 
@@ -101,7 +101,7 @@ def _correlations(blocks: Sequence[Block]) -> Table:
         if one.gases == other.gases and np.isfinite(block.correlation[i, j])
     ]
     caption = "Near ±1, the rows fix a combination of two constants far better than either."
-    headers = ("", "constants", "correlation")
+    headers = ("Pair", "Constants", "Correlation")
     return Table(
         "correlations", "Correlations of the excess constants", headers, tuple(rows), caption
     )

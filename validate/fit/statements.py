@@ -1,12 +1,12 @@
 """What a chemist must be told about a fit, in sentences."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from ...datasets.display import DisplayUnits, Unit
-from ..report.phrases import number, with_uncertainty
+from ..report.phrases import number
 from .constants import Constant, excess_constants, isotherm_constants
 from .excess import TEMPERATURE_SPAN
 from .excess_fit import ExcessFit
@@ -16,8 +16,8 @@ from .problem import LOADING_FACTOR
 from .pure import PureFit
 
 
-def headline(fitted: Fitted, units: DisplayUnits) -> str:
-    """What was fitted, and its excess constants."""
+def headline(fitted: Fitted, deviations: Mapping[str, Mapping[str, float]]) -> str:
+    """What was fitted and, from the screen's `deviations`, how well."""
     sentences = []
     if forms := [
         f"{fit.forms[0].form} for {fit.component.name}" for fit in fitted.pure if fit.forms
@@ -25,20 +25,20 @@ def headline(fitted: Fitted, units: DisplayUnits) -> str:
         sentences.append(f"Fitted isotherms: {', '.join(forms)}.")
     if fitted.ranking:
         chosen = fitted.ranking.chosen.label
-        sentences.append(f"The simplest model with the least leave-one-out error is {chosen}.")
-    for fit in fitted.fits:
-        group = fit.problem.group
-        constants = [item for item in excess_constants(fit).constants if item.status != "held"]
-        values = ", ".join(_value(item, units, len(group.pairs) > 1) for item in constants)
-        rows = len(group.objective.points)
+        sentences.append(f"By leave-one-out error, the excess model chosen is {chosen}.")
+    ours, ideal = (_mean_miss(deviations.get(key, {})) for key in ("model", "iast"))
+    if fitted.fits and ours:
+        label = fitted.fits[0].problem.candidate.label
         sentences.append(
-            f"The {fit.problem.candidate.label} model of {group.title} ({rows} rows): {values}."
+            f"The fitted {label} model misses the mixture rows on average by {ours}; "
+            f"IAST by {ideal}."
         )
+    elif len(fitted.pure) > 1 and not fitted.mixture.excess.pairs:
+        miss = f", which misses its rows on average by {ideal}" if ideal else ""
+        sentences.append(f"The mixture is taken as ideal{miss}.")
     for pair in fitted.estimates:
         title = "–".join(fitted.names[gas] for gas in pair)
         sentences.append(f"The ABC constants of {title} are estimates, from no mixture data.")
-    if len(fitted.pure) > 1 and not fitted.mixture.excess.pairs:
-        sentences.append("The mixture is taken as ideal.")
     return " ".join(sentences)
 
 
@@ -80,13 +80,10 @@ def interval_text(interval: tuple[float, float], unit: Unit) -> str:
     return f"{low} to {high}"
 
 
-def _value(constant: Constant, units: DisplayUnits, name_pair: bool) -> str:
-    unit = constant.dimension.unit(units)
-    name = f"{constant.name}({'–'.join(constant.gases)})" if name_pair else constant.name
-    if constant.status == "undetermined":
-        return f"{name} = {unit.text(constant.value)} (not determined)"
-    shown = with_uncertainty(constant.value / unit.factor, constant.error / unit.factor)
-    return f"{name} = {shown} {unit.label}".strip()
+def _mean_miss(deviations: Mapping[str, float]) -> str:
+    x, total = (deviations.get(key, math.nan) for key in ("x", "total"))
+    parts = (x, f"{x:.3f} in x"), (total, f"{100 * total:.1f} % in total loading")
+    return " and ".join(text for size, text in parts if math.isfinite(size))
 
 
 def _loose_isotherm(fit: PureFit) -> Iterator[str]:

@@ -51,13 +51,28 @@ class Tangent:
         return np.asarray(np.linalg.pinv(self.jacobian))
 
     @cached_property
+    def _standard_states(self) -> tuple[Array, Array]:
+        return self.mixture.standard_states(self.psi, self.temperature)
+
+    @cached_property
     def _own(self) -> tuple[Array, Array]:
-        return self.mixture.state(self.x, self.psi, self.temperature)
+        return self._explicit(self.mixture)
+
+    def _explicit(self, mixture: Mixture) -> tuple[Array, Array]:
+        """ln(fᵢ/xᵢ) and 1/n. The standard states are the costly part, and seldom change."""
+        state = self.x, self.psi, self.temperature
+        if mixture.components == self.mixture.components:
+            ln_standard, pure_loading = self._standard_states
+        else:
+            ln_standard, pure_loading = mixture.standard_states(self.psi, self.temperature)
+        ideal = np.where(self.x == 0, 0.0, self.x / pure_loading).sum(axis=1)
+        excess = mixture.excess
+        return ln_standard + excess.ln_gamma(*state), ideal + excess.reciprocal_loading(*state)
 
     def _change(self, nearby: Mixture) -> tuple[Array, Array]:
-        ln_f, reciprocal = nearby.state(self.x, self.psi, self.temperature)
-        own_ln_f, own_reciprocal = self._own
-        gain_ln_f = np.where(self.x == 0, 0.0, ln_f - own_ln_f)
+        volatility, reciprocal = self._explicit(nearby)
+        own_volatility, own_reciprocal = self._own
+        gain_ln_f = np.where(self.x == 0, 0.0, volatility - own_volatility)
         return gain_ln_f, self.x * (1 / reciprocal - 1 / own_reciprocal)[:, None]
 
 

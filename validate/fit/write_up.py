@@ -28,13 +28,14 @@ def write_up(
     worse = [text for fit in fitted.fits for text in other_minimum(fit, model.units, as_good=False)]
     warnings = caveats(fitted, model.units)
     remedies = [finding.advice for finding in screened.findings if finding.verdict != "pass"]
-    # The screen observes the rows through the finished model, so its note on the gas is not ours.
+    # The screen takes its gas from the finished model; only the fit knows why that gas was chosen.
     assumed = [note for note in screened.notes if not (obs and note.startswith("Gas phase"))]
+    lead = headline(fitted, screened.results.get("deviations", {}))
     own = [*(obs.notes if obs else ()), *(n for fit in fitted.pure for n in fit.notes), *notes]
     return replace(
         screened,
         kind="fit",
-        summary=f"{headline(fitted, model.units)} {screened.summary}".strip(),
+        summary=f"{lead} {screened.summary}".strip(),
         advice=tuple(dict.fromkeys(text for text in (*warnings, *remedies) if text)),
         notes=tuple(
             note for note in dict.fromkeys([*own, *worse, *assumed]) if note not in warnings

@@ -1,0 +1,127 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from duhem import InputError
+from duhem.datasets.dataset import Dataset
+from duhem.gibbs.isotherms import ISOTHERMS
+from duhem.numeric import GAS_CONSTANT
+from duhem.validate.fit.constants import isotherm_constants
+from duhem.validate.fit.pure import fit_pure
+from duhem.validate.observe import observe
+
+PRESSURE = np.geomspace(1e2, 1e6, 16)
+
+
+def rows(loading, pressure=PRESSURE, temperature=300.0, **more):
+    columns = {"pressure": pressure, "temperature": temperature, "loading": loading[:, None]}
+    return Dataset.build(["A"], np.ones(len(loading)), **columns, **more)
+
+
+def fitted(data, isotherm="auto"):
+    return fit_pure(observe(data), isotherm)[0]
+
+
+def langmuir(capacity, affinity, pressure=PRESSURE):
+    return capacity * affinity * pressure / (1 + affinity * pressure)
+
+
+def scatter(loading, size=0.01, seed=1):
+    return loading * (1 + size * np.random.default_rng(seed).standard_normal(len(loading)))
+
+
+@settings(max_examples=10)
+@given(st.floats(-3, 3), st.floats(-6, -2.5))
+def test_langmuir_constants_are_recovered_at_any_scale(log_capacity, log_affinity):
+    capacity, affinity = 10**log_capacity, 10**log_affinity
+    isotherm = fitted(rows(langmuir(capacity, affinity)), "langmuir:1").component.isotherm
+    assert isotherm.capacity == pytest.approx([capacity], rel=1e-5)
+    assert isotherm.affinity == pytest.approx([affinity], rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "name", [name for name, form in ISOTHERMS.items() if form.starts(PRESSURE, PRESSURE**0.5)]
+)
+def test_every_form_finds_its_own_curve_from_other_starts(name):
+    truth = ISOTHERMS[name].starts(PRESSURE, langmuir(3, 1e-5))[0]
+    fit = fitted(rows(truth.loading(PRESSURE)), name)
+    assert fit.component.isotherm.loading(PRESSURE) == pytest.approx(truth.loading(PRESSURE), 1e-3)
+
+
+def test_the_criterion_finds_two_sites_and_no_more():
+    fit = fitted(rows(scatter(langmuir(2, 1e-3) + langmuir(3, 1e-5))))
+    assert str(fit.forms[0].form) == "langmuir:2"
+    assert sorted(fit.component.isotherm.capacity) == pytest.approx([2, 3], rel=0.05)
+    assert fit.fitted_range == pytest.approx((1e2, 1e6))
+    assert 0.002 < fit.uncertainty < 0.01
+
+
+def test_an_automatic_form_has_a_henry_constant_even_for_freundlich_rows():
+    assert fitted(rows(1e-3 * PRESSURE**0.6)).component.isotherm.henry_constant > 0
+
+
+def test_the_standard_error_of_a_henry_constant_is_that_of_a_mean():
+    loading = 1e-6 * PRESSURE
+    stated = {"loading": 0.01 * loading[:, None], "pressure": np.zeros(16)}
+    fit = fitted(rows(loading, uncertainty=stated), "henry")
+    (henry,) = isotherm_constants(fit.forms[0]).constants
+    assert henry.error == pytest.approx(1e-6 * 0.01 / 4, rel=1e-3)
+    assert fit.uncertainty == pytest.approx(0.01 / 4, rel=1e-3)
+
+
+def test_a_row_with_a_large_uncertainty_has_little_weight():
+    loading = langmuir(3, 1e-5)
+    spread = 0.01 * loading
+    loading[-1], spread[-1] = 4.0, 50.0
+    fit = fitted(rows(loading, uncertainty={"loading": spread[:, None]}), "langmuir:1")
+    assert fit.component.isotherm.capacity == pytest.approx([3], rel=1e-4)
+
+
+def test_several_temperatures_give_the_vant_hoff_heat():
+    temperature, pressure = np.repeat([280.0, 300.0, 330.0], 16), np.tile(PRESSURE, 3)
+    affinity = 1e-5 * np.exp(25e3 / GAS_CONSTANT * (1 / temperature - 1 / 300))
+    data = rows(langmuir(3, affinity, pressure), pressure, temperature)
+    component = fitted(data, "langmuir:1").component
+    assert component.temperature == 300
+    assert component.heat == pytest.approx([25e3], rel=1e-5)
+    assert component.isotherm.affinity == pytest.approx([1e-5], rel=1e-5)
+
+
+def test_measured_heats_give_the_polynomial_at_one_temperature():
+    loading = langmuir(3, 1e-5)
+    data = rows(loading, heat=(40e3 - 3e3 * loading)[:, None])
+    assert fitted(data, "langmuir:1").component.heat == pytest.approx([40e3, -3e3], rel=1e-4)
+
+
+def test_rows_in_henrys_region_cannot_determine_a_capacity():
+    fit = fitted(rows(scatter(langmuir(3, 1e-9))), "langmuir:1")
+    assert {c.status for c in isotherm_constants(fit.forms[0]).constants} == {"undetermined"}
+
+
+def test_a_copy_of_an_isotherm_does_not_shrink_the_errors():
+    once = rows(scatter(langmuir(3, 1e-5)))
+    twice = replace(once.take(np.tile(np.arange(16), 2)), series=np.repeat([0, 1], 16))
+    fit = fitted(twice, "langmuir:1")
+    assert fit.uncertainty == pytest.approx(fitted(once, "langmuir:1").uncertainty)
+    assert "16 of the 32 rows" in fit.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("data", "isotherm", "message"),
+    [
+        (rows(np.array([1.0, 2.0]), PRESSURE[:2]), "auto", "too few points"),
+        (rows(np.zeros(16)), "auto", "too few points"),
+        (rows(langmuir(3, 1e-3)[:4], PRESSURE[:4]), "langmuir:2", "It has 4 constants"),
+        (rows(langmuir(3, 1e-4)[::-1]), "langmuir:1", "did not converge"),
+        (rows(langmuir(3, 1e-4)), "langmur", "Unknown isotherm 'langmur'"),
+        (rows(langmuir(3, 1e-4)), "toth:2", "no isotherm toth:2"),
+        (rows(langmuir(3, 1e-4)), "B=toth", "the gases are A"),
+        (rows(langmuir(3, 1e-4)), "interpolated", "is not fitted"),
+    ],
+)
+def test_what_cannot_be_fitted_is_refused(data, isotherm, message):
+    with pytest.raises(InputError, match=message):
+        fitted(data, isotherm)
