@@ -131,8 +131,7 @@ def test_the_table_of_data_has_the_files_columns_and_none_derived_from_them():
 
 
 def test_each_file_has_its_own_table_under_its_name_without_folders():
-    data = isobar(source="lab/may/mixture.csv")
-    data.source[3:] = "lab/may/pure.csv"
+    data = isobar(source=["lab/may/mixture.csv"] * 3 + ["lab/may/pure.csv"] * 2)
     mixture, pure = rows.data_tables(replace(failing_report(), data=data))
     assert (mixture.title, len(mixture.rows)) == ("Data of mixture.csv", 3)
     assert [row[0] for row in pure.rows] == ["14", "15"]
@@ -152,7 +151,7 @@ def test_a_long_table_is_cut_but_keeps_its_flagged_rows():
 def test_rows_are_named_by_their_lines_and_by_file_if_there_are_several():
     data = isobar(rows=6)
     assert phrases.places(data, [5, 0, 1, 2]) == "lines 11–13, 16"
-    data.source[4:] = "pure.aif"
+    data = isobar(source=["isobar.csv"] * 4 + ["pure.aif"] * 2, rows=6)
     assert phrases.places(data, [5, 0, 1]) == "isobar.csv, lines 11–12; pure.aif, line 16"
     assert phrases.places(isobar(rows=40), range(0, 40, 2)).endswith("31, 33 and 8 more")
 
