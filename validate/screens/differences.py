@@ -16,8 +16,8 @@ from .subject import States, Subject
 # In ln f: truncation error is about 1e-7 at the largest, and the solver's 1e-11 makes as much at
 # the smallest.
 STEPS = (1e-3, 5e-4, 2.5e-4, 1.25e-4)
-# Ten times those errors.
-THRESHOLD = 1e-6
+# Ten times the error of the slope of a ψ that comes from quadrature, which no step size shows.
+THRESHOLD = 1e-5
 # Of the total loading. The main gas's response to a trace is lost in the rounding of its loading.
 FLOOR = 1e-3
 # Rounding to more decimals than this is harmless.
@@ -64,11 +64,11 @@ def slopes(
     up, down = solved.loading.reshape(2, count, rows, count)
     psi_up, psi_down = solved.psi.reshape(2, count, rows)
     jacobian = (up - down).transpose(1, 2, 0) / (2 * step)
-    resolution = _rounding(solved.loading, states.loading) / STEPS[0]
+    resolution = last_digit(solved.loading, states.loading) / STEPS[0]
     return Slopes(states.loading, jacobian, (psi_up - psi_down).T / (2 * step), resolution)
 
 
-def _rounding(samples: Array, loading: Array) -> Array:
+def last_digit(samples: Array, loading: Array) -> Array:
     """The last digit of a function that rounds its loadings, or works in single precision.
 
     A response that rounds to zero does so at every step, and would pass for a true violation.

@@ -30,7 +30,7 @@ def extrapolation(survey: Survey) -> Finding:
         row, gas = np.unravel_index(needed.argmax(), needed.shape)
         message = (
             "The range in which the isotherms were fitted is not known. The screened states need "
-            f"pure {names[gas]} up to {unit.text(needed[row, gas], 2)}."
+            f"pure {names[gas]} up to {unit.text(float(needed[row, gas]), 2)}."
         )
         return Finding(CHECK, "not-applicable", message, state=points.state(row))
 
@@ -39,8 +39,8 @@ def extrapolation(survey: Survey) -> Finding:
     state = points.state(row)
     message = (
         f"At {survey.describe(state)} the model needs pure {names[gas]} at "
-        f"{unit.text(needed[row, gas], 2)}, {number(reach[row, gas], 2)} times the end of its "
-        f"fitted range ({unit.text(float(fitted[gas]))})."
+        f"{unit.text(float(needed[row, gas]), 2)}, {number(float(reach[row, gas]), 2)} times the "
+        f"end of its fitted range ({unit.text(float(fitted[gas]))})."
     )
     if unknown := [names[gas] for gas in np.flatnonzero(np.isnan(fitted))]:
         message += f" The fitted range of {', '.join(unknown)} is not known."

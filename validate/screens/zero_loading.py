@@ -9,6 +9,7 @@ import numpy as np
 from ...numeric import Array
 from ..report.figure import Axis, Figure, Series
 from ..report.finding import Finding
+from .differences import last_digit
 from .subject import solved_ln_gamma
 from .survey import State, Survey, state_at
 from .window import all_compositions
@@ -99,5 +100,6 @@ def _ln_gamma(survey: Survey, fugacity: Array) -> Array:
         ln_gamma = solved_ln_gamma(subject.mixture, fugacity, states, temperature)
     else:
         alone = [subject.alone(gas, column, temperature) for gas, column in enumerate(fugacity.T)]
-        ln_gamma = np.log(np.column_stack(alone) / states.loading)
+        resolved = states.loading * THRESHOLD > 10 * last_digit(states.loading, states.loading)
+        ln_gamma = np.where(resolved, np.log(np.column_stack(alone) / states.loading), np.nan)
     return np.where(fugacity == 0, 0.0, ln_gamma)
