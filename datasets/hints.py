@@ -4,12 +4,15 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from fnmatch import fnmatchcase
+from numbers import Real
 from typing import Self, TypedDict
 
 from ..errors import InputError
 from .source import short_names
 
-Hint = str | Sequence[str] | None
+Hint = str | float | Sequence[str] | None
+_SI = {"temperature": "K", "pressure": "Pa"}
+"""In Python these may be numbers, which are in SI as everywhere else."""
 
 HELP = {
     "adsorbate": "The gas of a pure-gas file, or the gases of a mixture in order: CO2,N2.",
@@ -58,6 +61,8 @@ class Hints:
         given = getattr(self, hint)
         if given is None:
             return ()
+        if isinstance(given, Real) and hint in _SI:
+            return (f"{given} {_SI[hint]}",)
         texts = given if isinstance(given, list | tuple) else [given]
         return tuple(str(text).strip() for text in texts if str(text).strip())
 

@@ -44,7 +44,8 @@ def load_data(*items: Item, **hints: Unpack[HintKeywords]) -> Dataset:
     A file's format is told by its content. The keywords give what a file does not say, as text:
     `adsorbate="CO2"`, `temperature="298 K"`, `pressure`, `pressure_unit`, `loading_unit`,
     `pore_volume`, `column="HEADER=MEANING"` and `sheet`. Each may be a list, and "FILE:VALUE"
-    limits a value to one file. A lone ISODB mixture brings the pure isotherms beside it.
+    limits a value to one file. A temperature or pressure may also be a number, in K or Pa.
+    A lone ISODB mixture brings the pure isotherms beside it.
     """
     entries = list(_entries(items))
     if not entries:

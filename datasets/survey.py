@@ -111,7 +111,8 @@ def _of_one_sample(mixture: Record, candidates: Sequence[Survey]) -> list[Survey
     same_figure = [
         each for each in candidates if each.record and each.record.place == mixture.place
     ]
-    for group in (candidates, same_figure):
+    tables = [each for each in candidates if each.record and not each.record.digitised]
+    for group in filter(None, (candidates, same_figure, tables)):
         distinct = list({each.points: each for each in reversed(group)}.values())[::-1]
         if all(_agree(one, other) for one, other in combinations(distinct, 2)):
             return distinct

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
+from ...eos.substances import identify
 from ...errors import InputError
 from ..limits import require_shape
 from ..spelling import plain
@@ -69,27 +71,51 @@ def known_headers(cells: Sequence[str]) -> int:
 
 def _header(name: str, rows: Sequence[Row]) -> tuple[int, list[str], int]:
     """The first row of the header, its texts, and the first row after it."""
-    fallback = None
+    candidates: list[tuple[int, int]] = []
+    first_numbers = None
     for index, row in enumerate(rows[:HEADER_SEARCH]):
         if row.is_comment:
             continue
-        if row.numbers() < min(2, len(row.filled)):
-            if not row.numbers() and known_headers(row.cells) >= 2:
-                return _with_second_row(rows, index)
-        elif fallback is None:
-            fallback = index
-    if fallback is None:
+        if row.numbers() >= min(2, len(row.filled)):
+            if candidates:
+                break
+            first_numbers = index if first_numbers is None else first_numbers
+        elif not row.numbers() and (known := known_headers(row.cells)) >= 2:
+            candidates.append((known, index))
+    if candidates:
+        index = max(candidates)[1]
+        return _grouped(rows, index) or _with_second_row(rows, index)
+    if first_numbers is None:
         raise NotADataFile(f"{name} holds no table of measurements.")
+    return _unknown_header(rows, first_numbers)
+
+
+def _unknown_header(rows: Sequence[Row], first: int) -> tuple[int, list[str], int]:
+    """Where no header has a meaning, the text just above the first numbers, if there is any."""
     above = [
         index
-        for index in (fallback - 2, fallback - 1)
+        for index in (first - 2, first - 1)
         if index >= 0 and not rows[index].is_comment and not rows[index].numbers()
     ]
-    if len(above) == 2 and _is_second_row(rows[fallback - 1]):
-        return _with_second_row(rows, fallback - 2)
-    if fallback - 1 in above and 2 * len(rows[fallback - 1].filled) > len(rows[fallback].filled):
-        return _with_second_row(rows, fallback - 1)
-    return fallback, [], fallback
+    if len(above) == 2 and _is_second_row(rows[first - 1]):
+        return _with_second_row(rows, first - 2)
+    if first - 1 in above and 2 * len(rows[first - 1].filled) > len(rows[first].filled):
+        return _with_second_row(rows, first - 1)
+    return first, [], first
+
+
+def _grouped(rows: Sequence[Row], index: int) -> tuple[int, list[str], int] | None:
+    """A header of two rows, with "Loading (mmol/g)" spanning "CO2" and "N2"."""
+    for top in (index, index - 1):
+        if not 0 <= top < len(rows) - 1 or rows[top].is_comment or rows[top + 1].numbers():
+            continue
+        headers, group = [], ""
+        for upper, lower in zip_longest(rows[top].cells, rows[top + 1].cells, fillvalue=""):
+            group = upper or group
+            headers.append(f"{lower} {group}" if identify(lower) else lower or upper)
+        if known_headers(headers) > known_headers(rows[index].cells):
+            return top, headers, top + 2
+    return None
 
 
 def _is_second_row(row: Row) -> bool:

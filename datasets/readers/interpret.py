@@ -23,6 +23,8 @@ from .preamble import (
 from .refusals import NotADataFile
 from .table import Column, Table
 
+SLOPE = "dm/dp"
+"""Gravimetry reads this column itself, so a table may have it in place of loadings."""
 Columns = dict[Key, tuple[Column, Meaning]]
 
 
@@ -51,6 +53,11 @@ def interpret(table: Table, hints: Hints) -> Interpretation:
         f"{column.header!r} is taken as the gas's composition, {meaning.header}."
         for column, meaning in columns.values()
         if meaning.assumed
+    ]
+    notes += [
+        f"The line {key!r} names no quantity that has an uncertainty, and is not used."
+        for key in preamble.other
+        if key.startswith("u(") and SLOPE not in key
     ]
     return Interpretation(reading, preamble, pore_volume(table, preamble, hints))
 
@@ -123,7 +130,7 @@ def _require_gas(
 
 def _require_measurements(table: Table, meanings: Sequence[Meaning]) -> None:
     quantities = {meaning.quantity for meaning in meanings if not meaning.role}
-    slopes = any(plain(column.header).lower().startswith("dm/dp") for column in table.columns)
+    slopes = any(plain(column.header).lower().startswith(SLOPE) for column in table.columns)
     if slopes or quantities & {"n", "n_total", "mass", "x"}:
         return
     problem = (

@@ -52,8 +52,6 @@ def read_isodb(name: str, document: Json, text: str) -> Table:
 
 
 def _metadata(document: Json, record: Record) -> dict[str, str]:
-    tabular = text_of(document, "tabular_data").lower() in ("1", "true")
-    tabular |= record.place.lower().startswith(("tab", "aif"))
     temperature = text_of(document, "temperature")
     metadata = {
         "components": join_names(record.gases),
@@ -62,7 +60,7 @@ def _metadata(document: Json, record: Record) -> dict[str, str]:
         "temperature [K]": temperature,
         "basis": record.basis,
         "category": record.category,
-        "digitised": "no" if tabular else "yes",
+        "digitised": "yes" if record.digitised else "no",
         "database record": "yes",
         "place in the article": record.place,
     }

@@ -26,6 +26,7 @@ class Record:
 
     doi: str
     place: str
+    digitised: bool
     adsorbent: str
     adsorbent_key: str
     gases: tuple[str, ...]
@@ -62,9 +63,12 @@ def read_record(name: str, document: Json) -> Record:
     adsorbent_name = text_of(adsorbent, "name") or text_of(document, "adsorbent")
     basis = text_of(document, "isotherm_type").lower()
     unit_text = text_of(document, "adsorptionUnits")
+    place = text_of(document, "articleSource")
+    tabular = text_of(document, "tabular_data").lower() in ("1", "true")
     return Record(
         doi=text_of(document, "DOI"),
-        place=text_of(document, "articleSource"),
+        place=place,
+        digitised=not (tabular or place.lower().startswith(("tab", "aif"))),
         adsorbent=adsorbent_name,
         adsorbent_key=text_of(adsorbent, "hashkey") or adsorbent_name,
         gases=gases,

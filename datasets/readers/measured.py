@@ -119,13 +119,15 @@ class Reading:
 
     def _override(self, key: Key, default: Array, value: Array, factor: float) -> Array:
         """A u(…) or step(…) column where it is filled; one with no unit has that of its values."""
+        of_values = (key[0], key[1], "")
+        if key not in self.columns:
+            key = (key[0], "", key[2])  # u(n) is of each gas's loading
         if key not in self.columns:
             return default
         given, text = self.numbers(key).values, self.unit_text(key)
         if (given < 0).any():
             header = self.columns[key][0].header
             raise self.table.error(f"{header!r} cannot be negative.", int(np.argmax(given < 0)))
-        of_values = (key[0], key[1], "")
         if text == "%" and "%" not in self.unit_text(of_values):
             return np.where(np.isnan(given), default, given * np.abs(value) / 100)
         factor = self._unit(key).factor if text else factor

@@ -146,6 +146,8 @@ def test_isotherms_of_different_samples_are_told_by_their_figure_or_left_out(pap
     assert "co2.json." in load_data(paper / "mixture.json").notes[0]
     (paper / "rival.json").write_text(pure_record(CO2, (2, 3, 4)))
     assert "none is used" in load_data(paper / "mixture.json").notes[0]
+    (paper / "table.json").write_text(pure_record(CO2, (3, 4, 5), articleSource="Table 1"))
+    assert "table.json." in load_data(paper / "mixture.json").notes[0]
 
 
 def test_real_records(outside):

@@ -69,6 +69,15 @@ def test_columns_of_temperature_uncertainty_and_heat():
     assert (data.units.pressure.label, data.units.temperature.label) == ("atm", "°F")
 
 
+def test_one_column_of_uncertainty_covers_every_gas_and_a_stray_line_is_noted():
+    data = at_300(
+        "# u(z): 1\nP [Pa],y_A,n_A [mol/kg],n_B [mol/kg],u(n) [%],u(y)\n1,0.5,2,3,1,0.01\n"
+    )
+    assert_allclose(data.stated("loading"), [[0.02, 0.03]])
+    assert_allclose(data.stated("y"), 0.01)
+    assert "u(z)" in data.notes[0]
+
+
 def test_impossible_rows_load_as_they_stand():
     data = read("T [K],P [kPa],y_A,y_B,n_A [mol/kg],n_B [mol/kg]\n-5,-1,1,0.5,748,-2\n")
     assert (data.temperature[0], data.pressure[0]) == (-5, -1000)

@@ -73,6 +73,7 @@ def saved(book):
         "Table 3. Run 7, 2024,,,\n,,,,\n" + TEXT + ",,,,\nSource: our notebook\n",
         TEXT + "Mean,1519.9,27.6,2.97,16.8\n",
         "# " + TEXT,
+        "Pressure,absolute,Loading,per gram\n" + TEXT,
         "".join(f"| {line.replace(',', ' | ')} |\n" for line in TEXT.splitlines()).replace(
             "\n", "\n|---|---|---|---|---|\n", 1
         ),
@@ -173,6 +174,14 @@ def test_a_title_may_give_gas_and_temperature_but_not_that_of_a_treatment():
         read("CO2 on a sample degassed at 150 °C" + table)
 
 
+@pytest.mark.parametrize(
+    "header",
+    [",,Loading (mmol/g),\nP (bar),y CO2,CO2,N2", "P (bar),y CO2,Loading (mmol/g),\n,,CO2,N2"],
+)
+def test_a_header_may_span_the_gases_below_it(header):
+    assert_allclose(at_300(f"{header}\n1,0.5,2,1\n").loading, [[2, 1]])
+
+
 def test_a_column_may_name_the_gas_of_each_row():
     data = at_300("gas,P [bar],n [mol/kg]\nCO2,1,3\nN2,1,0.5\ncarbon dioxide,2,4\n")
     assert_allclose(data.loading, [[3, 0], [0, 0.5], [4, 0]])
@@ -199,7 +208,7 @@ def test_columns_are_named_by_number_or_header_and_shown_when_reading_fails():
     assert at_300("1.5,2\n", column=["1=P [bar]", "2=n_A [mol/kg]"]).pressure[0] == 1.5e5
     file = source("Pressure(bar),Signal\n1,2\n")
     assert preview(file) == (("Pressure(bar)", "P [bar]"), ("Signal", "ignore"))
-    hints = Hints(column="Signal=n_CO2 [mol/kg]", temperature="300 K")
+    hints = Hints(column="Signal=n_CO2 [mol/kg]", temperature=300)
     assert preview(file, hints)[1] == ("Signal", "n_CO2 [mol/kg]")
     assert load_data((file, hints)).loading[0, 0] == 2
 
