@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 from typing import TypeVar
 
 from rich.progress import Progress
 
-from ...datasets.source import Source
 from ...datasets.survey import Survey
 from ...errors import InputError
 from ...validate.report.finding import Finding
@@ -18,7 +18,7 @@ from .profile import Profile
 from .results import Line, Results, line_of
 from .runners import Runner
 from .spanning import Spanning, comparable, temperature_sets, triangle_tests
-from .tasks import check_files, compare_temperatures, profile_file
+from .tasks import Files, check_files, compare_temperatures, profile_file
 
 Result = TypeVar("Result")
 Names = tuple[str, ...]
@@ -78,19 +78,20 @@ class Job:
         return sorted(applied, key=lambda item: (item.finding.verdict != "fail", item.sources))
 
     def _each(
-        self, title: str, task: Callable[[list[Source], Options], Result], sets: Sequence[Names]
+        self, title: str, task: Callable[[Files, Options], Result], sets: Sequence[Names]
     ) -> Iterator[tuple[Names, Result | Mishap]]:
         """Run a task on each set of files, which are read only as their turn comes."""
         unread: list[tuple[Names, Mishap]] = []
+        hints_for = partial(self.options.hints.for_file, names=list(self.folder.paths))
 
         def calls() -> Iterator[tuple[Names, tuple[object, ...]]]:
             for names in sets:
                 try:
-                    sources = [self.folder.read(name) for name in names]
+                    files = [(self.folder.read(name), hints_for(name)) for name in names]
                 except InputError as error:
                     unread.append((names, Mishap("unread", str(error))))
                 else:
-                    yield names, (sources, self.options)
+                    yield names, (files, self.options)
 
         bar = self.bars.add_task(title, total=len(sets), visible=bool(sets))
         for result in chain(self.runner.each(task, calls()), unread):

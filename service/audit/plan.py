@@ -6,17 +6,21 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from hashlib import sha256
 
+from ...datasets.hints import Hints
 from ...datasets.survey import SAME_TEMPERATURE, companions
 from ...validate.report.report import version
 from .profile import Profile
 
+Uncertainty = str | Sequence[str] | Mapping[str, str] | None
+
 
 @dataclass(frozen=True)
 class Options:
-    """What `check` is told for every file."""
+    """What `check` is told for every file, and the `hints` of `load_data`."""
 
     gas: str
-    uncertainty: str | Sequence[str] | Mapping[str, str] | None
+    uncertainty: Uncertainty
+    hints: Hints
 
 
 def fingerprint(digests: Mapping[str, str], options: Options) -> str:

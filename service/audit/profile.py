@@ -5,6 +5,7 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
+from ...datasets.hints import Hints
 from ...datasets.load import load_data
 from ...datasets.source import Source
 from ...datasets.survey import Survey, survey
@@ -39,10 +40,10 @@ class Profile:
         return self.survey.name
 
 
-def profile(source: Source) -> Profile:
+def profile(source: Source, hints: Hints) -> Profile:
     if is_results(source.content) or is_summary(source.content):
         return Profile(Survey(source.name, "other"))
-    found = survey(source)
+    found = survey(source, hints)
     folder = str(PurePosixPath(source.name).parent)
     if record := found.record:
         return Profile(
@@ -58,7 +59,7 @@ def profile(source: Source) -> Profile:
     if found.kind not in ("mixture", "pure"):
         return Profile(found, source.digest)
     try:
-        data = load_data(source)
+        data = load_data((source, hints))
     except InputError as error:
         return Profile(Survey(source.name, "unreadable", str(error)), source.digest)
     keys = [known.key if (known := identify(name)) else name for name in data.components]

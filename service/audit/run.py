@@ -1,21 +1,24 @@
 """Check every mixture in a folder."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from pathlib import Path
+from typing import Unpack
 
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from ...datasets.dataset import Dataset
+from ...datasets.hints import HintKeywords, Hints
 from ...datasets.stated import with_uncertainty
 from ...eos.registry import make_gas
 from ...errors import InputError
 from ...validate.report.report import Report
-from .folder import list_folder
+from .folder import Folder, list_folder
 from .job import Job
-from .plan import Options, plan
+from .plan import Options, Uncertainty, plan
 from .profile import Profile
 from .results import open_results
 from .runners import Runner, on_cluster, on_this_machine
@@ -29,20 +32,23 @@ def audit(
     workers: int | None = None,
     scheduler: str | None = None,
     gas: str = "auto",
-    uncertainty: str | Sequence[str] | Mapping[str, str] | None = None,
+    uncertainty: Uncertainty = None,
     time_limit: float = 120.0,
     progress: bool = False,
+    **hints: Unpack[HintKeywords],
 ) -> Report:
     """Write one JSON line for each mixture file under `folder` to `output`, and summarise.
 
     A run goes on from what `output` already holds, and checks changed files again. It uses
     `workers` processes, by default one a core, or the Dask cluster at `scheduler`. `gas` and
-    `uncertainty` are those of `check`. A file may take `time_limit` seconds.
+    `uncertainty` are those of `check`, and `hints` those of `load_data`. A file may take
+    `time_limit` seconds.
     """
-    options = _valid_options(gas, uncertainty)
+    options = Options(gas, uncertainty, Hints(**hints))
     starting = _runner(workers, scheduler, time_limit)
     path = Path(output).expanduser()
     files = list_folder(Path(folder).expanduser(), path)
+    _require_valid(options, files)
     with starting as runner, open_results(path) as results, _bars(progress) as bars:
         if results.lines and not results.lines.keys() & {*files.paths, *files.closed}:
             raise InputError(f"{path} holds the audit of another folder. Choose another name.")
@@ -54,18 +60,24 @@ def audit(
             raise InputError(f"No mixture file is among the {len(profiles)} files in {folder}.")
         kept = job.check_all(jobs, results)
         spanning = job.span(profiles, results.lines)
-    shown = {key: str(value) for key, value in vars(options).items() if value}
-    notes = _notes(profiles, jobs, kept)
-    return summarise(os.fspath(folder), results.lines.values(), spanning, notes, shown)
+    given = {"gas": gas, "uncertainty": uncertainty, **hints}
+    report = summarise(os.fspath(folder), results.lines.values(), spanning)
+    return replace(
+        report,
+        notes=tuple(_notes(profiles, jobs, kept)),
+        options={key: _as_typed(value) for key, value in given.items() if value},
+    )
 
 
-def _valid_options(
-    gas: str, uncertainty: str | Sequence[str] | Mapping[str, str] | None
-) -> Options:
+def _as_typed(value: object) -> str:
+    return ", ".join(value) if isinstance(value, list | tuple) else str(value)
+
+
+def _require_valid(options: Options, files: Folder) -> None:
     """A wrong option is refused once, here, and not once for each file."""
-    make_gas(gas, ("nitrogen",))
-    with_uncertainty(Dataset.build(("A",), [1.0]), uncertainty)
-    return Options(gas, uncertainty)
+    make_gas(options.gas, ("nitrogen",))
+    with_uncertainty(Dataset.build(("A",), [1.0]), options.uncertainty)
+    options.hints.for_file("", list(files.paths))
 
 
 def _runner(
@@ -106,4 +118,5 @@ def _notes(
         *(note for note, count in counted.items() if count),
         "Files of one paper and adsorbent are taken as the same sample. A test that spans files "
         "cannot tell which of them is at fault, and changes no file's own verdict.",
+        "Each line of the results lists the files that it used, with their SHA-256.",
     ]

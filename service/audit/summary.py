@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from pathlib import PurePosixPath
 from typing import Any
@@ -27,8 +27,6 @@ def summarise(
     folder: str,
     lines: Iterable[Line],
     spanning: Sequence[Spanning],
-    notes: Sequence[str],
-    options: Mapping[str, str],
 ) -> Report:
     files = sorted(map(_file_row, lines), key=_worst_first)
     counts = Counter(row["verdict"] for row in files)
@@ -43,7 +41,6 @@ def summarise(
         summary=_in_words(counts, across),
         findings=findings,
         advice=_advice(counts),
-        notes=tuple(notes),
         results={
             "verdicts": {verdict: counts[verdict] for verdict in VERDICTS},
             "by_category": by_category,
@@ -52,7 +49,6 @@ def summarise(
             "spanning": [_spanning_row(item) for item in spanning],
         },
         tables=_tables(files, by_category, by_test),
-        options=options,
     )
 
 
@@ -139,9 +135,9 @@ def _in_words(counts: Counter[str], across: int) -> str:
 
 def _advice(counts: Counter[str]) -> tuple[str, ...]:
     advice = {
-        "fail": "Start with the worst cases: 'duhem check FILE -o report.html' shows the rows.",
-        "inconclusive": "An inconclusive line's 'advice' names the measurement that settles it.",
-        "unreadable": "'duhem convert FILE' has options for what an unreadable file does not say.",
+        "fail": "Start with the worst cases: `duhem check FILE -o report.html` shows the rows.",
+        "inconclusive": "An inconclusive line's `advice` names the measurement that settles it.",
+        "unreadable": "Mend the unreadable files, or add the options that they name, and rerun.",
     }
     return tuple(text for verdict, text in advice.items() if counts[verdict])
 
@@ -156,13 +152,24 @@ def _tables(
     )
     categories = tuple(tuple(row.values()) for row in by_category)
     return (
-        Table("by_category", "Verdicts by kind of data", ("Data", *VERDICTS), categories),
-        Table("by_test", "Verdicts by test", ("Test", "Data", *TEST_VERDICTS), tests),
+        Table(
+            "by_category",
+            "Verdicts by kind of data",
+            ("Data", *map(_heading, VERDICTS)),
+            categories,
+        ),
+        Table(
+            "by_test", "Verdicts by test", ("Test", "Data", *map(_heading, TEST_VERDICTS)), tests
+        ),
         _file_table("worst", "The worst cases", [row for row in files if row["verdict"] == "fail"]),
         _file_table(
             "unreadable", "Files not read", [row for row in files if row["verdict"] == "unreadable"]
         ),
     )
+
+
+def _heading(verdict: str) -> str:
+    return verdict.replace("-", " ").capitalize()
 
 
 def _file_table(key: str, title: str, files: Sequence[Row]) -> Table:

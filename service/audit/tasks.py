@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ...datasets.hints import Hints
 from ...datasets.load import load_data
 from ...datasets.source import Source
 from ...datasets.stated import with_uncertainty
@@ -15,25 +16,27 @@ from .plan import Options, fingerprint
 from .profile import Profile, profile
 from .results import Line
 
-
-def profile_file(sources: Sequence[Source], _: Options) -> Profile:
-    return profile(*sources)
+Files = Sequence[tuple[Source, Hints]]
 
 
-def check_files(sources: Sequence[Source], options: Options) -> tuple[Line, str]:
+def profile_file(files: Files, _: Options) -> Profile:
+    return profile(*files[0])
+
+
+def check_files(files: Files, options: Options) -> tuple[Line, str]:
     """The report on a mixture file with its pure isotherms, and the fingerprint of these bytes."""
-    mark = fingerprint({source.name: source.digest for source in sources}, options)
+    mark = fingerprint({source.name: source.digest for source, _ in files}, options)
     try:
-        data = load_data(*sources)
+        data = load_data(*files)
         return check(data, gas=options.gas, uncertainty=options.uncertainty).to_dict(), mark
     except InputError as error:
-        return {"source": sources[0].name, "verdict": "unreadable", "message": str(error)}, mark
+        return {"source": files[0][0].name, "verdict": "unreadable", "message": str(error)}, mark
 
 
-def compare_temperatures(sources: Sequence[Source], options: Options) -> Finding:
+def compare_temperatures(files: Files, options: Options) -> Finding:
     """The heats test on the files of one system."""
     try:
-        data = with_uncertainty(load_data(*sources), options.uncertainty)
+        data = with_uncertainty(load_data(*files), options.uncertainty)
         return replace(heats(observe(data, gas=options.gas)), rows=(), figures=())
     except InputError as error:
         return Finding("heats", "not-applicable", str(error))

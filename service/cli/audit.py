@@ -5,15 +5,17 @@ from typing import Annotated
 
 import typer
 
-from .options import AsJson, GasModel, Uncertainty
+from .options import AsJson, GasModel, Hints, Uncertainty, reads_data
 from .outputs import deliver, guard_output, guard_report
 from .terminal import remark
 
 
+@reads_data
 def audit(
     folder: Annotated[
         Path, typer.Argument(metavar="FOLDER", help="An ISODB checkout, or any folder of data.")
     ],
+    *,
     output: Annotated[
         Path,
         typer.Option(
@@ -37,6 +39,7 @@ def audit(
             help="Write the summary: .csv, .html, .md, .tex or .json. May be repeated.",
         ),
     ] = None,
+    hints: Hints,
 ) -> None:
     """Check every mixture in a folder, and summarise."""
     from ... import audit
@@ -56,6 +59,7 @@ def audit(
         uncertainty=uncertainty,
         time_limit=time_limit,
         progress=True,
+        **hints,
     )
     remark(f"Results written to {output}")
     for path in summary or []:

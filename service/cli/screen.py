@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from ...datasets.hints import option
 from ...errors import InputError
 from .options import AsJson, Hints, ModelFile, ReportFile, Uncertainty, reads_data
 from .outputs import deliver, guard_report
@@ -36,7 +37,7 @@ def screen(
     from ..options import screen_keywords
 
     if hints and not files:
-        raise InputError(f"--{next(iter(hints)).replace('_', '-')} needs a data file.")
+        raise InputError(f"{option(next(iter(hints)))} needs a data file.")
     data = load_data(*files, **hints) if files else None
     guard_report(output, [model], files or [], [] if data is None else data.inputs)
     where = screen_keywords(pressure=pressure, y=y, temperature=temperature)

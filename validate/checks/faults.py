@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import PurePath
 from typing import Literal
 
 import numpy as np
@@ -66,12 +65,13 @@ def conclude(check: str, data: Dataset, faults: Sequence[Fault], sound: str) -> 
 
 
 def _sentence(data: Dataset, fault: Fault) -> str:
-    files = dict.fromkeys(data.source[fault.rows])
+    rows = np.flatnonzero(fault.rows).tolist()
+    files = {data.source[row]: data.file_of(row) for row in rows}
     record = f"the record{'s' * (len(files) > 1)} " if data.is_record else ""
-    whole = fault.rows.sum() > 1 and fault.rows.sum() == sum(name in files for name in data.source)
+    whole = 1 < len(rows) == sum(name in files for name in data.source)
     if whole and (len(files) == 1 or not fault.rows.all()):
-        names = ", ".join(PurePath(name).name for name in files)
+        names = ", ".join(files.values())
         return f"In every row of {record}{names}, {fault.text}"
     if whole:
         return f"In every row{' of the records' if record else ''}, {fault.text}"
-    return f"In {record and 'the record, '}{places(data, np.flatnonzero(fault.rows))}: {fault.text}"
+    return f"In {record and 'the record, '}{places(data, rows)}: {fault.text}"

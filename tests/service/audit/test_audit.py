@@ -109,12 +109,12 @@ def test_the_summary_counts_and_puts_the_worst_first(audited):
         "measured": 1,
         "unstated": 1,
     }
-    assert "paper/celsius.json" in (root / "summary.html").read_text()
+    assert "celsius.json in paper" in (root / "summary.html").read_text()
 
 
 def test_the_first_form_of_the_results_is_still_read(tmp_path):
     with open_results(Path(shutil.copy(FROZEN, tmp_path))) as results:
-        report = summarise("data", results.lines.values(), [], [], {})
+        report = summarise("data", results.lines.values(), [])
     assert [(row["source"], row["verdict"]) for row in report.results["files"]] == [
         ("celsius.csv", "fail"),
         ("broken.json", "unreadable"),
@@ -156,6 +156,14 @@ def test_a_killed_run_goes_on_to_the_same_lines(copy, isobars):
     assert read(path) == isobars
 
 
+def test_options_supply_what_a_file_does_not_say(tmp_path):
+    (tmp_path / "bare.csv").write_text("P [kPa],y_A,y_B,n_A,n_B\n100,0.5,0.7,1,2\n")
+    hints = "--temperature bare.csv:25degC --loading-unit mmol/g"
+    duhem_command(f"audit {tmp_path} -o {tmp_path}/results.jsonl --workers 1 {hints}")
+    line = read(tmp_path / "results.jsonl")["bare.csv"]
+    assert (line["verdict"], line["data"][0]["temperature"]) == ("fail", 298.15)
+
+
 def test_a_slow_file_gets_a_line_and_another_try(tmp_path):
     write_system(tmp_path / "slow.csv")
     duhem.audit(tmp_path, tmp_path / "results.jsonl", workers=1, time_limit=1e-6)
@@ -170,6 +178,7 @@ def test_a_slow_file_gets_a_line_and_another_try(tmp_path):
         ("data/lab", {}, "another folder"),
         ("data", {"gas": "real"}, "real"),
         ("data", {"uncertainty": "n=much"}, "much"),
+        ("data", {"temperature": "nothing.csv:300K"}, "no file is named"),
         ("data", {"workers": 0}, "at least 1"),
     ],
 )

@@ -11,7 +11,6 @@ from lab_files import write_system
 
 import duhem
 from duhem.datasets.hints import Hints
-from duhem.service.cli.options import HINTS
 
 THREE_ROOTS = "solve three-roots --pressure 101.325kPa --y 0.8,0.2"
 
@@ -85,7 +84,8 @@ def test_convert_takes_what_a_file_does_not_say(tmp_path):
 
 
 def test_every_hint_has_an_option():
-    assert set(HINTS) == {item.name for item in fields(Hints)}
+    listed = duhem_command("check --help").out
+    assert all(f"--{item.name.replace('_', '-')} TEXT" in listed for item in fields(Hints))
 
 
 def test_datasets_lists_names_that_load():
