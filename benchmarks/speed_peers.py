@@ -48,7 +48,12 @@ def pyiast_calls(model, fugacity):
         isotherm = pyiast.ModelIsotherm(points, "n", "P", name, param_guess=dict(constants))
         isotherm.params = constants
         isotherms.append(isotherm)
-    return lambda: np.array([pyiast.iast(f, isotherms, warningoff=True) for f in fugacity / KPA])
+
+    @np.errstate(invalid="ignore")
+    def work():
+        return np.array([pyiast.iast(f, isotherms, warningoff=True) for f in fugacity / KPA])
+
+    return work
 
 
 def pyrast_calls(model, fugacity):

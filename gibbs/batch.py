@@ -8,6 +8,9 @@ import numpy as np
 from ..numeric import Array, Index, Mask
 from .mixture import Mixture
 
+# The highest temperature of states that are solved together, over the lowest.
+TEMPERATURE_SPREAD = 1.5
+
 
 @dataclass(frozen=True)
 class Batch:
@@ -55,13 +58,24 @@ def usable(values: Array, temperature: Array | float) -> Mask:
 
 
 def groups(values: Array, temperature: Array | float) -> Iterator[tuple[Index, Index]]:
-    """The usable rows of (N, C) amounts, by which gases are present in them: rows and gases."""
+    """The usable rows of (N, C) amounts in groups with the same gases present: rows and gases.
+
+    A group's temperatures are alike, so that an absurd one has no bearing on the other states.
+    """
     rows = np.flatnonzero(usable(values, temperature))
-    present = values[rows] > 0
+    present, temperatures = values[rows] > 0, np.full(len(values), temperature)[rows]
     while rows.size:
         alike = (present == present[0]).all(axis=1)
-        yield rows[alike], np.flatnonzero(present[0])
-        rows, present = rows[~alike], present[~alike]
+        alike &= temperatures <= TEMPERATURE_SPREAD * temperatures[alike].min()
+        yield rows[alike], np.flatnonzero(present[alike.argmax()])
+        rows, present, temperatures = rows[~alike], present[~alike], temperatures[~alike]
+
+
+def one_group(ln_f: Array, temperature: Array | float) -> bool:
+    """Whether `groups` would keep all the states together, with every gas present."""
+    coldest, warmest = np.min(temperature), np.max(temperature)
+    alike = coldest > 0 and warmest <= TEMPERATURE_SPREAD * coldest < np.inf
+    return bool(alike and np.isfinite(ln_f.sum()))
 
 
 def normalised(ln_amounts: Array) -> tuple[Array, Array]:

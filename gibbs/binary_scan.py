@@ -30,7 +30,7 @@ SMALLEST_PSI = 1e-280
 # A relative step in ψ whose square is negligible.
 PATH_TOLERANCE = 3e-7
 # A step in t that ends a search. It is still taken, and ψ, being stationary at a root, stays.
-TOLERANCE = 1e-7
+TOLERANCE = 1e-6
 MAX_STEPS = 120
 # After so many steps every second one is a bisection, so that no bracket shrinks slowly.
 PATIENCE = 8

@@ -78,13 +78,19 @@ class Component:
 
         A polynomial, in the isotherm or the heat, can make the fugacity fall as the loading rises.
         """
-        folds = [self.isotherm.fold]
-        if self._bends(temperature):
-            solved = np.broadcast_to(temperature, psi.shape)[psi > 0]
-            extremes = {solved.min(), solved.max()} if solved.size else set()
-            folds = [fold_of(self.point(START_TABLE, t)) for t in extremes]
-        ends = [end for fold in folds if fold for end in fold]
-        return (psi >= min(ends, default=np.inf)) & (psi <= max(ends, default=0.0))
+        if not self._bends(temperature):
+            return _within(psi, self.isotherm.fold)
+
+        def fold_at(t: float) -> tuple[float, float] | None:
+            return fold_of(self.point(START_TABLE, t))
+
+        temperatures = np.full(psi.shape, temperature)
+        found, used = np.zeros(psi.shape, dtype=bool), np.unique(temperatures[psi > 0])
+        # The slope is linear in 1/T, so if neither extreme has a fold, no temperature has.
+        if any(map(fold_at, {*used[:1], *used[-1:]})):
+            for t in used:
+                found |= (temperatures == t) & _within(psi, fold_at(t))
+        return found
 
     def plain_curve(self, temperature: float) -> tuple[PlainCurve, float]:
         """`point` in plain numbers at one temperature, and what is yet to be added to ln f."""
@@ -134,6 +140,10 @@ class Component:
     def _bends(self, temperature: Array | float) -> bool:
         """Whether the change of temperature alters the isotherm's shape."""
         return len(self.heat) > 1 and bool(np.count_nonzero(temperature != self.temperature))
+
+
+def _within(psi: Array, fold: tuple[float, float] | None) -> Mask:
+    return np.zeros(psi.shape, dtype=bool) if fold is None else (psi >= fold[0]) & (psi <= fold[1])
 
 
 def _polynomial(coefficients: Sequence[float], x: Array) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..numeric import Array, Index, Mask
-from .batch import Batch, compact, groups, take
+from .batch import Batch, compact, groups, one_group, take
 from .iast.domain import highest_pressure
 from .iast.fastias import fastias
 from .iast.naiv import naiv_ias
@@ -24,6 +24,10 @@ METHODS = ("auto", *IDEAL_SOLVERS, "tangent-plane")
 CHUNK = 10_000
 # Fewer where each state is sampled at hundreds of compositions.
 SAMPLED_CHUNK = 1000
+# In Pa. Toth's isotherm nears Henry's law slowly; a higher power of f would underflow here.
+DEEP_VACUUM = 1e-100
+# Powers of f are found numerically, to about this.
+SAME_POWER = 1e-3
 # Coexisting phases whose loadings agree to so many digits are equally dense.
 DENSITY_DIGITS = 6
 
@@ -64,8 +68,14 @@ def stable_state(
 
 
 def henry_composition(mixture: Mixture, y: Array, temperature: Array | float) -> Array:
-    """The limit of x as the pressure of a gas of composition y goes to zero."""
-    return stable_state(mixture, VANISHING * y, temperature).x
+    """The limit of x as the pressure of a gas of composition y goes to zero.
+
+    Only the gases whose loading vanishes with the lowest power of f remain.
+    """
+    powers = np.where(y > 0, [gas.isotherm.initial_exponent for gas in mixture.components], np.inf)
+    lowest = powers.min(axis=1, keepdims=True)
+    vacuum = np.where(lowest <= 1, DEEP_VACUUM, VANISHING)
+    return stable_state(mixture, vacuum * y * (powers <= lowest + SAME_POWER), temperature).x
 
 
 def _require_method(mixture: Mixture, method: str) -> None:
@@ -83,7 +93,7 @@ def _solve_chunk(
 ) -> Solution:
     """Absent gases are left out of the equations, so that their loading is exactly zero."""
     ln_f = np.log(fugacity.T, order="C")
-    if math.isfinite((ln_f + np.log(temperature)).sum()):
+    if one_group(ln_f, temperature):
         solution = _solve_present(Batch(mixture, ln_f, temperature), method, start)
     else:
         solution = Solution.failed(len(fugacity), len(ln_f), Reason.INVALID_INPUT)

@@ -101,7 +101,7 @@ def _reach(batch: Batch, lowest_g: float, last_level: float) -> tuple[Array, Mas
     A diverging loading factor has no lowest g, and is followed to the last level.
     """
     mixture, temperature = batch.mixture, batch.temperature
-    if lowest_g < -LN_F_LIMIT:
+    if lowest_g < -LN_F_LIMIT and any((pair.C or 0) < 0 for pair in mixture.excess.pairs.values()):
         return np.full(len(batch), last_level), np.zeros(len(batch), dtype=bool)
     # The extra factor e^0.01 keeps an ideal root inside the bound.
     raised = Batch(mixture, batch.ln_f - lowest_g + 0.01, temperature)

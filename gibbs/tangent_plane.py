@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..numeric import Array, Index, Mask
+from ..numeric import Array, Index
 from .batch import Batch, normalised, take
 from .excess.base import Excess
 from .lattice import CORNER, corners, lattice
@@ -21,9 +21,12 @@ from .survey import Survey
 SAMPLES = {2: 25, 3: 190}
 SAMPLES_OF_MANY = 800
 HOLLOWS = 4
+# A minimum whose pivot is below this (1 if ideal) is approached again from this far off in ln x.
+SHALLOW = 0.4
+ASIDE = 1.0
 # A descent ends with a Newton step in ln x this short, which leaves its cube as the error in D;
 # or, where D is flat, when the chemical potentials over RT agree to this.
-LAST_STEP = 1e-5
+LAST_STEP = 5e-5
 FORCE_TOLERANCE = 1e-11
 MAX_DESCENT_STEPS = 100
 # Rounding in D, relative to its terms: a step that raises it by less is not taken back.
@@ -49,14 +52,14 @@ class Landscape:
         """ln(xᵢγᵢfᵢ°/fᵢ), whose mean over x is D."""
         return ln_x + self.offsets + self.excess.ln_gamma(x.T, self.psi, self.temperature).T
 
-    def downhill(self, ln_x: Array, x: Array) -> tuple[Array, Array, Array, Mask]:
-        """D; the steps in ln x of substitution and of Newton's method; and whether D is convex."""
+    def downhill(self, ln_x: Array, x: Array) -> tuple[Array, Array, Array, Array]:
+        """D, the steps in ln x of substitution and of Newton, and a pivot (above 0 if convex)."""
         potentials = self.potentials(ln_x, x)
         distance = (x * potentials).sum(axis=0)
         force = distance - potentials
         matrix = self.excess.stability_matrix(x.T, self.psi, self.temperature)
         newton, pivot = solve_linear(matrix, force)
-        return distance, force, newton, pivot > 0
+        return distance, force, newton, pivot
 
 
 def tangent_plane(batch: Batch, limits: Survey, start: Array | None = None) -> Solution:
@@ -80,7 +83,7 @@ def tangent_plane(batch: Batch, limits: Survey, start: Array | None = None) -> S
         doubt = np.flatnonzero(~(too_low | limits.convex[rows]))
         if doubt.size:
             rival, lowest = global_minimum(landscape.take(doubt))
-            lower = ~(lowest > distance[doubt] - ROUNDING)
+            lower = lowest < distance[doubt] - ROUNDING
             best[:, doubt[lower]], distance[doubt[lower]] = rival[:, lower], lowest[lower]
             slope = part.reciprocal_loading(np.exp(best), psi, reciprocals)
         ln_x[:, rows] = best
@@ -98,18 +101,40 @@ def tangent_plane(batch: Batch, limits: Survey, start: Array | None = None) -> S
 
 
 def global_minimum(landscape: Landscape) -> tuple[Array, Array]:
-    """Sample D, refine from its hollows and from every corner, and take the best: ln x and D."""
+    """Sample D, refine from its hollows and from every corner, and take the best: ln x and D.
+
+    Near a critical point a shallow minimum can have a twin in the same cell of the lattice, so
+    such a minimum is approached once more from every side.
+    """
     gases, states = landscape.offsets.shape
-    hollows, owners = _hollows(landscape)
-    starts = np.concatenate([np.repeat(corners(gases), states, axis=1), hollows], axis=1)
-    owners = np.concatenate([np.tile(np.arange(states), gases), owners])
+    starts, owners = _hollows(landscape)
+    # A binary's lattice is fine enough to show every hollow near its ends.
+    if gases > 2:
+        starts = np.concatenate([np.repeat(corners(gases), states, axis=1), starts], axis=1)
+        owners = np.concatenate([np.tile(np.arange(states), gases), owners])
+    ln_x, distance = _lowest(landscape, starts, owners)
+
+    shallow = np.flatnonzero(landscape.downhill(ln_x, np.exp(ln_x))[3] < SHALLOW)
+    if shallow.size:
+        sides = np.column_stack([np.zeros(gases), ASIDE * np.eye(gases)])
+        starts = (sides[:, :, None] + ln_x[:, None, shallow]).reshape(gases, -1)
+        owners = np.tile(np.arange(len(shallow)), gases + 1)
+        ln_x[:, shallow], distance[shallow] = _lowest(landscape.take(shallow), starts, owners)
+    return ln_x, distance
+
+
+def _lowest(landscape: Landscape, starts: Array, owners: Index) -> tuple[Array, Array]:
+    """For each state, the lowest of the minima below the starts that it owns."""
+    states = len(landscape.psi)
+    if not owners.size:
+        return np.full(landscape.offsets.shape, np.nan), np.full(states, np.inf)
     ln_x, distance = descend(landscape.take(owners), starts)
     lowest = np.full(states, np.inf)
     np.fmin.at(lowest, owners, distance)
-    winners = np.arange(states)
+    winners = np.zeros(states, dtype=np.intp)
     reached = np.flatnonzero(distance == lowest[owners])
     winners[owners[reached]] = reached
-    return ln_x.take(winners, axis=1), distance[winners]
+    return ln_x.take(winners, axis=1), lowest
 
 
 def descend(landscape: Landscape, start: Array) -> tuple[Array, Array]:
@@ -124,7 +149,8 @@ def descend(landscape: Landscape, start: Array) -> tuple[Array, Array]:
     base, step, level = start, np.zeros(start.shape), np.full(states, np.inf)
     for count in range(1, MAX_DESCENT_STEPS + 1):
         ln_x, x = normalised(base + step)
-        distance, force, newton, convex = landscape.downhill(ln_x, x)
+        distance, force, newton, pivot = landscape.downhill(ln_x, x)
+        convex = pivot > 0
         uphill = distance > level + DESCENT_SLACK * (1 + np.abs(level))
         if uphill.any() or not convex.all():
             stride = np.where(uphill | convex, 0.5, 2 * stride)

@@ -161,12 +161,10 @@ class Excess:
         """
         if not self.pairs:
             return np.eye(x.shape[-1])[..., None] + np.zeros(len(x))
-        slopes: Array = self.model.ln_gamma_slopes(
-            self.pairs, x, np.asarray(psi), np.asarray(temperature)
-        )
+        slopes = self.model.ln_gamma_slopes(self.pairs, x, np.asarray(psi), np.asarray(temperature))
         for i in range(len(slopes)):
             slopes[i, i] += 1
-        return slopes
+        return np.asarray(slopes)
 
     def partial_reciprocal_loading(self, x: Array, psi: Array, temperature: Array | float) -> Array:
         """∂ln γᵢ/∂ψ."""

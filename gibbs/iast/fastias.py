@@ -65,9 +65,9 @@ def _henry_fugacities(batch: Batch) -> Array:
 
 
 def _starts(batch: Batch, psi: Array | None) -> list[Array]:
-    """The standard states at a guess of ψ, or from tables, or the safe starts of Eq. 33."""
+    """From tables, which beat any guess; or at a guess of ψ; or the safe starts of Eq. 33."""
     components, temperature = batch.mixture.components, batch.temperature
-    if psi is None and len(batch) >= WORTH_TABLES:
+    if len(batch) >= WORTH_TABLES:
         tabulated = tabulated_starts(batch)
         if np.isfinite(_add(tabulated)).all():
             return tabulated
@@ -76,8 +76,9 @@ def _starts(batch: Batch, psi: Array | None) -> list[Array]:
     cold = [ln_f - gas.offset(temperature) for gas, ln_f in zip(components, safe, strict=True)]
     if psi is None:
         return cold
-    warm = [gas.coordinate(psi, temperature) for gas in components]
-    return [np.where(np.isfinite(w), w, c) for w, c in zip(warm, cold, strict=True)]
+    usable = (psi > 0) & (psi < np.inf)
+    warm = [gas.isotherm.rough_coordinate(psi) for gas in components]
+    return [np.where(usable, w, c) for w, c in zip(warm, cold, strict=True)]
 
 
 def _common_psi(

@@ -19,6 +19,7 @@ from mixtures import (
 
 from duhem.gibbs import stable
 from duhem.gibbs.excess import EXCESS_MODELS
+from duhem.gibbs.excess.base import Excess
 from duhem.gibbs.isotherms import ISOTHERMS
 from duhem.gibbs.roots import all_roots, roots_of_states
 from duhem.gibbs.solution import Reason, Solution
@@ -73,7 +74,7 @@ def test_a_diverging_model_has_an_unphysical_root_and_then_no_solution():
     two, none, _ = roots_of_states(TONDEUR_ISAC, fugacity, T)
     assert [root.kind for root in two] == ["stable", "unphysical"] and none == ()
     assert [root.loading.sum() for root in two] == pytest.approx([3.59, -2.56], abs=5e-3)
-    assert two[1].psi == pytest.approx(4.233, abs=1e-3)
+    assert two[1].psi == pytest.approx(4.23247, abs=1e-5)
 
 
 def test_a_loading_that_falls_with_pressure_is_flagged():
@@ -157,6 +158,15 @@ def test_a_stable_phase_in_the_middle_is_found_though_every_corner_is_a_minimum(
     assert stable_state(mixture, np.array([[1e5, 1e5]]), T).x[0] == pytest.approx([0.5, 0.5])
 
 
+def test_twin_minima_near_a_critical_point_are_told_apart():
+    mixture = twins({(0, 1): EXCESS_MODELS["redlich-kister"]((-1.176, -3.713, 1.8625, 3.2275))})
+    x1 = np.linspace(0.905, 0.97, 80)
+    psi = np.full(80, 8.0)
+    fugacity = np.exp(mixture.state(np.stack([x1, 1 - x1], axis=1), psi, T)[0])
+    solution = stable_state(mixture, fugacity, T)
+    assert solution.multiple.sum() > 40 and (solution.psi >= psi - 1e-9).all()
+
+
 def test_uniqueness_is_proven_only_where_convexity_shows_it():
     def proven(mixture, fugacity=1e4):
         return stable_state(mixture, np.full((1, len(mixture.components)), fugacity), T).proven[0]
@@ -205,9 +215,26 @@ def test_temperatures_may_differ_by_state():
             assert together.multiple[k] == alone.multiple[0]
 
 
+@pytest.mark.parametrize("excess", ["abc", "anrtl"])
+def test_an_absurd_temperature_does_not_touch_the_other_states(excess):
+    mixture = SIPERSTEIN.subset([0, 1])
+    if excess == "anrtl":
+        pair = EXCESS_MODELS["anrtl"](3.0, temperature=T)
+        mixture = replace(mixture, excess=Excess({(0, 1): pair}))
+    together = stable_state(mixture, np.full((4, 2), 5e3), np.array([0.1, T, 60.0, 1e6]))
+    alone = stable_state(mixture, np.full((1, 2), 5e3), T)
+    assert together.loading[1] == pytest.approx(alone.loading[0]) and together.proven[1]
+
+
 def test_composition_at_zero_pressure_follows_the_henry_constants():
     x = henry_composition(THREE_ROOTS, np.array([[0.8, 0.2]]), T)
     assert x[0] == pytest.approx(np.array([0.8 * 0.06, 0.2 * 0.3]) / 0.108, rel=1e-12)
+
+
+def test_a_gas_with_an_infinite_henry_constant_takes_the_whole_surface_at_zero_pressure():
+    mixture = mixture_of(TWIN, ISOTHERMS["sips"](3.0, 1e-5, 0.98), ISOTHERMS["sips"](3.0, 1.0, 2.0))
+    x = henry_composition(mixture, np.array([[0.8, 0.1, 0.1], [0.1, 0, 0.9], [0, 0, 1]]), T)
+    assert x.tolist() == [[0, 1, 0], [1, 0, 0], [0, 0, 1]]
 
 
 def test_an_isotherm_that_doubles_back_gives_no_number_there():
