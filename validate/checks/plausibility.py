@@ -130,7 +130,7 @@ def _condensation(observations: Observations, frozen: Mask) -> Iterator[Fault]:
         return
     text = f"the gas would condense, from {data.units.pressure.text(data.pressure[wet].min())} on."
     if (wet & ~pure & ~observations.usable).any():
-        advice = "If the pressures are fugacities, take the gas as ideal (--gas ideal)."
+        advice = f"If these are fugacities, give them in columns such as f_{data.components[0]}."
         yield Fault(wet, f"{text} These rows are not tested as a gas.", advice, "doubt")
     else:
         yield Fault(wet, f"{text} The pressures may be fugacities.", weight="remark")
