@@ -1,5 +1,6 @@
 """The routes. Each receives a form, hands it to a worker and sends back the reply."""
 
+import asyncio
 import logging
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
@@ -101,6 +102,8 @@ def _endpoint(route: Route, limits: Limits) -> Callable[[Request], Awaitable[Res
             return _refusal(503, "The service is busy. Try again in a few seconds.", RETRY)
         except WorkerLost:
             return _refusal(503, "The calculation ended unexpectedly. Try again.", RETRY)
+        except asyncio.CancelledError:  # only the server does this, as it shuts down
+            return _refusal(503, "The service was stopped during the calculation.", RETRY)
         except TimeLimitReached:
             message = (
                 f"The calculation was stopped at the time limit of {limits.time_limit:g} s. "

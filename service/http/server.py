@@ -14,7 +14,7 @@ from .app import Limits, create_app
 # Each worker holds the scientific libraries in memory; more are started only on request.
 USUAL_WORKERS = 4
 # Seconds that requests in hand get to finish after Ctrl-C.
-GRACE = 2
+GRACE = 1
 
 
 def serve(

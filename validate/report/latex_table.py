@@ -44,8 +44,6 @@ class Column:
 
 
 def longtables(table: Table) -> str:
-    if not table.rows:
-        return ""
     first, *others = _parts(_columns(table))
     parts = [_longtable(first, f"{table.title}. {table.caption}")]
     parts += [_longtable(part, f"{table.title}, further columns.") for part in others]

@@ -82,20 +82,6 @@ def explanation(report: Report, finding: Finding) -> str:
     return " ".join([finding.message, *facts])
 
 
-def tests_table(report: Report) -> Table:
-    rows = tuple(
-        (
-            entry(finding.check).title,
-            finding.verdict,
-            phrases.statistic(report, finding.statistic) or None,
-            phrases.statistic(report, finding.threshold) or None,
-            entry(finding.check).reference or None,
-        )
-        for finding in applied(report)
-    )
-    return Table("tests", "Tests", ("Test", "Verdict", "Statistic", "Limit", "Reference"), rows)
-
-
 def references(report: Report) -> list[str]:
     papers = {entry(finding.check).paper for finding in applied(report)}
     return [f"{paper}. {rest}" for paper, rest in BIBLIOGRAPHY.items() if paper in papers]

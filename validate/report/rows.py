@@ -46,9 +46,9 @@ def _measurements(data: Dataset, units: DisplayUnits) -> list[Column]:
 
     def by_gas(symbol: str, key: str, unit: Unit) -> list[tuple[str, Array, Unit]]:
         values = getattr(data, key)
-        is_read = ~np.broadcast_to(derived.get(key, False), values.shape).all(axis=0)
+        is_read = ~np.broadcast_to(derived.get(key, False), values.shape)
         gases = enumerate(data.components)
-        return [(f"{symbol}({gas})", values[:, i], unit) for i, gas in gases if is_read[i]]
+        return [(f"{symbol}({gas})", values[:, i], unit) for i, gas in gases if is_read[:, i].any()]
 
     quantities = [
         ("T", data.temperature, units.temperature),

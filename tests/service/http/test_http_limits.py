@@ -7,6 +7,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 
+import httpx
 import psutil
 import pytest
 from live_service import PATIENCE, do_nothing, live_service, misbehave, wait_until
@@ -101,6 +102,15 @@ def test_a_job_is_stopped_at_the_time_limit_and_no_process_outlives_the_server()
     assert stopped != replacement
     assert is_gone(stopped)
     assert is_gone(replacement)
+
+
+def test_stopping_the_server_ends_a_job_in_hand_with_503(tmp_path):
+    marker = tmp_path / "busy"
+    sent = {"data": {"do": "hold", "marker": str(marker)}, "timeout": PATIENCE, "trust_env": False}
+    with ThreadPoolExecutor(1) as threads, rigged(Limits(1, PATIENCE)) as client:
+        held = threads.submit(httpx.post, client.base_url.join("job"), **sent)
+        wait_until(marker.exists)
+    assert held.result().status_code == 503
 
 
 def test_an_oversized_upload_gets_413_whether_or_not_it_declares_its_size(client):

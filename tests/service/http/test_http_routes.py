@@ -71,7 +71,7 @@ def test_the_list_of_data_sets_equals_the_command_lines(service):
 
 
 def test_a_failing_verdict_is_an_answer_and_not_an_error(service):
-    answer = service.post("/v1/check", files={"files": ("high.csv", table(bias=1.3))})
+    answer = service.post("/v1/check", files={"files": ("low.csv", table(bias=-1, pure=False))})
     assert (answer.status_code, answer.json()["verdict"]) == (200, "fail")
 
 
