@@ -160,7 +160,7 @@ class Excess:
         It is a diagonal scaling of the Hessian of the Gibbs energy of mixing, and finite at xᵢ = 0.
         """
         if not self.pairs:
-            return np.eye(x.shape[-1])[..., None] + np.zeros(len(x))
+            return np.repeat(np.eye(x.shape[-1])[..., None], len(x), axis=-1)
         slopes = self.model.ln_gamma_slopes(self.pairs, x, np.asarray(psi), np.asarray(temperature))
         for i in range(len(slopes)):
             slopes[i, i] += 1
