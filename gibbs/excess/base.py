@@ -174,7 +174,9 @@ class Excess:
 
     def reciprocal_loading(self, x: Array, psi: Array | float, temperature: Array | float) -> Array:
         """(1/n)ᴱ = ∂g/∂ψ (Eq. 18)."""
-        return self.g(x, np.asarray(psi + 1j * COMPLEX_STEP), temperature).imag / COMPLEX_STEP
+        return np.asarray(
+            self.g(x, np.asarray(psi + 1j * COMPLEX_STEP), temperature).imag / COMPLEX_STEP
+        )
 
     def enthalpy(self, x: Array, psi: Array | float, temperature: Array | float) -> Array:
         """hᴱ = −RT² ∂g/∂T in J/mol (Eq. 31)."""
