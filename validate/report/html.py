@@ -20,7 +20,7 @@ from .rows import FLAGGED, data_tables
 # The gauge beside a statistic ends at this multiple of its limit.
 GAUGE_END = 2.0
 # Spaces at which a line must not break: between a number and its sign of unit, round ±, before =.
-BOUND_SPACE = re.compile(r" (?== )|(?<=\d) (?=%|σ|±|K\b|°[CF]|[kM]?Pa\b|bar\b|m?mol/)|(?<=±) ")
+BOUND_SPACE = re.compile(r" (?=[=±] )|(?<=\d) (?=%|σ|K\b|°[CF]|[kM]?Pa\b|bar\b|m?mol/)|(?<=±) ")
 # A long name of a file may break after a slash.
 LONG_PATH = re.compile(r"(?<=[^\s/]{12}/)(?=[^\s/]{12})")
 COMMAND = re.compile(r"`((?:duhem|--)[^`]*)`")

@@ -11,7 +11,6 @@ from .figure import Table
 from .finding import Finding
 from .report import Report, version
 
-GRAVITY = {"fail": 0, "inconclusive": 1, "pass": 2}
 # These reports are read for their judgement. The others are read for their results, which lead.
 JUDGEMENTS = ("check", "screen")
 
@@ -28,13 +27,14 @@ def _without_empty_columns(table: Table) -> Table:
 
 
 def applied(report: Report) -> list[Finding]:
-    """The tests that ran, failures first."""
-    ran = [finding for finding in report.findings if finding.verdict in GRAVITY]
-    return sorted(ran, key=lambda finding: GRAVITY[finding.verdict])
+    """The tests that ran: failures first, then those on which the verdict rests."""
+    order = ["fail", report.verdict, "inconclusive", "pass"]
+    ran = [finding for finding in report.findings if finding.verdict in order]
+    return sorted(ran, key=lambda finding: order.index(finding.verdict))
 
 
 def not_applied(report: Report) -> list[Finding]:
-    return [finding for finding in report.findings if finding.verdict not in GRAVITY]
+    return [finding for finding in report.findings if finding.verdict == "not-applicable"]
 
 
 def flagged(report: Report) -> dict[int, list[str]]:

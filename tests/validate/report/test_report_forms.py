@@ -77,6 +77,13 @@ def test_the_page_gives_a_failed_test_first_with_its_picture_and_its_reference(p
     assert "Arithmetic" in second
 
 
+@pytest.mark.parametrize("verdict", ["pass", "inconclusive"])
+def test_the_tests_on_which_the_verdict_rests_come_first(verdict):
+    findings = tuple(Finding("point", own, f"It is {own}.") for own in ("inconclusive", "pass"))
+    text = replace(failing_report(), verdict=verdict, findings=findings).to_text()
+    assert text.index("It is ") == text.index(f"It is {verdict}")
+
+
 def test_tests_that_did_not_apply_are_folded_away_with_their_reason(page):
     folded = re.search(r"<details>.*</details>", page, re.DOTALL).group()
     assert "There is one temperature" in folded
