@@ -23,7 +23,7 @@ GAUGE_END = 2.0
 BOUND_SPACE = re.compile(r" (?=[=±] )|(?<=\d) (?=%|σ|K\b|°[CF]|[kM]?Pa\b|bar\b|m?mol/)|(?<=±) ")
 # A long name of a file may break after a slash.
 LONG_PATH = re.compile(r"(?<=[^\s/]{12}/)(?=[^\s/]{12})")
-COMMAND = re.compile(r"`((?:duhem|--)[^`]*)`")
+COMMAND = re.compile(r"`([^`]+)`")
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ def _without_empty_columns(table: Table) -> Table:
 
 def applied(report: Report) -> list[Finding]:
     """The tests that ran: failures first, then those on which the verdict rests."""
-    order = ["fail", report.verdict, "inconclusive", "pass"]
+    order: list[str] = ["fail", report.verdict, "inconclusive", "pass"]
     ran = [finding for finding in report.findings if finding.verdict in order]
     return sorted(ran, key=lambda finding: order.index(finding.verdict))
 
