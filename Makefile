@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: test lint
+.PHONY: demo test lint bench calibration papers
+.DEFAULT_GOAL := demo
 
 .venv/.run: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
@@ -19,3 +20,19 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	.ci/types
+
+demo: .venv/.run
+	@$(BIN)/duhem check siperstein-C1 --output demo-report.html
+	@echo
+	@$(BIN)/duhem solve three-roots --pressure 101.325kPa --y 0.8,0.2 --output demo-roots.html
+	@echo
+	@echo "The reports are $(CURDIR)/demo-report.html and $(CURDIR)/demo-roots.html"
+
+bench: .venv/.bench
+	$(BIN)/python benchmarks/speed.py
+
+calibration: .venv/.run
+	$(BIN)/python benchmarks/calibration.py
+
+papers: .venv/.run
+	$(BIN)/python benchmarks/papers.py

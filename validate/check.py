@@ -31,6 +31,8 @@ from .verdict.sensitivity import UNCERTAINTY_RANGE, detectable_bias, smallest_un
 NOTABLE_SCATTER = 1.3
 
 
+# Absurd rows give infinite ratios in pictures and side results, which are then left out.
+@np.errstate(all="ignore")
 def check(
     data: Dataset | str | PathLike[str],
     pure: Model | str | PathLike[str] | None = None,
@@ -100,9 +102,12 @@ def _sensitivity_table(smallest: float | None, bias: float) -> Table:
     else:
         low, high = map(percent, UNCERTAINTY_RANGE)
         needed = f"above {high}" if smallest else f"below {low}"
-    caught = percent(bias) if bias < math.inf else "none"
+    caught = percent(bias) if bias < math.inf else "none would be caught"
     rows = (
-        ("Smallest uncertainty of the mixture loadings at which they are consistent", needed),
+        (
+            "Smallest uncertainty of the mixture loadings (beside that of P and y) that is consistent",
+            needed,
+        ),
         ("Smallest bias in any one gas's mixture loadings that the tests would catch", caught),
     )
     return Table("sensitivity", "What the tests could see", ("Quantity", "Value"), rows)
@@ -122,8 +127,8 @@ def _notes(evidence: Evidence) -> list[str]:
     obs = evidence.obs
     data = obs.data
     notes = [
-        f"The mixture rows at {data.units.temperature.text(group.temperature, 4)} are taken as "
-        f"{group.description}."
+        f"Shape of the mixture rows at {data.units.temperature.text(group.temperature, 4)} "
+        f"({len(group.rows)} in all): {group.description}."
         for group in evidence.groups
     ]
     if obs.pure:

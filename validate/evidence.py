@@ -50,14 +50,22 @@ class Evidence:
         return f" at {unit.text(temperature, 4)}" if len(self.isotherms) > 1 else ""
 
 
+# Trial steps may leave the physical region. Each result is tested for being finite instead.
+@np.errstate(all="ignore")
 def gather(obs: Observations) -> Evidence:
     """Fit whatever the rows allow."""
     evidence = Evidence(obs, isotherms(obs), [], [], [], [], [])
-    # Trial steps may leave the physical region. Each result is tested for being finite instead.
-    with np.errstate(all="ignore"):
-        for temperature, rows in evidence.isotherms:
-            _gather_isotherm(evidence, temperature, rows)
+    for temperature, rows in evidence.isotherms:
+        _gather_isotherm(evidence, temperature, rows)
     return evidence
+
+
+def unfitted(obs: Observations) -> Evidence:
+    """The shapes alone, for the checks that need no fit."""
+    found = isotherms(obs)
+    return Evidence(
+        obs, found, [], [], [g for t, rows in found for g in groups(obs, t, rows)], [], []
+    )
 
 
 def _gather_isotherm(evidence: Evidence, temperature: float, rows: Index) -> None:

@@ -41,16 +41,20 @@ def observe(data: Dataset, pure: Model | None = None, gas: str = "auto") -> Obse
     real = usable & ~data.is_fugacity
     if real.any():
         state = data.temperature[real], pressure[real], y[real]
-        fugacity[real], density[real] = phase.fugacity(*state), phase.density(*state)
-        usable[real] &= ~phase.condenses(*state) & np.isfinite(fugacity[real]).all(axis=1)
+        with np.errstate(all="ignore"):
+            fugacity[real], density[real] = phase.fugacity(*state), phase.density(*state)
+            # With an ideal gas the pressures stand for fugacities, which may exceed saturation.
+            usable[real] &= ~phase.condenses(*state) | (phase.name == "ideal")
+        usable &= (fugacity < LARGEST).all(axis=1) & ((fugacity > 0) == (y > 0)).all(axis=1)
     if left_out := int((~usable & (data.pressure != 0)).sum()):
         notes.append(
             f"{left_out} of {len(data)} rows are left out of the thermodynamic tests: their "
             "temperature, pressure or composition is missing or impossible, or the gas condenses."
         )
-    fugacity[~usable] = 0.0
-    if pure and usable.any():
-        notes += pure.require_temperature(data.temperature[usable])
+    fugacity[~usable], density[~usable] = 0.0, 0.0
+    loaded = usable & (np.isfinite(data.total) | (np.isfinite(data.loading) & (y > 0)).any(axis=1))
+    if pure and loaded.any():
+        notes += pure.require_temperature(data.temperature[loaded])
 
     loading, total = _absolute(data, y, density, notes)
     covariance, total_uncertainty = loading_covariance(data, fugacity > 0)
@@ -86,7 +90,7 @@ def _choose_gas(data: Dataset, pure: Model | None, kind: str) -> tuple[Gas, str]
         note = f"Gas phase: ideal, since these are not the names of one known substance: {', '.join(unknown)}."
         return make_gas("ideal", data.components), note
     names = ", ".join(substance.name for substance in substances if substance)
-    return make_gas("srk", data.components), f"Gas phase: srk with every kij = 0, for {names}."
+    return make_gas("srk", data.components), f"Gas phase: SRK with every kij = 0, for {names}."
 
 
 def _valid_states(data: Dataset) -> Mask:

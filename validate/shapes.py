@@ -89,21 +89,20 @@ def _group(obs: Observations, rows: Index, gases: Index, temperature: float) -> 
     views = (ln_f, np.column_stack([ln_p, ratios]), np.column_stack([ln_p, 8 * y]))
     shape: Shape
     if fixed_y and np.ptp(ln_p) <= PRESSURE_SPAN:
-        shape, words = "point", "one state"
+        shape, words = "point", "a single state"
     elif fixed_y:
         shape, words = "sweep", "a sweep at constant y"
     elif len(gases) == 2 and np.ptp(ln_p) <= PRESSURE_SPAN:
         shape, words = "isobar", "an isobar"
     elif len(rows) < AREA_ROWS or min(_width(view) for view in views) < AREA_WIDTH:
-        shape, words = "path", "one path"
+        shape, words = "path", "a single path"
     elif 2 * sum(map(len, isobars)) > len(rows):
         shape, words = "area", "a grid"
     elif (np.diff(obs.total[rows]) > 0).mean() > 0.75:
         shape, words = "area", "dosing paths or sweeps"
     else:
         shape, words = "area", "scattered rows"
-    count = f"{len(rows)} row{'s' * (len(rows) > 1)}"
-    return Group(rows, gases, temperature, shape, isobars, f"{words} ({count})")
+    return Group(rows, gases, temperature, shape, isobars, words)
 
 
 def _width(points: Array) -> float:

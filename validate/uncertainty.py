@@ -17,8 +17,8 @@ TYPICAL_TRACE = 0.03
 DIGITISING = 0.004
 # A heat of physical adsorption in units of RT: an error of ln T acts as this many of ln f.
 TYPICAL_HEAT = 11.0
-# First-order propagation means nothing beyond this relative error.
-MAX_RELATIVE = 0.5
+# A value within its own error of zero still has a logarithm, uncertain by no more than this.
+MAX_RELATIVE = 2.0
 # Rounding errors are spread evenly over one unit of the last digit.
 ROUNDING = 12**-0.5
 

@@ -17,14 +17,15 @@ NO_ISOBAR = "It needs a binary isobar with both gases' loadings, and both pure i
 
 
 def gibbs_duhem(evidence: Evidence) -> Finding:
-    """Applies to a binary isobar between two known pure isotherms.
+    """Applies to a binary isobar, or another path, between two known pure isotherms.
 
     A bias that neither the closure nor an end point shows alone may show in both together.
     """
     closures = [closure_signal(evidence, isobar) for isobar in evidence.closed]
-    scales = [signal for signal in scale_signals(evidence, area=False) if signal.fired]
-    if any(closure.fired for closure in closures):
-        scales = []
+    scales = scale_signals(evidence, area=False)
+    if closures:
+        shown = any(closure.fired for closure in closures)
+        scales = [signal for signal in scales if signal.fired and not shown]
     figures = [_figure(evidence, isobar) for isobar in evidence.closed]
     return conclude("gibbs-duhem", closures + scales, NO_ISOBAR, figures)
 
@@ -38,13 +39,13 @@ def isobar_name(evidence: Evidence, isobar: Isobar) -> str:
 
 
 def closure_signal(evidence: Evidence, isobar: Isobar) -> Signal:
-    data, miss, psi = evidence.obs.data, isobar.miss, max(isobar.ends)
+    data, miss, psi = evidence.obs.data, isobar.miss, float(isobar.ends.max())
     text = data.units.loading.text
     message = (
         f"On the {isobar_name(evidence, isobar)} the mixture rows give a difference in ψ of "
         f"{text(isobar.integral)} between the pure gases, and their isotherms "
-        f"{text(isobar.ends[0] - isobar.ends[1])}: a miss of {percent(miss.value / psi)} ± "
-        f"{percent(miss.uncertainty / psi)} of ψ."
+        f"{text(isobar.ends[0] - isobar.ends[1])}: a miss of {percent(miss.value / psi)} of ψ "
+        f"(uncertainty {percent(miss.uncertainty / psi)})."
     )
     return Signal(
         miss.deviations,
@@ -59,7 +60,7 @@ def closure_signal(evidence: Evidence, isobar: Isobar) -> Signal:
 def _figure(evidence: Evidence, isobar: Isobar) -> Figure:
     obs, gases = evidence.obs, isobar.fit.group.gases
     odds, shown = np.log(isobar.y[:, 0] / isobar.y[:, 1]), (isobar.y > 1e-3).all(axis=1)
-    shown |= np.abs(np.gradient(isobar.psi)) > 0.01 * np.abs(np.gradient(isobar.psi)).max()
+    shown |= np.abs(np.gradient(isobar.rise)) > 0.01 * np.abs(np.gradient(isobar.rise)).max()
     y, measured, error = measured_surplus(evidence, isobar)
     return Figure(
         f"Closure of the {isobar_name(evidence, isobar)}",

@@ -5,11 +5,13 @@ row that contradicts its neighbours can fail.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from ..evidence import Evidence
 from ..potential.mixture_fit import MixtureFit
+from ..potential.noise import ROUGH_SCATTER
 from ..report.figure import Axis, Figure, Series
 from ..report.finding import Estimate, Finding
 from ..significance import ASSUMED_ALLOWANCE, SCATTER_ALARMS, as_deviations, threshold
@@ -48,15 +50,19 @@ def scatter(fit: MixtureFit) -> float:
 
 
 def _signals(evidence: Evidence, fit: MixtureFit) -> Iterator[Signal]:
+    rough = fit.group.shape != "area" and fit.relaxed.targets.scale > ROUGH_SCATTER
     for outlier in fit.outliers:
-        yield outlier_signal(evidence, outlier, fit.row_limit, "the other rows imply")
+        signal = outlier_signal(evidence, outlier, fit.row_limit, "the other rows imply")
+        doubt = f"{signal.message} Those are not smooth either, so it may lie on a step."
+        yield replace(signal, message=doubt, excused=True) if rough else signal
     where, worst = evidence.at(fit.group.temperature), fit.worst or 0.0
     if worst > fit.row_limit:
-        yield Signal(worst, fit.row_limit, f"Further rows{where} stand apart, too many to name.")
+        message = f"Further rows{where} stand apart, too many to name."
+        yield Signal(worst, fit.row_limit, message, excused=rough)
     elif fit.group.shape != "area":
         message = (
-            f"No row of {fit.group.description}{where} stands apart from its neighbours. Along one "
-            "curve this is only an outlier test: any smooth trend would be allowed."
+            f"No row{where} stands apart from its neighbours. On {fit.group.description} this is "
+            "only an outlier test: any smooth trend would be allowed."
         )
         yield Signal(worst, fit.row_limit, message, sensitive=False)
     if fit.group.shape == "area" and fit.strict.settled:

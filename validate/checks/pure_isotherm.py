@@ -22,13 +22,12 @@ MARGIN, FURTHEST = 0.3, 7.0
 
 def pure_isotherm(evidence: Evidence) -> Finding:
     """Applies to pure-gas rows."""
-    known = [pure for pure in evidence.pure if pure.known]
-    measured = [pure for pure in known if len(pure.rows)]
+    measured = [pure for pure in evidence.pure if len(pure.rows)]
     return conclude(
         "pure-isotherm",
         [signal for pure in measured for signal in _signals(evidence, pure, len(measured))],
         "There are no pure-gas rows." if not measured else "One row has no neighbours.",
-        [pure_figure(evidence, pure) for pure in known],
+        [pure_figure(evidence, pure) for pure in measured],
     )
 
 
@@ -77,7 +76,7 @@ def _repeat(evidence: Evidence, repeat: Repeat, subject: str, isotherms: int) ->
     deviations = abs(repeat.offset) / repeat.uncertainty
     other = "the model" if evidence.obs.pure else "its repeat"
     message = (
-        f"In {data.source[repeat.rows[0]]}, {subject} lies {apart(share)} {other} "
+        f"In {data.file_of(repeat.rows[0])}, {subject} lies {apart(share)} {other} "
         f"({deviations:.1f} σ)."
     )
     # A paper's isotherms of one gas often are of several samples, or of measurement and model.

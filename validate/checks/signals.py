@@ -115,6 +115,7 @@ def bias_signal(evidence: Evidence, bias: Bias, subject: str, standard: str) -> 
     limit, fit = evidence.bias_limit, bias.fit
     sensitive = limit * spread < USEFUL
     fired = bias.measure.deviations > limit
+    error = abs(share) / bias.measure.deviations if fired else spread * (1 + share)
     size = f"{bias.measure.deviations:.1f} σ" if fired else f"uncertainty {percent(spread)}"
     message = f"{subject}{evidence.at(fit.group.temperature)} {apart(share)} {standard} ({size})."
     return Signal(
@@ -126,7 +127,7 @@ def bias_signal(evidence: Evidence, bias: Bias, subject: str, standard: str) -> 
         estimate=Estimate(
             f"Bias of {'pure ' * bias.of_pure}{fit.name(bias.gas)}",
             100 * share,
-            100 * spread * (1 + share),
+            100 * error,
             "%",
         ),
         advice=BIAS_ADVICE,

@@ -44,7 +44,7 @@ def closures(evidence: Evidence) -> list[Closure]:
             isobar.pressure,
             isobar.integral,
             isobar.integral_uncertainty,
-            max(*isobar.ends, abs(isobar.integral)),
+            max(float(isobar.ends.max()), abs(isobar.integral)),
             evidence.obs.data.loading_unit,
         )
         for isobar in evidence.isobars

@@ -30,8 +30,7 @@ class _Derived:
 
 def van_ness(evidence: Evidence) -> Finding:
     """Applies to complete rows that cover an area of P and y."""
-    with np.errstate(all="ignore"):
-        derived = [found for fit in evidence.fits if _applies(fit) and (found := _derive(fit))]
+    derived = [found for fit in evidence.fits if _applies(fit) and (found := _derive(fit))]
     return conclude(
         "van-ness",
         [_signal(evidence, found, len(derived)) for found in derived],

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..evidence import Evidence
-from ..potential.isobar import ideal_loadings
 from ..potential.mixture_fit import MixtureFit
 from ..report.figure import Axis, Figure, Series
 from ..report.finding import Finding
@@ -29,7 +28,7 @@ def zero_loading(evidence: Evidence) -> Finding:
 
 def _figure(evidence: Evidence, fit: MixtureFit) -> Figure:
     obs, rows, targets = evidence.obs, fit.group.rows, fit.strict.targets
-    ideal = ideal_loadings(fit, targets.ln_f, targets.warmth)
+    ideal = fit.ideal_loadings(targets.ln_f, targets.warmth)
     total = ideal.sum(axis=1)
     series = [
         Series(

@@ -42,12 +42,20 @@ class Bias:
 def biases(fit: MixtureFit, closed_isobar: bool) -> list[Bias]:
     """By each route that the shape of the rows leaves open."""
     found = _at_ends(fit) + _at_zero_loading(fit)
-    if fit.complete and (fit.group.shape == "area" or closed_isobar):
+    if fit.complete and (fit.group.shape == "area" or closed_isobar or _joins_pure_ends(fit)):
         found += _through_potential(fit)
     return found
 
 
-def low_coverage(fit: MixtureFit) -> Mask:
+def _joins_pure_ends(fit: MixtureFit) -> bool:
+    """Whether a binary path runs from one state of known ψ to another, at any pressures."""
+    known = len(fit.pure) == 2 and all(pure.known for pure in fit.pure)
+    y = fit.obs.y[np.ix_(fit.group.rows, fit.group.gases)]
+    spans = (np.minimum(fit.x, y).max(axis=0) > NEAR_END).all()
+    return bool(known and spans and fit.group.shape == "path" and len(fit.group.rows) > 2)
+
+
+def _low_coverage(fit: MixtureFit) -> Mask:
     """The rows in Henry's region."""
     ln_psi = split(fit.relaxed.states)[0]
     lag = fit.relaxed.potential.standard_states(ln_psi)[1] - ln_psi[:, None]
@@ -86,7 +94,7 @@ def _at_ends(fit: MixtureFit) -> list[Bias]:
 
 def _at_zero_loading(fit: MixtureFit) -> list[Bias]:
     """With the other rows free to be biased as well, so that only Henry's region speaks."""
-    low = low_coverage(fit)
+    low = _low_coverage(fit)
     if not all(pure.known for pure in fit.pure):
         return []
 

@@ -3,11 +3,12 @@
 from itertools import product
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ...gibbs.component import Component
 from ...numeric import GAS_CONSTANT, Array
 from ..uncertainty import TYPICAL_HEAT
-from .curve import PureCurve, grid_over
+from .curve import GRID_STEP, PureCurve, grid_over
 
 # How well a heat is known: an unmeasured one in units of RT, a measured one as a share.
 TYPICAL_HEAT_SPREAD = 5.0
@@ -24,7 +25,10 @@ BEND_SIZES = (
     (0.5, 0.5, 0.3),
     (1.0, 2.0, 2.0),
 )
+STEPPED_PRIORS = sum(sizes[-1] > 0 for sizes in BEND_SIZES)
 MAX_BENDS = 40
+# A gate opens or a pore fills between two rows: so many σ above the slope of the gaps each side.
+JUMP_DEVIATIONS, JUMP_NEIGHBOURS, MAX_JUMPS = 6.0, 2, 4
 # Fewer rows than this cannot show that the trend alone describes the isotherm.
 ROWS_FOR_TIGHT_PRIOR = 8
 ROWS_FOR_ANY_CHOICE = 4
@@ -55,6 +59,23 @@ def free_priors(
         base.widened(np.hstack([b * size for b, size in zip(bends, sizes, strict=True) if size]))
         for sizes in choices
     ]
+
+
+def with_jumps(curve: PureCurve, ln_f: Array, ln_n: Array, spread: Array) -> PureCurve:
+    """Free to jump where the rows rise far faster than on both sides, and do not fall back."""
+    order = np.argsort(ln_f)
+    ln_f, ln_n, spread = ln_f[order], ln_n[order], spread[order]
+    width, rise = np.maximum(np.diff(ln_f), 1e-6), np.diff(ln_n)
+    padded = np.pad(rise / width, JUMP_NEIGHBOURS, "reflect")
+    around = np.median(sliding_window_view(padded, 2 * JUMP_NEIGHBOURS + 1), axis=1)
+    extra = rise - np.clip(around, 0, 2) * width
+    beside = np.minimum(np.append(extra[1:], 0), np.append(0, extra[:-1]))
+    jumps = (extra > JUMP_DEVIATIONS * np.hypot(spread[1:], spread[:-1])) & (beside > -extra / 2)
+    gaps = np.flatnonzero(jumps)[np.argsort(-extra[jumps])][:MAX_JUMPS]
+    reduced = np.subtract.outer(curve.ln_f, ln_f[gaps] + width[gaps] / 2) / (
+        width[gaps] + GRID_STEP
+    )
+    return curve.widened(np.tanh(6 * reduced) * extra[gaps] / 2)
 
 
 def model_prior(

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import exprel
 
 from ...gibbs.newton import solve_increasing
 from ...numeric import Array, Index
-from .mixture_fit import GROSS_FAULTS, Measure, MixtureFit
-from .surface import DIFFERENCE_STEP, Potential, ideal_states, split
+from .mixture_fit import Measure, MixtureFit
+from .surface import DIFFERENCE_STEP, Potential, split
 
 # The path ends where ln(x₁/x₂) and ln(y₁/y₂) are both beyond this.
 PATH_REACH = 9.0
@@ -22,8 +21,8 @@ LEAST_DEFINED = 0.9
 class Isobar:
     """The measured isobar, smoothed and continued to both ends, from the second gas to the first.
 
-    `psi` is integrated along it from the second gas. `ends` are ψ₁°(P) and ψ₂°(P) from the pure
-    isotherms, and `miss` is ∫ Σ nᵢ d ln fᵢ − (ψ₁° − ψ₂°). `ideal_loading` is that of IAST.
+    `rise` is ∫ Σ nᵢ d ln fᵢ up to each point, from the mixture rows. `ends` are ψ₁°(P) and ψ₂°(P),
+    from the pure isotherms. `ideal_loading` is that of IAST.
     """
 
     fit: MixtureFit
@@ -33,14 +32,25 @@ class Isobar:
     ln_f: Array
     loading: Array
     ideal_loading: Array
-    psi: Array
-    ends: tuple[float, float]
-    miss: Measure
+    rise: Array
     integral_uncertainty: float
+    ends: Array
+    ends_uncertainty: Array
 
     @property
     def integral(self) -> float:
-        return self.miss.value + self.ends[0] - self.ends[1]
+        return float(self.rise[-1])
+
+    @property
+    def psi(self) -> Array:
+        return np.asarray(self.ends[1] + self.rise)
+
+    @property
+    def miss(self) -> Measure:
+        """The integral less ψ₁° − ψ₂°."""
+        value = self.integral - float(self.ends[0] - self.ends[1])
+        spread = float(np.linalg.norm([self.integral_uncertainty, *self.ends_uncertainty]))
+        return Measure(value, spread, abs(value) / spread)
 
     @property
     def anchored(self) -> bool:
@@ -50,65 +60,53 @@ class Isobar:
 
 def trace_isobar(fit: MixtureFit, members: Index) -> Isobar | None:
     """None where the fit does not continue to the pure gases."""
-    rows = fit.group.rows[members]
+    rows, smooth = fit.group.rows[members], fit.smoothed
     pressure = float(np.median(fit.obs.pressure[rows]))
-    potential, surface = fit.relaxed.potential, fit.surface
     states, y = _path(fit, members, pressure)
-    outputs = potential.outputs(states, np.zeros(len(states)))
-    defined = np.isfinite(outputs).all(axis=1)
-    if defined.mean() < LEAST_DEFINED:
+    outputs, slopes = smooth.potential.with_slopes(states, np.zeros(len(states)))
+    defined = np.abs(np.linalg.det(np.nan_to_num(slopes[:, :2]))) > 0
+    defined &= np.isfinite(slopes).all(axis=(1, 2))
+    if defined.mean() < LEAST_DEFINED or not smooth.settled:
         return None
-    ln_f, loading, y = outputs[defined, :2], np.exp(outputs[defined, 2:]), y[defined]
-    ln_psi, x = split(states[defined])
+    states, slopes = states[defined], slopes[defined]
+    ln_f, loading = outputs[defined, :2], np.exp(outputs[defined, 2:])
 
-    scale, interior, pure = (surface.fault_columns(f) for f in ("scale", "interior", "pure"))
-    fault = potential.c[scale] + potential.c[interior] * (1 - x)
-    secant = loading * exprel(-fault)
-    ln_ends = np.log(pressure) + _ln_phi(fit, pressure, np.eye(2)).diagonal()
-    likely = [gas.curve.realise() for gas in fit.pure]
-    ends = np.exp(
-        [np.interp(u, p.curve.ln_f, p.ln_psi) for u, p in zip(ln_ends, likely, strict=True)]
-    )
+    ln_psi, x = split(states)
+    beyond_potential = _strips(-loading * np.expm1(-smooth.potential.fault(x)), ln_f)
+    rise = np.exp(ln_psi) - np.exp(ln_psi[0]) + np.append(0, beyond_potential.sum(axis=1).cumsum())
 
-    weights, of_ends = np.zeros((2, surface.size))
-    weights[scale] = _strips(secant, ln_f).sum(axis=0)
-    weights[interior] = _strips(secant * (1 - x), ln_f).sum(axis=0)
-    weights[pure] = ends * exprel(potential.c[pure]) * [1, -1]
-    for i, (gas, sign) in enumerate(zip(potential.pure, (1, -1), strict=True)):
-        of_ends[surface.curve_columns(i)] = (
-            sign * gas.curve.at(gas.psi_basis, ln_ends[i : i + 1])[0]
-        )
-    of_ends[pure] = 0
-    prior = fit.allowing(np.concatenate([scale, interior]))
-    prior[pure] = fit.relaxed.prior[pure] * (fit.relaxed.prior[pure] == GROSS_FAULTS)
-
-    drift = np.append(0, _strips(secant * fault, ln_f).sum(axis=1).cumsum())
+    of_c = smooth.potential.sensitivities(states, np.zeros(len(states)))
+    of_ln_n = of_c[:, 2:] - slopes[:, 2:] @ np.linalg.solve(slopes[:, :2], of_c[:, :2])
+    weights = _strips(loading[..., None] * of_ln_n, ln_f[..., None]).sum(axis=(0, 1))
+    ends, ends_uncertainty = _pure_ends(fit, pressure)
     return Isobar(
         fit=fit,
         rows=rows,
         pressure=pressure,
-        y=y,
+        y=y[defined],
         ln_f=ln_f,
         loading=loading,
-        ideal_loading=ideal_loadings(fit, ln_f),
-        psi=np.exp(ln_psi) - np.exp(ln_psi[0]) + ends[1] + drift,
-        ends=(float(ends[0]), float(ends[1])),
-        miss=fit.measure(weights, prior),
-        integral_uncertainty=fit.relaxed.estimate(weights + of_ends, prior)[1],
+        ideal_loading=fit.ideal_loadings(ln_f),
+        rise=rise,
+        integral_uncertainty=smooth.estimate(weights, smooth.prior)[1],
+        ends=ends,
+        ends_uncertainty=ends_uncertainty,
     )
 
 
-def ideal_loadings(fit: MixtureFit, ln_f: Array, warmth: Array | None = None) -> Array:
-    """What IAST makes of the pure isotherms."""
-    ideal = fit.surface.realise(np.zeros(fit.surface.size))
-    warmth = np.zeros(len(ln_f)) if warmth is None else warmth
-    states = ideal_states(ideal.pure, ln_f, warmth)
-    return np.exp(ideal.outputs(states, warmth)[:, ln_f.shape[1] :])
+def _pure_ends(fit: MixtureFit, pressure: float) -> tuple[Array, Array]:
+    """ψ° of both gases at the pressure, and its uncertainty."""
+    ends, spreads = [], []
+    for pure, ln_phi in zip(fit.pure, _ln_phi(fit, pressure, np.eye(2)).diagonal(), strict=True):
+        likely, ln_f = pure.curve.realise(), np.log([pressure]) + ln_phi
+        ends.append(np.exp(pure.curve.at(likely.ln_psi, ln_f)[0]))
+        spreads.append(np.linalg.norm(pure.curve.at(likely.psi_basis, ln_f)))
+    return np.array(ends), np.array(spreads)
 
 
 def _path(fit: MixtureFit, members: Index, pressure: float) -> tuple[Array, Array]:
     """The states at that pressure and their y. Stepping in x also passes through a two-phase gap."""
-    measured, ln_f = fit.relaxed.states[members], fit.relaxed.targets.ln_f[members]
+    measured, ln_f = fit.smoothed.states[members], fit.smoothed.targets.ln_f[members]
     reach = PATH_REACH + np.abs(np.diff(measured - ln_f, axis=1)).max()
     odds = np.linspace(-reach, reach, PATH_POINTS)
     ln_x = -np.logaddexp(0, np.column_stack([-odds, odds]))
@@ -117,7 +115,7 @@ def _path(fit: MixtureFit, members: Index, pressure: float) -> tuple[Array, Arra
 
     ln_phi = np.zeros_like(ln_x)
     for _ in range(1 if fit.obs.gas.name == "ideal" else FUGACITY_ROUNDS):
-        ln_psi, y = _at_pressure(fit.relaxed.potential, ln_x, ln_phi + np.log(pressure), start)
+        ln_psi, y = _at_pressure(fit.smoothed.potential, ln_x, ln_phi + np.log(pressure), start)
         ln_phi = _ln_phi(fit, pressure, np.nan_to_num(y, nan=0.5))
         start = np.where(np.isfinite(ln_psi), ln_psi, start)
     return ln_x + ln_psi[:, None], y

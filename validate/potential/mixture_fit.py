@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,14 +14,16 @@ from .linear import LinearModel, choose_prior, constraint_deviations, row_surpri
 from .noise import FLOOR, Outlier, most_wrong, trust, worst_row
 from .pure_fit import PureFit
 from .regression import Fit
-from .surface import Surface, split
+from .surface import Surface, ideal_loadings, split
 from .targets import Targets
 
 # Trial sizes of the excess energy. Even rows that look ideal are allowed the first.
 AMPLITUDES = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
 FIRST_AMPLITUDE = 2.0
 # Prior standard deviations of the faults: usual, and where one turns out to exceed `GROSS`.
-FAULTS, GROSS_FAULTS, GROSS = 0.15, 2.0, 0.25
+FAULTS, GROSS_FAULTS, GROSS = 0.15, 3.0, 0.25
+# And where the rows are only to be smoothed.
+SMOOTHING_FAULTS = 0.5
 # The first steps are taken with these relative errors on every number, which smooths chi-square.
 BLURS, BLURRED_STEPS = (0.15, 0.03), 4
 MAX_ROUNDS = 8
@@ -30,6 +33,8 @@ MAX_ROUNDS = 8
 TRENDS = ((0.03, 2.0, 0), (0.1, 2.0, 3), (0.4, 2.0, 8), (0.06, 0.8, 6), (0.3, 0.8, 14))
 MAX_TREND_CENTRES = 30
 ROWS_TO_JUDGE_ONE = 4
+# A total loading this far from the ideal one, as a logarithm, is no matter of non-ideality.
+WRONG_UNIT = 1.0
 # From this many standard deviations on, a result is tried against these multiples of the amplitude.
 SUSPICIOUS, FREEDOMS = 2.5, (1.0, 1.6, 2.5, 4.0, 8.0)
 
@@ -74,6 +79,21 @@ class MixtureFit:
     @property
     def x(self) -> Array:
         return split(self.relaxed.states)[1]
+
+    @cached_property
+    def smoothed(self) -> Fit:
+        """A fit that only smooths the mixture rows: its faults are free, its pure curves are not."""
+        fit, surface = self.relaxed, self.surface
+        scale, pure = surface.fault_columns("scale"), surface.fault_columns("pure")
+        prior, c = fit.prior.copy(), fit.potential.c.copy()
+        prior[surface.prior(0) < surface.prior(0, 1)] = max(SMOOTHING_FAULTS, prior[scale[0]])
+        prior[surface.excess_columns] *= FREEDOMS[1]
+        prior[pure] = c[pure] = 0
+        return replace(fit, prior=prior, potential=surface.realise(c)).minimised()
+
+    def ideal_loadings(self, ln_f: Array, warmth: Array | float = 0.0) -> Array:
+        """What IAST makes of the pure isotherms."""
+        return ideal_loadings([pure.curve.realise() for pure in self.pure], ln_f, warmth)
 
     def name(self, gas: int) -> str:
         """Of a gas, by its position in the group."""
@@ -145,7 +165,8 @@ def fit_mixture(obs: Observations, group: Group, pure: tuple[PureFit, ...]) -> M
             break
     if not fit.settled:
         return None
-    return MixtureFit(obs, group, pure, _without_faults(fit), fit, tuple(outliers), worst, limit)
+    sized = tuple(_sized(outlier, fit, group) for outlier in outliers)
+    return MixtureFit(obs, group, pure, _without_faults(fit), fit, sized, worst, limit)
 
 
 def _first_fit(targets: Targets, pure: tuple[PureFit, ...]) -> Fit:
@@ -155,7 +176,15 @@ def _first_fit(targets: Targets, pure: tuple[PureFit, ...]) -> Fit:
     ln_x = np.log(split(np.log(np.where(measured, targets.amounts, 1.0)))[1])
     states = np.where(measured, split(ideal)[0][:, None] + ln_x, ideal)
     prior = surface.prior(FIRST_AMPLITUDE, FAULTS)
-    fit = Fit(targets, prior, surface.realise(np.zeros(surface.size)), states)
+    c = np.zeros(surface.size)
+    ideal_amounts = targets.pick @ np.exp(
+        surface.realise(c).outputs(ideal, targets.warmth)[:, len(pure) :, None]
+    )
+    ratio = (targets.amounts * targets.observed).sum() / ideal_amounts[targets.observed].sum()
+    if ratio > 0 and abs(np.log(ratio)) > WRONG_UNIT:
+        c[surface.fault_columns("scale")] = np.log(ratio)
+        prior = surface.prior(FIRST_AMPLITUDE, GROSS_FAULTS)
+    fit = Fit(targets, prior, surface.realise(c), states)
     for blur in BLURS:
         fit = replace(fit, targets=replace(targets, blur=blur)).minimised(BLURRED_STEPS)
     return replace(fit, targets=replace(targets, blur=FLOOR)).minimised()
@@ -177,14 +206,21 @@ def _suspect(fit: Fit, models: list[LinearModel], group: Group, assumed: bool) -
         for size, width, _ in TRENDS
     ]
     costs = [0] * len(models) + [cost for _, _, cost in TRENDS]
-    surprises, misses = row_surprises(models + trends, targets.count, trust(assumed), gases, costs)
+    surprises, _ = row_surprises(models + trends, targets.count, trust(assumed), gases, costs)
     at, deviations, rival = worst_row(group.rows, surprises, targets.observed.sum(axis=1), assumed)
-    effects = fit.loading_effects[at]
-    sizes = np.linalg.norm(effects, axis=0) + 1e-12
-    alone = misses[at] @ effects / sizes
-    gas = int(np.argmax(np.abs(alone)))
-    miss = float(np.expm1(np.clip(alone[gas] / sizes[gas], -30, 30)))
-    return Outlier(int(group.rows[at]), int(group.gases[gas]), miss, deviations, rival)
+    return Outlier(int(group.rows[at]), deviations, rival)
+
+
+def _sized(outlier: Outlier, fit: Fit, group: Group) -> Outlier:
+    """With the loading that misses the fit of the other rows most, and by how much."""
+    at, targets = int(np.searchsorted(group.rows, outlier.row)), fit.targets
+    outputs = fit.potential.outputs(fit.states, targets.warmth)
+    expected = targets.pick[at] @ np.exp(outputs[at, len(group.gases) :])
+    spread = np.sqrt(targets.covariance[at].diagonal())
+    misses = np.abs(targets.amounts[at] - expected) / np.where(spread > 0, spread, np.inf)
+    gas = int(np.argmax(misses))
+    miss = float(targets.amounts[at, gas] / expected[gas] - 1)
+    return replace(outlier, gas=int(group.gases[gas]), miss=miss)
 
 
 def _trend(fit: Fit, width: float) -> Array:

@@ -11,6 +11,8 @@ from ..significance import ASSUMED_ALLOWANCE, as_deviations
 FLOOR = 0.002
 # Prior standard deviation of ln(actual scatter / uncertainty), where that is stated or assumed.
 TRUST_STATED, TRUST_ASSUMED = 0.25, 0.7
+# Rows that scatter this many times their uncertainty are no smooth standard for another row.
+ROUGH_SCATTER = 2.5
 # Two rows whose chi-squares are closer than this explain a misfit about equally well.
 RIVAL_MARGIN = 4.0
 # With more wrong rows than this share, the remaining ones are no standard to judge them by.
@@ -26,10 +28,10 @@ class Outlier:
     """
 
     row: int
-    gas: int
-    miss: float
     deviations: float
-    rival: int | None = None
+    rival: int | None
+    gas: int = 0
+    miss: float = 0.0
 
 
 def trust(assumed: bool) -> float:

@@ -8,9 +8,9 @@ from ...numeric import Array, Index
 from ..observations import Observations
 from ..significance import PURE_ALARMS, threshold
 from .curve import GRID_STEP, PureCurve
-from .curve_prior import free_priors, model_prior
+from .curve_prior import STEPPED_PRIORS, free_priors, model_prior, with_jumps
 from .linear import LinearModel, choose_prior, row_surprises
-from .noise import FLOOR, Outlier, most_wrong, trust, worst_row
+from .noise import FLOOR, ROUGH_SCATTER, Outlier, most_wrong, trust, worst_row
 from .tails import continue_ends, doubt_ends
 
 # The relative error of a model's isotherm, where its file states none.
@@ -68,7 +68,7 @@ class _Trial:
 def fit_pure(obs: Observations, gas: int, temperature: float, nearby: Index) -> PureFit | None:
     """`nearby` are the usable rows, pure or not, at about that temperature."""
     signal = obs.loading[nearby, gas] > LEAST_SIGNAL * obs.loading_uncertainty[nearby, gas]
-    rows = nearby[obs.is_pure(gas)[nearby] & signal]
+    rows = _without_copies(obs, nearby[obs.is_pure(gas)[nearby] & signal], gas)
     mixtures = nearby[obs.is_mixture[nearby] & obs.present[nearby, gas]]
     if not len(rows) and not len(mixtures):
         return None
@@ -89,13 +89,21 @@ def fit_pure(obs: Observations, gas: int, temperature: float, nearby: Index) -> 
         if worst <= limit or len(outliers) == most_wrong(len(rows)):
             break
         miss = float(np.expm1(misses[at, 0] * trials[0].spread[at]))
-        outliers.append(Outlier(int(kept[at]), gas, miss, worst, rival))
-        kept, worst = np.delete(kept, at), 0.0
-        if not len(kept):
+        outlier, rest, worst = (
+            Outlier(int(kept[at]), worst, rival, gas, miss),
+            np.delete(kept, at),
+            0.0,
+        )
+        if not len(rest):
             curve = doubt_ends(priors[0])
-            return PureFit(gas, temperature, curve, rows, True, 1, 0, limit, tuple(outliers))
-        priors = _priors(obs, gas, temperature, kept, mixtures)
-        trials = _trials(obs, gas, temperature, kept, priors)
+            return PureFit(gas, temperature, curve, rows, True, limit=limit, outliers=(outlier,))
+        without = _trials(
+            obs, gas, temperature, rest, _priors(obs, gas, temperature, rest, mixtures)
+        )
+        if not obs.pure and _on_a_step(obs, outlier, rest, without, assumed):
+            break
+        outliers.append(outlier)
+        kept, trials = rest, without
 
     chosen, scale = choose_prior([trial.model for trial in trials], len(kept), trust(assumed))
     repeats = _repeats(obs, kept, trials[chosen], assumed)
@@ -105,6 +113,24 @@ def fit_pure(obs: Observations, gas: int, temperature: float, nearby: Index) -> 
         curve = continue_ends(curve.widened(np.full((len(curve.mean), 1), offset)))
     curve = doubt_ends(curve)
     return PureFit(gas, temperature, curve, rows, True, scale, worst, limit, (*outliers,), repeats)
+
+
+def _on_a_step(
+    obs: Observations, row: Outlier, rest: Index, trials: list[_Trial], assumed: bool
+) -> bool:
+    """Whether the other rows are not smooth either, and the row lies between its neighbours."""
+    chosen, scale = choose_prior([trial.model for trial in trials], len(rest), trust(assumed))
+    smooth = chosen < len(trials) - STEPPED_PRIORS and scale < ROUGH_SCATTER
+    fugacity, loading = obs.fugacity[:, row.gas], obs.loading[:, row.gas]
+    slack = LEAST_SIGNAL * np.sqrt(2) * obs.loading_uncertainty[row.row, row.gas]
+    out_of_order = np.sign(fugacity[rest] - fugacity[row.row]) * (loading[row.row] - loading[rest])
+    return not smooth and bool(out_of_order.max() < slack)
+
+
+def _without_copies(obs: Observations, rows: Index, gas: int) -> Index:
+    """A table that is printed twice was measured once."""
+    values = np.column_stack([obs.pressure[rows], obs.loading[rows, gas]])
+    return rows[np.sort(np.unique(values, axis=0, return_index=True)[1])]
 
 
 def _priors(
@@ -120,13 +146,16 @@ def _priors(
     weight = 1 / np.hypot(1 / weight, obs.ln_f_uncertainty[rows, gas] / 2)
     hint_f, hint_n = _hints(obs, gas, mixtures)
     covered = ln_f if len(rows) else hint_f
-    return free_priors(
+    priors = free_priors(
         (covered.min(), max(covered.max(), covered.min() + GRID_STEP)),
         np.append(ln_f, hint_f),
         np.append(np.log(loading), hint_n),
         np.append(weight, np.full_like(hint_f, HINT_WEIGHT)),
         len(np.unique(ln_f.round(2))),
     )
+    if len(rows) < ROWS_TO_JUDGE_ONE:
+        return priors
+    return [with_jumps(prior, ln_f, np.log(loading), 1 / weight) for prior in priors]
 
 
 def _hints(obs: Observations, gas: int, mixtures: Index) -> tuple[Array, Array]:

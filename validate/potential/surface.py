@@ -131,6 +131,11 @@ class Potential:
         states = np.array([pure.standard_state(ln_psi, warmth) for pure in self.pure]).T
         return states[:, 0], states[:, 1]
 
+    def fault(self, x: Array) -> Array:
+        """ln of the factor by which the loadings exceed the potential's own."""
+        scale, interior = (self.c[self.surface.fault_columns(f)] for f in ("scale", "interior"))
+        return np.asarray(scale + interior * (1 - x))
+
     def _evaluate(self, a: Array, warmth: Array) -> tuple[Array, Array, Array]:
         """The outputs, each pure gas's share of 1/n, and n."""
         surface = self.surface
@@ -142,10 +147,9 @@ class Potential:
         ln_gamma = (partial @ (levels @ excess.T)[..., None])[..., 0]
         room = x * np.exp(-ln_pure)
         total = 1 / (room.sum(axis=1) + (terms @ excess * slopes).sum(axis=1))
-        fault = self.c[surface.fault_columns("scale")]
-        fault = fault + self.c[surface.fault_columns("interior")] * (1 - x)
         ln_x = a - ln_psi[:, None]
-        outputs = np.hstack([ln_x + ln_standard + ln_gamma, ln_x + np.log(total)[:, None] + fault])
+        ln_n = ln_x + np.log(total)[:, None] + self.fault(x)
+        outputs = np.hstack([ln_x + ln_standard + ln_gamma, ln_n])
         return outputs, room * total[:, None], total
 
 
@@ -172,3 +176,10 @@ def ideal_states(pure: list[Realisation], ln_f: Array, warmth: Array | float = 0
     ln_psi = solve_increasing(equation, start)
     ln_psi = np.where(np.isfinite(ln_psi), ln_psi, start)
     return np.asarray(fractions(ln_psi)[0] + ln_psi[:, None])
+
+
+def ideal_loadings(pure: list[Realisation], ln_f: Array, warmth: Array | float = 0.0) -> Array:
+    """What IAST makes of the pure curves."""
+    ln_psi, x = split(ideal_states(pure, ln_f, warmth))
+    ln_pure = np.array([gas.standard_state(ln_psi, warmth)[1] for gas in pure]).T
+    return np.asarray(x / (x * np.exp(-ln_pure)).sum(axis=1, keepdims=True))

@@ -36,8 +36,7 @@ def activities(evidence: Evidence) -> list[Activities]:
     anchored = {id(bias.fit) for bias in evidence.biases}
     anchored -= {id(b.fit) for b in evidence.biases if b.measure.deviations > evidence.bias_limit}
     fits = [fit for fit in evidence.fits if id(fit) in anchored and fit.complete]
-    with np.errstate(all="ignore"):
-        found = [_of(evidence, fit) for fit in fits if all(pure.known for pure in fit.pure)]
+    found = [_of(evidence, fit) for fit in fits if all(pure.known for pure in fit.pure)]
     return [part for part in found if len(part.rows)]
 
 

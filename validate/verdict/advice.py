@@ -1,11 +1,12 @@
 """The measurements that would settle an inconclusive verdict."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ..evidence import Evidence
 from ..potential.bias import NEAR_END, Bias
+from ..potential.curve import PureCurve
 from ..potential.mixture_fit import MixtureFit
 from ..potential.surface import split
 from ..significance import BIAS_TO_CATCH
@@ -66,21 +67,29 @@ def _sharpen(bias: Bias) -> Iterator[str]:
     weights, prior = fit.unit(bias.column), fit.allowing(bias.column)
     present = fit.relaxed.estimate(weights, prior)[1]
 
-    def matters(gas: int, part: range) -> bool:
-        known = prior.copy()
-        known[fit.surface.curve_columns(gas)[part]] = 0
-        return fit.relaxed.estimate(weights, known)[1] < (1 - WORTHWHILE) * present
+    def culprits(part: Callable[[PureCurve], range]) -> list[int]:
+        """The gases whose part matters; all of them if only knowing every part would help."""
+        measured = [gas for gas, pure in enumerate(fit.pure) if pure.known]
 
-    for gas, pure in enumerate(fit.pure):
-        likely, top = pure.curve.realise(), pure.curve.measured[1]
-        if pure.known and matters(gas, pure.curve.start):
-            first = pure.curve.at(likely.ln_psi, np.log(pure.curve.measured[:1]))
-            below = np.exp(likely.standard_state(first + np.log(REMAINING_START))[0][0])
-            yield f"Measure two pure {fit.name(gas)} points below {text(below, 1)}."
-        if pure.known and matters(gas, pure.curve.extension):
-            needed = likely.standard_state(split(fit.relaxed.states)[0])[0].max()
-            reach = np.exp(np.clip(needed, np.log(2 * top), np.log(LONGEST_EXTENSION * top)))
-            yield f"Measure pure {fit.name(gas)} up to {text(reach, 1)}."
+        def matters(gases: list[int]) -> bool:
+            known = prior.copy()
+            for gas in gases:
+                known[fit.surface.curve_columns(gas)[part(fit.pure[gas].curve)]] = 0
+            return fit.relaxed.estimate(weights, known)[1] < (1 - WORTHWHILE) * present
+
+        return [gas for gas in measured if matters([gas])] or measured * matters(measured)
+
+    for gas in culprits(lambda curve: curve.start):
+        curve = fit.pure[gas].curve
+        likely = curve.realise()
+        first = curve.at(likely.ln_psi, np.log(curve.measured[:1]))
+        below = np.exp(likely.standard_state(first + np.log(REMAINING_START))[0][0])
+        yield f"Measure two pure {fit.name(gas)} points below {text(below, 1)}."
+    for gas in culprits(lambda curve: curve.extension):
+        curve = fit.pure[gas].curve
+        needed = curve.realise().standard_state(split(fit.relaxed.states)[0])[0].max()
+        reach = np.clip(np.exp(needed) / curve.measured[1], 2, LONGEST_EXTENSION)
+        yield f"Measure pure {fit.name(gas)} up to {text(reach * curve.measured[1], 1)}."
     if fit.x[:, bias.gas].max() < (NEAR_END + TARGET_FRACTION) / 2:
         yield _toward_end(fit, bias.gas)
     elif fit.assumed:

@@ -8,11 +8,11 @@ import numpy as np
 
 from ...datasets.dataset import Dataset
 from ...eos.substances import identify
-from ...numeric import Array, Mask
+from ...numeric import Array, Index, Mask
 from ..checks.signals import apart
 from ..evidence import Evidence
 from ..potential.bias import Bias
-from ..potential.isobar import ideal_loadings
+from ..potential.surface import ideal_loadings
 from ..report.finding import Finding
 from ..report.phrases import places
 
@@ -35,6 +35,13 @@ PORE_VOLUMES, NOTICEABLE = (0.3e-3, 0.6e-3, 1.2e-3), 0.05
 # A temperature in °C or °F is seldom a larger number than this.
 HIGHEST_MISREAD = 250.0
 MAX_BAD_SHARE = 0.2
+SWAPS = (
+    (("loading", "x"), "loadings"),
+    (("y",), "gas fractions"),
+    (("loading", "x", "y"), "names"),
+)
+# A gross change is worth a fit if it cuts the mean |ln(n/n by IAST)| to this share, and below this.
+NEARER, NEAR_IDEAL, GROSS_MISS = 0.7, 0.8, 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,59 +78,49 @@ def temperature_scales(evidence: Evidence, failed: Sequence[Finding]) -> Iterato
 
 
 def swapped_gases(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
-    data, mixed = evidence.obs.data, evidence.obs.is_mixture[:, None]
-    if len(data.components) > 2 and not any(finding.check == "stability" for finding in failed):
-        return
-    for i, j in combinations(np.flatnonzero((evidence.obs.present & mixed).any(axis=0)), 2):
+    obs, mixed = evidence.obs, evidence.obs.is_mixture[:, None]
+    data = replace(obs.data, selectivity=np.full(len(obs.data), np.nan))
+    unstable = any(finding.check == "stability" for finding in failed)
+    for i, j in combinations(np.flatnonzero((obs.present & mixed).any(axis=0)), 2):
         order = np.arange(len(data.components))
         order[[i, j]] = j, i
-        pair = f"{data.components[i]} and {data.components[j]}"
-        for keys, what in (
-            (("loading", "x"), "loadings"),
-            (("y",), "gas fractions"),
-            (("loading", "x", "y"), "names"),
-        ):
-            changed = _changed(data, keys, lambda v, o=order: np.where(mixed, v[:, o], v))  # type: ignore[misc]
-            story = f"the {what} of {pair} are swapped in the mixture rows"
-            yield Cause("swapped", story, replace(changed, selectivity=np.full(len(data), np.nan)))
+
+        def swap(values: Array, order: Index = order) -> Array:
+            return np.where(mixed, values[:, order], values)
+
+        for keys, what in SWAPS:
+            fugacity = swap(obs.fugacity) if "y" in keys else obs.fugacity
+            loading = swap(obs.loading) if "loading" in keys else obs.loading
+            if unstable or _nearer_ideal(evidence, fugacity, loading):
+                pair = f"{data.components[i]} and {data.components[j]}"
+                story = f"the {what} of {pair} are swapped in the mixture rows"
+                yield Cause("swapped", story, _changed(data, keys, swap))
 
 
 def loading_units(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
     """All loadings, if they are too large for any solid, or those of the mixture alone."""
     obs = evidence.obs
-    if any(finding.check == "plausibility" for finding in failed):
-        for factor, units in LOADING_FACTORS.items():
-            story = f"all loadings are {factor:g} times too large, as between {units}"
-            yield Cause("unit", story, _scaled(obs.data, np.ones((len(obs.data), 1)) / factor))
-    for fit in evidence.fits[:1]:
-        c, surface = fit.relaxed.potential.c, fit.surface
-        ratio = np.mean(c[surface.fault_columns("scale")] - c[surface.fault_columns("pure")])
-        if units := _known_factor(float(ratio), ""):
-            story = f"the mixture's loadings are {apart(np.expm1(ratio))} the pure gases'{units}"
-            factors = np.where(obs.is_mixture, np.exp(-ratio), 1.0)[:, None]
-            yield Cause("unit", story, _scaled(obs.data, factors))
+    for size, units in LOADING_FACTORS.items():
+        if any(finding.check == "plausibility" for finding in failed):
+            story = f"all loadings are {size:g} times too large, as between {units}"
+            yield Cause("unit", story, _scaled(obs.data, np.ones((len(obs.data), 1)) / size))
+        for factor, fault in ((size, "small"), (1 / size, "large")):
+            if _nearer_ideal(evidence, obs.fugacity, obs.loading * factor):
+                story = f"the mixture's loadings are {size:g} times too {fault}, as between {units}"
+                factors = np.where(obs.is_mixture, factor, 1.0)[:, None]
+                yield Cause("unit", story, _scaled(obs.data, factors))
 
 
 def pressure_units(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
-    """The one factor that brings the mixture's total loading nearest to the ideal one."""
     obs = evidence.obs
-    for fit in [fit for fit in evidence.fits if fit.complete][:1]:
-        total, ln_f = obs.total[fit.group.rows], fit.strict.targets.ln_f
-        misses = {
-            factor: np.nanmedian(
-                np.abs(np.log(ideal_loadings(fit, ln_f + np.log(factor)).sum(axis=1) / total))
-            )
-            for factor in (1.0, *PRESSURE_FACTORS, *(1 / f for f in PRESSURE_FACTORS))
-        }
-        best = sorted(misses, key=misses.__getitem__)[:2]
-        for factor in (f for f in best if misses[f] < misses[1.0] / 2):
-            size = round(max(factor, 1 / factor), 4)
-            story = (
-                f"the mixture's pressures are {size:.4g} times too {'small' if factor > 1 else 'large'}, "
-                f"as between {PRESSURE_FACTORS[size]}"
-            )
-            factors = np.where(obs.is_mixture, factor, 1.0)
-            yield Cause("unit", story, _changed(obs.data, ("pressure",), factors.__mul__))
+    for size, units in PRESSURE_FACTORS.items():
+        for factor, fault in ((size, "small"), (1 / size, "large")):
+            if _nearer_ideal(evidence, obs.fugacity * factor, obs.loading):
+                story = (
+                    f"the mixture's pressures are {size:g} times too {fault}, as between {units}"
+                )
+                factors = np.where(obs.is_mixture, factor, 1.0)
+                yield Cause("unit", story, _changed(obs.data, ("pressure",), factors.__mul__))
 
 
 def scaled_gases(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
@@ -190,6 +187,26 @@ CAUSES = (
     other_sample,
     excess_basis,
 )
+
+
+def _nearer_ideal(evidence: Evidence, fugacity: Array, loading: Array) -> bool:
+    """A cheap sieve: whether changed rows are much nearer to IAST than the rows as they are."""
+    obs = evidence.obs
+    for group in sorted(evidence.groups, key=lambda group: -len(group.rows))[:1]:
+        block = np.ix_(group.rows, group.gases)
+        pure = [
+            p for p in evidence.pure if p.temperature == group.temperature and p.gas in group.gases
+        ]
+        if not all(gas.known for gas in pure):
+            break
+        curves = [gas.curve.realise() for gas in pure]
+        misses = [
+            np.abs(np.log(n[block] / ideal_loadings(curves, np.log(f[block]))))
+            for f, n in ((obs.fugacity, obs.loading), (fugacity, loading))
+        ]
+        before, after = (np.mean(np.nan_to_num(np.minimum(miss, GROSS_MISS))) for miss in misses)
+        return bool(after < min(NEARER * before, NEAR_IDEAL))
+    return False
 
 
 def _known_factor(ln_factor: float, gas: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from ..checks.registry import run_checks
-from ..evidence import Evidence, gather
+from ..evidence import Evidence, gather, unfitted
 from ..observe import observe
 from ..report.finding import Finding
 from .causes import CAUSES, Cause
@@ -34,8 +34,7 @@ def diagnose(evidence: Evidence, findings: Sequence[Finding], gas: str) -> list[
     failed = [finding for finding in findings if finding.verdict == "fail"]
     found: list[tuple[float, Cause]] = []
     for causes in CAUSES if failed else ():
-        with np.errstate(all="ignore"):
-            trials = [(_misfit(evidence, cause, gas), cause) for cause in causes(evidence, failed)]
+        trials = [(_misfit(evidence, cause, gas), cause) for cause in causes(evidence, failed)]
         found += [trial for trial in trials if trial[0] < np.inf]
         if any(cause.name in DECISIVE for _, cause in found):
             break
@@ -52,9 +51,12 @@ def diagnose(evidence: Evidence, findings: Sequence[Finding], gas: str) -> list[
 def _misfit(before: Evidence, cause: Cause, gas: str) -> float:
     """Chi-square with the cause undone; infinite if the data still fail, or are no longer tested."""
     try:
-        after = gather(observe(cause.data, before.obs.pure, gas))
+        obs = observe(cause.data, before.obs.pure, gas)
     except InputError:
         return np.inf
+    if any(finding.verdict == "fail" for finding in run_checks(unfitted(obs))):
+        return np.inf
+    after = gather(obs)
     lost = len(after.unfitted) > len(before.unfitted)
     lost |= (~after.obs.usable).sum() > (~before.obs.usable).sum()
     scattered = any(fit.strict.targets.scale > MOST_SCATTER for fit in after.fits)

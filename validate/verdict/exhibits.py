@@ -1,13 +1,14 @@
 """The pictures, tables and JSON of a check that belong to no single test."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...numeric import Array
+from ..checks.pure_isotherm import pure_figure
 from ..checks.signals import measured_x
 from ..evidence import Evidence
-from ..potential.isobar import ideal_loadings
 from ..potential.mixture_fit import MixtureFit
 from ..report.figure import Axis, Figure, Series, Table
 from ..report.phrases import with_uncertainty
@@ -19,16 +20,39 @@ MOST_GROUPS = 3
 
 
 def diagrams(evidence: Evidence) -> Iterator[Figure]:
-    """Composition and loadings beside IAST, for the largest groups."""
+    """Composition and loadings beside IAST, and the pure isotherms that no test has shown."""
     for fit in sorted(evidence.fits, key=lambda fit: -len(fit.group.rows))[:MOST_GROUPS]:
-        targets = fit.strict.targets
-        ideal = np.full(targets.ln_f.shape, np.nan)
-        if all(pure.known for pure in fit.pure):
-            with np.errstate(all="ignore"):
-                ideal = ideal_loadings(fit, targets.ln_f, targets.warmth)
+        ideal = _ideal(evidence, fit)
         yield _loadings(evidence, fit, ideal)
         if fit.complete:
             yield _composition(evidence, fit, ideal)
+        yield from (pure_figure(evidence, p) for p in fit.pure if p.known and not len(p.rows))
+
+
+@dataclass(frozen=True, eq=False)
+class _Ideal:
+    """IAST along the abscissa: a line on an isobar or a sweep, and elsewhere a point a row."""
+
+    place: Array
+    loading: Array
+    is_line: bool
+
+    def series(self, label: str, values: Array, colour: int) -> Series:
+        if self.is_line:
+            return Series(label, self.place, values, "dashed", colour=colour)
+        return Series("IAST", self.place, values, colour=-1)
+
+
+def _ideal(evidence: Evidence, fit: MixtureFit) -> _Ideal | None:
+    if not all(pure.known for pure in fit.pure):
+        return None
+    for isobar in evidence.isobars:
+        if isobar.fit is fit and fit.group.shape == "isobar":
+            return _Ideal(isobar.y[:, 0], isobar.ideal_loading, is_line=True)
+    place, targets = _abscissa(fit)[1], fit.strict.targets
+    order = np.argsort(place)
+    loading = fit.ideal_loadings(targets.ln_f, targets.warmth)
+    return _Ideal(place[order], loading[order], fit.group.shape == "sweep" and len(place) > 2)
 
 
 def _abscissa(fit: MixtureFit) -> tuple[Axis, Array]:
@@ -38,40 +62,34 @@ def _abscissa(fit: MixtureFit) -> tuple[Axis, Array]:
     return Axis(f"y of {fit.name(0)}"), obs.y[group.rows, group.gases[0]]
 
 
-def _ideal(fit: MixtureFit, label: str, values: Array, colour: int) -> list[Series]:
-    """A line along an isobar or a sweep; elsewhere a grey point for each row."""
-    place = _abscissa(fit)[1]
-    order = np.argsort(place)
-    if np.isnan(values).all():
-        return []
-    if fit.group.shape in ("isobar", "sweep") and len(place) > 2:
-        return [Series(label, place[order], values[order], "dashed", colour=colour)]
-    return [Series("IAST" if colour == fit.group.gases[0] else "", place, values, colour=-1)]
-
-
-def _loadings(evidence: Evidence, fit: MixtureFit, ideal: Array) -> Figure:
+def _loadings(evidence: Evidence, fit: MixtureFit, ideal: _Ideal | None) -> Figure:
     obs, rows = evidence.obs, fit.group.rows
     axis, place = _abscissa(fit)
     series = []
     for i, gas in enumerate(fit.group.gases.tolist()):
-        series += _ideal(fit, f"{fit.name(i)}, IAST", ideal[:, i], gas)
+        if ideal:
+            line = ideal.series(f"{fit.name(i)}, IAST", ideal.loading[:, i], gas)
+            series.append(line if ideal.is_line or not i else replace(line, label=""))
         if np.isfinite(obs.loading[rows, gas]).any():
             error = obs.loading_uncertainty[rows, gas]
             series.append(Series(fit.name(i), place, obs.loading[rows, gas], "points", error, gas))
     if not fit.complete and np.isfinite(obs.total[rows]).any():
         error = obs.total_uncertainty[rows]
-        series.append(Series("Total", place, obs.total[rows], "points", error, len(ideal.T)))
+        series.append(Series("Total", place, obs.total[rows], "points", error, len(fit.pure)))
     title = f"Mixture loadings{evidence.at(fit.group.temperature)}"
-    caption = "To differ from IAST is no fault of the data." * bool(np.isfinite(ideal).any())
+    caption = "To differ from IAST is no fault of the data." if ideal else ""
     return Figure(title, axis, Axis("Loading", "loading"), tuple(series), caption)
 
 
-def _composition(evidence: Evidence, fit: MixtureFit, ideal: Array) -> Figure:
+def _composition(evidence: Evidence, fit: MixtureFit, ideal: _Ideal | None) -> Figure:
     axis, place = _abscissa(fit)
     x, error = measured_x(evidence, fit.group.rows, fit.group.gases)
     first = int(fit.group.gases[0])
-    series = _ideal(fit, "IAST", ideal[:, 0] / ideal.sum(axis=1), first)
-    series.append(Series("Measured", place, x[:, 0], "points", error[:, 0], first))
+    series = [Series("Measured", place, x[:, 0], "points", error[:, 0], first)]
+    if ideal:
+        series.insert(
+            0, ideal.series("IAST", ideal.loading[:, 0] / ideal.loading.sum(axis=1), first)
+        )
     if axis.quantity is None:
         series.insert(0, Series("", np.array([0.0, 1.0]), np.array([0.0, 1.0]), "line", colour=-1))
     title = f"Adsorbed composition{evidence.at(fit.group.temperature)}"

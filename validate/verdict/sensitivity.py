@@ -51,8 +51,7 @@ def smallest_uncertainty(evidence: Evidence) -> float | None:
     """
     tested = {id(bias.fit) for bias in evidence.biases}
     fits = [fit for fit in evidence.fits if fit.worst is not None or id(fit) in tested]
-    with np.errstate(all="ignore"):
-        return max((_smallest(evidence, fit) for fit in fits), default=None)
+    return max((_smallest(evidence, fit) for fit in fits), default=None)
 
 
 def _smallest(evidence: Evidence, fit: MixtureFit) -> float:
