@@ -79,25 +79,26 @@ class HeatStep:
         slopes = self._slopes(fit.point, here)
         answer = -self._directions @ np.linalg.pinv(slopes)
 
-        def followed(move: Array, scale: float, components: Sequence[Component] = ()) -> Array:
-            change = self._residuals(fit.point + move / scale, components) - here
-            return np.asarray(move + scale * answer @ change)
+        def shift(point: Array, components: Sequence[Component] = ()) -> Array:
+            """How the second step answers a small change of the first, or of an isotherm."""
+            return np.asarray(answer @ (self._residuals(point, components) - here))
 
-        carried = [followed(move, 1 / SMALL_STEP) for move in fit.own.T]
-        varied = zip(fit.inherited.T, varied_isotherms(pure).items(), strict=True)
-        inherited = [followed(move, item.scale, isotherms) for move, (item, isotherms) in varied]
-        completed = replace(
+        identity = np.eye(len(fit.point))
+        shifts = [shift(fit.point + SMALL_STEP * move) / SMALL_STEP for move in identity]
+        carried = identity + np.column_stack(shifts)
+        varied = varied_isotherms(pure).items()
+        columns = [variation.scale * shift(fit.point, isotherms) for variation, isotherms in varied]
+        direct = np.reshape(columns, (-1, len(fit.point))).T
+        scatter = self._scatter(here, slopes)
+        margin = coverage * np.linalg.norm(np.hstack([scatter, direct]), axis=1)
+        return replace(
             fit,
             fitted=np.ones(len(fit.point), dtype=bool),
-            own=np.column_stack([*carried, self._scatter(here, slopes)]),
-            inherited=np.reshape(inherited, (-1, len(fit.point))).T,
+            own=np.hstack([carried @ fit.own, scatter]),
+            inherited=carried @ fit.inherited + direct,
+            intervals=self._intervals(fit, ends, margin),
             first_step=fit,
         )
-        rest = np.column_stack(
-            [completed.own[:, len(carried) :], completed.inherited - fit.inherited]
-        )
-        margin = coverage * np.linalg.norm(rest, axis=1)
-        return replace(completed, intervals=self._intervals(fit, ends, margin))
 
     @property
     def _points(self) -> MixturePoints:
@@ -136,9 +137,9 @@ class HeatStep:
         for index, found in ends.items():
             for end in found:
                 move = self.fitted(end.point) - fit.point
-                # Where A₀ has no limit, neither has hᴱ. Where C alone has none, the factor is one.
+                # As C goes to zero, A₀, A and B all grow as 1/C. At large C the factor is just one.
                 unlimited = end.open and self._directions[index].any()
-                moves.append(np.copysign(np.inf, move) if unlimited else move)
+                moves += [move, np.copysign(np.inf, fit.point)] if unlimited else [move]
         below, above = np.minimum(np.min(moves, axis=0), 0), np.maximum(np.max(moves, axis=0), 0)
         widened = np.column_stack([-np.hypot(below, margin), np.hypot(above, margin)])
         thermal = self._directions.any(axis=1)

@@ -140,17 +140,14 @@ def _frame(obs: Observations, isotherms: Sequence[PureFit]) -> Model:
         uncertainty=obs.pure.uncertainty if obs.pure else {},
         adsorbent=data.adsorbent or (obs.pure.adsorbent if obs.pure else ""),
         citation=data.citation,
-        source=obs.pure.source if obs.pure else data.name,
+        source=data.name,
         loading_unit=data.loading_unit,
         units=data.units,
         inputs={**data.inputs, **(obs.pure.inputs if obs.pure else {})},
     )
-    needed = np.append(data.temperature[obs.is_mixture], temperature)
-    if obs.pure:
-        model.require_temperature(needed)
-    else:
-        _require_rows_near(model, needed)
-    return replace(model, source=data.name)
+    if not obs.pure:
+        _require_rows_near(model, np.append(data.temperature[obs.is_mixture], temperature))
+    return model
 
 
 def _require_rows_near(model: Model, needed: Array) -> None:
@@ -173,6 +170,7 @@ def _model(frame: Model, fitted: Fitted, notes: Sequence[str]) -> Model:
         frame,
         mixture=fitted.mixture,
         rule=ADSORBED_SOLUTION,
+        citation=frame.citation and f"Fitted with Duhem, from: {frame.citation}",
         uncertainty={**frame.uncertainty, **own},
         fitted_range={name: fit.fitted_range for name, fit in by_name.items() if fit.fitted_range},
         notes=(*notes, *caveats(fitted, frame.units)),

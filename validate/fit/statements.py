@@ -1,7 +1,7 @@
 """What a chemist must be told about a fit, in sentences."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -46,11 +46,12 @@ def caveats(fitted: Fitted, units: DisplayUnits) -> list[str]:
     """Each constant that the rows cannot determine, and each other minimum that fits as well."""
     sentences = [text for fit in fitted.pure for text in _loose_isotherm(fit)]
     for fit in fitted.fits:
-        for constant in excess_constants(fit).constants:
-            if constant.status == "held":
-                sentences.append(_held(fit, constant))
-            elif constant.status == "undetermined":
-                sentences.append(_undetermined(fit, constant, units))
+        constants = excess_constants(fit).constants
+        for gases in dict.fromkeys(constant.gases for constant in constants):
+            own = [constant for constant in constants if constant.gases == gases]
+            sentences += [_held(fit, constant) for constant in own if constant.status == "held"]
+            if loose := [constant for constant in own if constant.status == "undetermined"]:
+                sentences.append(_undetermined(fit, loose, units))
         sentences += other_minimum(fit, units, as_good=True)
     return sentences
 
@@ -107,14 +108,16 @@ def _held(fit: ExcessFit, constant: Constant) -> str:
     )
 
 
-def _undetermined(fit: ExcessFit, constant: Constant, units: DisplayUnits) -> str:
-    unit = constant.dimension.unit(units)
-    span = f"{interval_text(constant.interval, unit)} {unit.label}".strip()
+def _undetermined(fit: ExcessFit, constants: Sequence[Constant], units: DisplayUnits) -> str:
+    names, spans = [constant.name for constant in constants], []
+    for constant in constants:
+        unit = constant.dimension.unit(units)
+        spans.append(f"{constant.name} from {interval_text(constant.interval, unit)} {unit.label}")
     text = (
-        f"The rows cannot determine {constant.name} of {'–'.join(constant.gases)}: any value from "
-        f"{span} fits them, with the other constants adjusted."
+        f"The rows cannot determine {' or '.join(names)} of {'–'.join(constants[0].gases)}. With "
+        f"the other constants adjusted, they allow any {', '.join(map(str.strip, spans))}."
     )
-    if constant.name != LOADING_FACTOR:
+    if LOADING_FACTOR not in names:
         return text
     psi = fit.problem.group.objective.solve(fit.problem.mixture_at(fit.point)).psi
     low, high = (units.loading.text(float(end)) for end in (np.min(psi), np.max(psi)))
