@@ -103,14 +103,15 @@ def _sensitivity_table(smallest: float | None, bias: float) -> Table:
         low, high = map(percent, UNCERTAINTY_RANGE)
         needed = f"above {high}" if smallest else f"below {low}"
     caught = percent(bias) if bias < math.inf else "none would be caught"
+    caption = "P, y and the pure isotherms keep their own uncertainty."
     rows = (
         (
-            "Smallest uncertainty of the mixture loadings (beside that of P and y) that is consistent",
+            "Smallest uncertainty of the mixture loadings at which they are consistent",
             needed,
         ),
         ("Smallest bias in any one gas's mixture loadings that the tests would catch", caught),
     )
-    return Table("sensitivity", "What the tests could see", ("Quantity", "Value"), rows)
+    return Table("sensitivity", "What the tests could see", ("Quantity", "Value"), rows, caption)
 
 
 def _options(evidence: Evidence, gas: str, uncertainty: object) -> dict[str, str]:

@@ -71,7 +71,7 @@ def unfitted(obs: Observations) -> Evidence:
 def _gather_isotherm(evidence: Evidence, temperature: float, rows: Index) -> None:
     obs = evidence.obs
     present = np.flatnonzero(obs.present[rows].any(axis=0)).tolist()
-    pure = {gas: fit for gas in present if (fit := fit_pure(obs, gas, temperature, rows))}
+    pure = {gas: one for gas in present if (one := fit_pure(obs, gas, temperature, rows))}
     evidence.pure.extend(pure.values())
     for group in groups(obs, temperature, rows):
         fit = None

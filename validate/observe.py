@@ -87,7 +87,7 @@ def _choose_gas(data: Dataset, pure: Model | None, kind: str) -> tuple[Gas, str]
         return make_gas("ideal", data.components), "The rows give fugacities: no gas model is used."
     substances = [identify(name) for name in data.components]
     if unknown := [n for n, found in zip(data.components, substances, strict=True) if not found]:
-        note = f"Gas phase: ideal, since these are not the names of one known substance: {', '.join(unknown)}."
+        note = f"Gas phase: ideal. Not known as one definite substance: {', '.join(unknown)}."
         return make_gas("ideal", data.components), note
     names = ", ".join(substance.name for substance in substances if substance)
     return make_gas("srk", data.components), f"Gas phase: SRK with every kij = 0, for {names}."

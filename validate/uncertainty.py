@@ -44,7 +44,7 @@ def ln_f_covariance(data: Dataset, y: Array) -> Array:
     fractions = _closed(np.minimum(spread_y, MAX_RELATIVE * minor))
     present = y > 0
     both = present[:, :, None] & present[:, None, :]
-    return both * (relative[:, None, None] ** 2 + _ratio(fractions, _outer(y)))
+    return np.where(both, relative[:, None, None] ** 2 + _ratio(fractions, _outer(y)), 0.0)
 
 
 def loading_covariance(data: Dataset, present: Mask) -> tuple[Array, Array]:
@@ -75,9 +75,10 @@ def assumptions(data: Dataset) -> list[str]:
     if assumed.any():
         scope = "" if assumed.all() else f" for {assumed.sum()} of {len(data)} rows"
         notes.append(
-            f"No uncertainty of the loadings is stated{scope}. Assumed: {100 * TYPICAL_LOADING:g} % of "
-            f"each loading, and in a mixture also {100 * TYPICAL_SHARE:g} % of the total. State yours "
-            "with '# u(n): 1%' or --uncertainty n=1%."
+            f"No uncertainty of the loadings is stated{scope}. Assumed: "
+            f"{100 * TYPICAL_LOADING:g} % of each loading, and in a mixture also "
+            f"{100 * TYPICAL_SHARE:g} % of the total. State yours with '# u(n): 1%' or "
+            "--uncertainty n=1%."
         )
     if not data.is_fugacity.all() and data.category not in ("simulated", "modelled"):
         if np.isnan(data.stated("pressure")).any():
@@ -114,7 +115,7 @@ def _closed(spread: Array) -> Array:
     count = (variance > 0).sum(axis=1)[:, None, None]
     free = variance[:, :, None] * np.eye(spread.shape[1])
     tied = _ratio(_outer(variance), variance.sum(axis=1)[:, None, None])
-    return (free - tied) * count / np.maximum(count - 1, 1)
+    return np.asarray((free - tied) * count / np.maximum(count - 1, 1))
 
 
 def _outer(vectors: Array) -> Array:

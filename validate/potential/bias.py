@@ -83,12 +83,12 @@ def _at_ends(fit: MixtureFit) -> list[Bias]:
     prior = fit.allowing(np.append(scale, interior))
     y = fit.obs.y[np.ix_(fit.group.rows, fit.group.gases)]
     least_y = ALMOST_PURE if fit.group.shape in ("sweep", "point") else NEAR_END
-    near = (fit.x > NEAR_END) & (y > least_y) & fit.strict.targets.observed.any(axis=1)[:, None]
-    reported = fit.strict.targets.is_loading.any(axis=0)
+    kept = fit.strict.targets.observed.any(axis=1, keepdims=True)
+    near = (fit.x > NEAR_END) & (y > least_y) & kept
     return [
         Bias(fit, "end-point", gas, False, fit.measure(fit.unit(scale[gas]), prior), near[:, gas])
         for gas, pure in enumerate(fit.pure)
-        if pure.known and reported[gas] and near[:, gas].any()
+        if pure.known and fit.reported[gas] and near[:, gas].any()
     ]
 
 

@@ -27,8 +27,7 @@ def grid_over(low: float, high: float) -> Array:
 class PureCurve:
     """ln n = `mean` + `basis` · c on the nodes `ln_f`, where c is standard normal.
 
-    The integral and differential heats, in units of RT, are `heats` + `heat_basis` · c. Columns
-    `start` and `extension` of the basis are the unmeasured ends of the curve.
+    The integral and differential heats, in units of RT, are `heats` + `heat_basis` · c.
     """
 
     ln_f: Array
@@ -36,8 +35,6 @@ class PureCurve:
     basis: Array
     heats: tuple[Array, Array]
     heat_basis: Array
-    start: range = range(0)
-    extension: range = range(0)
 
     @property
     def size(self) -> int:
@@ -103,7 +100,7 @@ class Realisation:
 
     @cached_property
     def _cubics(self) -> Array:
-        """Hermite polynomials for ln f and ln n in each cell of ln ψ, so that slopes do not jump."""
+        """Hermite polynomials for ln f and ln n in each cell of ln ψ: slopes do not jump."""
         values = np.array([self.curve.ln_f, self.ln_n])
         slopes = np.exp(self.ln_psi - self.ln_n) * [np.ones_like(self.slope), self.slope]
         rise, width = np.diff(values), np.diff(self.ln_psi)

@@ -1,6 +1,7 @@
 """What a pure isotherm may look like before its rows are seen."""
 
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -16,7 +17,7 @@ KNOWN_HEAT_SPREAD = 0.05
 # Widths in ln f of the bends that are laid over the trend, and trial standard deviations of the
 # log-slope for each. The rows choose among them. The narrowest is for steps.
 BEND_WIDTHS = (2.0, 0.7, 0.2)
-BEND_SIZES = (
+BEND_SIZES: tuple[tuple[float, ...], ...] = (
     (0.015, 0, 0),
     (0.04, 0.005, 0),
     (0.1, 0.015, 0),
@@ -35,6 +36,14 @@ ROWS_FOR_ANY_CHOICE = 4
 TOTH_EXPONENTS = np.array([0.25, 0.35, 0.5, 0.65, 0.8, 1.0, 1.4, 2.0])
 # The error of a model's isotherm changes sign over about this much of ln f.
 MODEL_ERROR_WIDTH = 2.0
+
+
+class Jump(NamedTuple):
+    """The middle and the width of a gap between two rows, and the extra rise of ln n in it."""
+
+    ln_f: float
+    width: float
+    height: float
 
 
 def free_priors(
@@ -61,8 +70,10 @@ def free_priors(
     ]
 
 
-def with_jumps(curve: PureCurve, ln_f: Array, ln_n: Array, spread: Array) -> PureCurve:
-    """Free to jump where the rows rise far faster than on both sides, and do not fall back."""
+def jumps(ln_f: Array, ln_n: Array, spread: Array) -> list[Jump]:
+    """Where the rows rise far faster than on both sides, and do not fall back."""
+    if len(ln_f) <= 2 * JUMP_NEIGHBOURS:
+        return []
     order = np.argsort(ln_f)
     ln_f, ln_n, spread = ln_f[order], ln_n[order], spread[order]
     width, rise = np.maximum(np.diff(ln_f), 1e-6), np.diff(ln_n)
@@ -70,12 +81,17 @@ def with_jumps(curve: PureCurve, ln_f: Array, ln_n: Array, spread: Array) -> Pur
     around = np.median(sliding_window_view(padded, 2 * JUMP_NEIGHBOURS + 1), axis=1)
     extra = rise - np.clip(around, 0, 2) * width
     beside = np.minimum(np.append(extra[1:], 0), np.append(0, extra[:-1]))
-    jumps = (extra > JUMP_DEVIATIONS * np.hypot(spread[1:], spread[:-1])) & (beside > -extra / 2)
-    gaps = np.flatnonzero(jumps)[np.argsort(-extra[jumps])][:MAX_JUMPS]
-    reduced = np.subtract.outer(curve.ln_f, ln_f[gaps] + width[gaps] / 2) / (
-        width[gaps] + GRID_STEP
-    )
-    return curve.widened(np.tanh(6 * reduced) * extra[gaps] / 2)
+    steep = (extra > JUMP_DEVIATIONS * np.hypot(spread[1:], spread[:-1])) & (beside > -extra / 2)
+    gaps = np.flatnonzero(steep)[np.argsort(-extra[steep])][:MAX_JUMPS]
+    return [Jump(ln_f[gap] + width[gap] / 2, width[gap], extra[gap]) for gap in gaps]
+
+
+def with_jumps(curve: PureCurve, found: list[Jump]) -> PureCurve:
+    """Free to rise within each of those gaps."""
+    for jump in found:
+        reduced = (curve.ln_f[:, None] - jump.ln_f) / (jump.width + GRID_STEP)
+        curve = curve.widened(np.tanh(6 * reduced) * jump.height / 2)
+    return curve
 
 
 def model_prior(

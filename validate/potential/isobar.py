@@ -105,7 +105,7 @@ def _pure_ends(fit: MixtureFit, pressure: float) -> tuple[Array, Array]:
 
 
 def _path(fit: MixtureFit, members: Index, pressure: float) -> tuple[Array, Array]:
-    """The states at that pressure and their y. Stepping in x also passes through a two-phase gap."""
+    """The states at that pressure and their y. Steps in x also cross a two-phase gap."""
     measured, ln_f = fit.smoothed.states[members], fit.smoothed.targets.ln_f[members]
     reach = PATH_REACH + np.abs(np.diff(measured - ln_f, axis=1)).max()
     odds = np.linspace(-reach, reach, PATH_POINTS)

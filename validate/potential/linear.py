@@ -46,7 +46,8 @@ class LinearModel:
     def spread(self, weights: Array, scale: float = 1.0) -> Array:
         """`weights` times a square root of the posterior covariance of c."""
         right = self._svd[2]
-        return weights - (weights @ right.T * (1 - np.sqrt(1 - self._explained(scale)))) @ right
+        learnt = weights @ right.T * (1 - np.sqrt(1 - self._explained(scale)))
+        return np.asarray(weights - learnt @ right)
 
     def estimate(self, weights: Array, scale: float = 1.0) -> tuple[float, float]:
         """The posterior mean and standard deviation of `weights` · c."""
@@ -74,7 +75,7 @@ class LinearModel:
         blocks = left.reshape(-1, size, left.shape[1])
         leverage = np.moveaxis((blocks[:, :, None] * blocks[:, None]) @ explained.T, -1, 0)
         free = (1 + 1e-12) * np.eye(size) - leverage
-        misses = np.linalg.solve(free, residuals[..., None])[..., 0]
+        misses = np.linalg.solve(free, residuals[..., None])[..., 0].astype(float)
         return misses, (misses * residuals).sum(axis=-1) / scales[:, None] ** 2
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...numeric import Array, Index
+from ...numeric import Array, Index, Mask
 from ..observations import Observations
 from ..shapes import Group
 from ..significance import ROW_ALARMS, threshold
@@ -72,9 +72,13 @@ class MixtureFit:
         return bool(self.obs.assumed[self.group.rows].any())
 
     @property
+    def reported(self) -> Mask:
+        """The gases whose own loading is given."""
+        return np.asarray(self.strict.targets.is_loading.any(axis=0))
+
+    @property
     def complete(self) -> bool:
-        """Whether the loading of every gas is reported."""
-        return bool(self.strict.targets.is_loading.any(axis=0).all())
+        return bool(self.reported.all())
 
     @property
     def x(self) -> Array:
@@ -82,7 +86,7 @@ class MixtureFit:
 
     @cached_property
     def smoothed(self) -> Fit:
-        """A fit that only smooths the mixture rows: its faults are free, its pure curves are not."""
+        """A fit that only smooths the mixture rows, with their faults free."""
         fit, surface = self.relaxed, self.surface
         scale, pure = surface.fault_columns("scale"), surface.fault_columns("pure")
         prior, c = fit.prior.copy(), fit.potential.c.copy()
@@ -97,7 +101,7 @@ class MixtureFit:
 
     def name(self, gas: int) -> str:
         """Of a gas, by its position in the group."""
-        return self.obs.data.components[self.group.gases[gas]]
+        return self.obs.data.components[int(self.group.gases[gas])]
 
     def allowing(self, columns: Index | int) -> Array:
         """The strict prior, with some faults set free."""
@@ -129,7 +133,7 @@ class MixtureFit:
 
     def unit(self, column: int) -> Array:
         """The weights that pick one coefficient."""
-        return (np.arange(self.surface.size) == column).astype(float)
+        return np.eye(1, self.surface.size, column).ravel()
 
 
 def fit_mixture(obs: Observations, group: Group, pure: tuple[PureFit, ...]) -> MixtureFit | None:
@@ -229,4 +233,5 @@ def _trend(fit: Fit, width: float) -> Array:
     centres = place[:: len(place) // MAX_TREND_CENTRES + 1]
     waves = np.exp(-((place[:, None] - centres) ** 2).sum(axis=2) / width**2) + 1e-12
     waves /= np.linalg.norm(waves, axis=1, keepdims=True)
-    return (fit.loading_effects[..., None] * waves[:, None, None]).reshape(fit.states.size, -1)
+    columns: Array = fit.loading_effects[..., None] * waves[:, None, None]
+    return columns.reshape(fit.states.size, -1)

@@ -8,7 +8,7 @@ from ...numeric import Array, Index
 from ..observations import Observations
 from ..significance import PURE_ALARMS, threshold
 from .curve import GRID_STEP, PureCurve
-from .curve_prior import STEPPED_PRIORS, free_priors, model_prior, with_jumps
+from .curve_prior import STEPPED_PRIORS, free_priors, jumps, model_prior, with_jumps
 from .linear import LinearModel, choose_prior, row_surprises
 from .noise import FLOOR, ROUGH_SCATTER, Outlier, most_wrong, trust, worst_row
 from .tails import continue_ends, doubt_ends
@@ -121,6 +121,7 @@ def _on_a_step(
     """Whether the other rows are not smooth either, and the row lies between its neighbours."""
     chosen, scale = choose_prior([trial.model for trial in trials], len(rest), trust(assumed))
     smooth = chosen < len(trials) - STEPPED_PRIORS and scale < ROUGH_SCATTER
+    smooth &= not jumps(*_points(obs, row.gas, rest))
     fugacity, loading = obs.fugacity[:, row.gas], obs.loading[:, row.gas]
     slack = LEAST_SIGNAL * np.sqrt(2) * obs.loading_uncertainty[row.row, row.gas]
     out_of_order = np.sign(fugacity[rest] - fugacity[row.row]) * (loading[row.row] - loading[rest])
@@ -136,26 +137,30 @@ def _without_copies(obs: Observations, rows: Index, gas: int) -> Index:
 def _priors(
     obs: Observations, gas: int, temperature: float, rows: Index, mixtures: Index
 ) -> list[PureCurve]:
-    ln_f = np.log(obs.fugacity[rows, gas])
+    ln_f, ln_n, spread = _points(obs, gas, rows)
     if obs.pure:
         pressures = np.log(obs.fugacity[mixtures].sum(axis=1))
         return [_prior_of_model(obs, gas, temperature, np.append(ln_f, pressures))]
 
-    loading = obs.loading[rows, gas]
-    weight = 1 / np.hypot(obs.loading_uncertainty[rows, gas] / loading, ASSUMED_OFFSET)
-    weight = 1 / np.hypot(1 / weight, obs.ln_f_uncertainty[rows, gas] / 2)
     hint_f, hint_n = _hints(obs, gas, mixtures)
     covered = ln_f if len(rows) else hint_f
     priors = free_priors(
         (covered.min(), max(covered.max(), covered.min() + GRID_STEP)),
         np.append(ln_f, hint_f),
-        np.append(np.log(loading), hint_n),
-        np.append(weight, np.full_like(hint_f, HINT_WEIGHT)),
+        np.append(ln_n, hint_n),
+        np.append(1 / spread, np.full_like(hint_f, HINT_WEIGHT)),
         len(np.unique(ln_f.round(2))),
     )
-    if len(rows) < ROWS_TO_JUDGE_ONE:
-        return priors
-    return [with_jumps(prior, ln_f, np.log(loading), 1 / weight) for prior in priors]
+    steps = jumps(ln_f, ln_n, spread)
+    return [with_jumps(prior, steps) for prior in priors]
+
+
+def _points(obs: Observations, gas: int, rows: Index) -> tuple[Array, Array, Array]:
+    """ln f, ln n, and a rough uncertainty of ln n for use before the slope is known."""
+    loading = obs.loading[rows, gas]
+    spread = np.hypot(obs.loading_uncertainty[rows, gas] / loading, ASSUMED_OFFSET)
+    spread = np.hypot(spread, obs.ln_f_uncertainty[rows, gas] / 2)
+    return np.log(obs.fugacity[rows, gas]), np.log(loading), spread
 
 
 def _hints(obs: Observations, gas: int, mixtures: Index) -> tuple[Array, Array]:

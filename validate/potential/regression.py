@@ -1,4 +1,4 @@
-"""Levenberg–Marquardt for the potential and the state of every row at once (errors in variables)."""
+"""Levenberg–Marquardt for the potential and every row's state at once (errors in variables)."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

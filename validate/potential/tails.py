@@ -42,13 +42,7 @@ def continue_ends(curve: PureCurve) -> PureCurve:
 
 def doubt_ends(curve: PureCurve) -> PureCurve:
     """Add the ways in which the unmeasured ends may differ from the curve's own."""
-    start, extension = _start_modes(curve), _extension_modes(curve)
-    middle = curve.size + start.shape[1]
-    return replace(
-        curve.widened(np.hstack([start, extension])),
-        start=range(curve.size, middle),
-        extension=range(middle, middle + extension.shape[1]),
-    )
+    return curve.widened(np.hstack([_start_modes(curve), _extension_modes(curve)]))
 
 
 def _toth_lag(share: float, exponent: float) -> Array:

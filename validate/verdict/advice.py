@@ -1,12 +1,13 @@
 """The measurements that would settle an inconclusive verdict."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
+from ...numeric import Array
 from ..evidence import Evidence
 from ..potential.bias import NEAR_END, Bias
-from ..potential.curve import PureCurve
+from ..potential.linear import LinearModel
 from ..potential.mixture_fit import MixtureFit
 from ..potential.surface import split
 from ..significance import BIAS_TO_CATCH
@@ -14,6 +15,8 @@ from .sensitivity import detectable, sharpest_tests
 
 # A measurement is worth asking for if it would remove this share of the uncertainty.
 WORTHWHILE = 0.12
+# It is imagined as pure points this far in ln f from the last one, with this relative error.
+NEW_POINTS, NEW_POINT_ERROR = np.array([0.8, 2.0, 4.0]), 0.01
 # New low-pressure points should lie where this share of the first point's ψ remains below them.
 REMAINING_START = 0.2
 # An extension is asked for up to the pressure needed, but no further than this factor.
@@ -45,12 +48,12 @@ def _missing(evidence: Evidence) -> Iterator[str]:
     obs = evidence.obs
     units = obs.data.units
     for fit in evidence.fits:
-        reported = fit.strict.targets.is_loading.any(axis=0)
+        reported = fit.reported
         top = units.pressure.text(obs.pressure[fit.group.rows].max(), 2)
         for gas, pure in enumerate(fit.pure):
             if not pure.known:
                 temperature = units.temperature.text(pure.temperature, 4)
-                yield f"Measure pure {fit.name(gas)} at {temperature}, from Henry's region to {top}."
+                yield f"Measure pure {fit.name(gas)} at {temperature}, from near zero to {top}."
             if not reported[gas]:
                 yield f"Measure the loading of {fit.name(gas)} in the mixture too."
         if fit.strict.targets.scale > WIDE_SCATTER:
@@ -60,32 +63,38 @@ def _missing(evidence: Evidence) -> Iterator[str]:
             )
 
 
+def _culprits(bias: Bias, end: int, beyond: Array) -> list[int]:
+    """The gases for which new pure points, `beyond` one `end` of the range, would sharpen a test."""
+    fit = bias.fit
+    prior = fit.allowing(bias.column)
+    model = fit.relaxed.under(prior)
+    present = model.spread(fit.unit(bias.column) * prior)
+
+    def new_points(gas: int) -> Array:
+        curve, design = fit.surface.curves[gas], np.zeros((len(beyond), fit.surface.size))
+        ln_f = np.log(curve.measured[end]) + beyond
+        design[:, fit.surface.curve_columns(gas)] = curve.at(curve.basis, ln_f)
+        return model.spread(design * prior) / NEW_POINT_ERROR
+
+    def helps(gases: list[int]) -> bool:
+        design = np.vstack([new_points(gas) for gas in gases])
+        after = LinearModel(design, np.zeros(len(design))).estimate(present)[1]
+        return bool(after < (1 - WORTHWHILE) * np.linalg.norm(present))
+
+    known = [gas for gas, pure in enumerate(fit.pure) if pure.known]
+    return [gas for gas in known if helps([gas])] or (known if known and helps(known) else [])
+
+
 def _sharpen(bias: Bias) -> Iterator[str]:
-    """Find what the uncertainty comes from by pretending, in turn, that each part were known."""
     fit = bias.fit
     text = fit.obs.data.units.pressure.text
-    weights, prior = fit.unit(bias.column), fit.allowing(bias.column)
-    present = fit.relaxed.estimate(weights, prior)[1]
-
-    def culprits(part: Callable[[PureCurve], range]) -> list[int]:
-        """The gases whose part matters; all of them if only knowing every part would help."""
-        measured = [gas for gas, pure in enumerate(fit.pure) if pure.known]
-
-        def matters(gases: list[int]) -> bool:
-            known = prior.copy()
-            for gas in gases:
-                known[fit.surface.curve_columns(gas)[part(fit.pure[gas].curve)]] = 0
-            return fit.relaxed.estimate(weights, known)[1] < (1 - WORTHWHILE) * present
-
-        return [gas for gas in measured if matters([gas])] or measured * matters(measured)
-
-    for gas in culprits(lambda curve: curve.start):
+    for gas in _culprits(bias, 0, -NEW_POINTS):
         curve = fit.pure[gas].curve
         likely = curve.realise()
         first = curve.at(likely.ln_psi, np.log(curve.measured[:1]))
         below = np.exp(likely.standard_state(first + np.log(REMAINING_START))[0][0])
         yield f"Measure two pure {fit.name(gas)} points below {text(below, 1)}."
-    for gas in culprits(lambda curve: curve.extension):
+    for gas in _culprits(bias, 1, NEW_POINTS):
         curve = fit.pure[gas].curve
         needed = curve.realise().standard_state(split(fit.relaxed.states)[0])[0].max()
         reach = np.clip(np.exp(needed) / curve.measured[1], 2, LONGEST_EXTENSION)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -102,11 +103,11 @@ def loading_units(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cau
     obs = evidence.obs
     for size, units in LOADING_FACTORS.items():
         if any(finding.check == "plausibility" for finding in failed):
-            story = f"all loadings are {size:g} times too large, as between {units}"
+            story = f"all loadings are {size:g} times too large ({units})"
             yield Cause("unit", story, _scaled(obs.data, np.ones((len(obs.data), 1)) / size))
         for factor, fault in ((size, "small"), (1 / size, "large")):
             if _nearer_ideal(evidence, obs.fugacity, obs.loading * factor):
-                story = f"the mixture's loadings are {size:g} times too {fault}, as between {units}"
+                story = f"the mixture's loadings are {size:g} times too {fault} ({units})"
                 factors = np.where(obs.is_mixture, factor, 1.0)[:, None]
                 yield Cause("unit", story, _scaled(obs.data, factors))
 
@@ -116,9 +117,7 @@ def pressure_units(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Ca
     for size, units in PRESSURE_FACTORS.items():
         for factor, fault in ((size, "small"), (1 / size, "large")):
             if _nearer_ideal(evidence, obs.fugacity * factor, obs.loading):
-                story = (
-                    f"the mixture's pressures are {size:g} times too {fault}, as between {units}"
-                )
+                story = f"the mixture's pressures are {size:g} times too {fault} ({units})"
                 factors = np.where(obs.is_mixture, factor, 1.0)
                 yield Cause("unit", story, _changed(obs.data, ("pressure",), factors.__mul__))
 
@@ -215,16 +214,17 @@ def _known_factor(ln_factor: float, gas: str) -> str:
     if substance := identify(gas):
         factors[1e3 * substance.molar_mass] = "mg and mmol"
     near = [units for f, units in factors.items() if abs(abs(ln_factor) - np.log(f)) < SAME_FACTOR]
-    return f", as between {near[0]}" if near else ""
+    return f" ({near[0]})" if near else ""
 
 
 def _changed(data: Dataset, keys: Sequence[str], change: Callable[[Array], Array]) -> Dataset:
     """Fields, with their uncertainty and their last digit, all changed alike."""
+    values: dict[str, Any] = {key: change(getattr(data, key)) for key in keys}
     return replace(
         data,
         uncertainty={**data.uncertainty, **{key: change(data.stated(key)) for key in keys}},
         resolution={**data.resolution, **{key: change(data.step(key)) for key in keys}},
-        **{key: change(getattr(data, key)) for key in keys},  # type: ignore[arg-type]
+        **values,
     )
 
 

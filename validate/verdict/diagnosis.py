@@ -49,7 +49,7 @@ def diagnose(evidence: Evidence, findings: Sequence[Finding], gas: str) -> list[
 
 
 def _misfit(before: Evidence, cause: Cause, gas: str) -> float:
-    """Chi-square with the cause undone; infinite if the data still fail, or are no longer tested."""
+    """Chi-square with the cause undone; infinite if the data still fail or go untested."""
     try:
         obs = observe(cause.data, before.obs.pure, gas)
     except InputError:

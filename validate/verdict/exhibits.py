@@ -123,12 +123,15 @@ def activity_table(evidence: Evidence, found: Activities) -> Table:
     fit, data = found.fit, evidence.obs.data
     unit = data.units.loading
     names = [fit.name(i) for i in range(len(fit.pure))]
-    rows = [
+    rows: list[tuple[str | float, ...]] = [
         (
             float(data.line[row]),
             float(found.x[k, 0]),
             with_uncertainty(found.psi[k] / unit.factor, found.psi_uncertainty[k] / unit.factor),
-            *map(with_uncertainty, found.gamma[k], found.gamma_uncertainty[k]),
+            *(
+                with_uncertainty(v, u)
+                for v, u in zip(found.gamma[k], found.gamma_uncertainty[k], strict=True)
+            ),
         )
         for k, row in enumerate(found.rows[:MOST_TABLE_ROWS])
     ]
