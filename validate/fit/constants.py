@@ -24,6 +24,8 @@ Status = Literal["fitted", "undetermined", "held", "estimated"]
 
 # A positive constant whose interval spans more than this factor is not determined.
 WIDEST_RATIO = 10.0
+# Constants that correlate more than this move together.
+TIED = 0.95
 HEAT_PARAMETER = Parameter(energy=1, loading_step=-1)
 FIRST_STEP = "A + BT"
 # 1/(mol/kg) is written kg/mol.
@@ -86,22 +88,31 @@ class Block:
 
 
 def isotherm_constants(fit: FormFit) -> Block:
-    """The intervals are symmetric in the logarithm of a constant that must be positive."""
-    point, isotherm = fit.minimum.point, fit.component.isotherm
-    errors = np.sqrt(np.diag(fit.covariance))
-    margins = errors * stdtrit(fit.points.count - len(point), UPPER_TAIL)
-    low, high = bounds_of(fit.coordinates)
+    isotherm, errors = fit.component.isotherm, np.sqrt(np.diag(fit.covariance))
+    parameters = {**parameters_of(type(isotherm)), HEAT: HEAT_PARAMETER}
+    columns = fit.coordinates, fit.minimum.point, errors, _isotherm_intervals(fit, errors)
     constants = []
-    for k, coordinate in enumerate(fit.coordinates):
-        lower, upper = point[k] - margins[k], point[k] + margins[k]
-        # Past a bound of the search the rows set no limit; past zero the constant has its own.
-        floor = 0.0 if coordinate.low == 0 else -math.inf
-        ends = lower if lower > low[k] else floor, upper if upper < high[k] else math.inf
-        parameter = {**parameters_of(type(isotherm)), HEAT: HEAT_PARAMETER}[coordinate.key]
-        dimension = _dimension(parameter, coordinate, isotherm)
+    for coordinate, position, error, (low, high) in zip(*columns, strict=True):
+        dimension = _dimension(parameters[coordinate.key], coordinate, isotherm)
         gases = (fit.component.name,)
-        constants.append(_constant(gases, coordinate, point[k], errors[k], ends, dimension))
+        constants.append(_constant(gases, coordinate, position, error, (low, high), dimension))
     return Block(tuple(constants), fit.covariance)
+
+
+def _isotherm_intervals(fit: FormFit, errors: Array) -> Array:
+    """Symmetric in the coordinates, so in the logarithm of a constant that must be positive.
+
+    Past a bound of the search the rows set no limit: to that constant, or to one tied to it.
+    """
+    point, (low, high) = fit.minimum.point, bounds_of(fit.coordinates)
+    margins = errors * stdtrit(fit.points.count - len(point), UPPER_TAIL)
+    ends_at_zero = np.array([coordinate.low == 0 for coordinate in fit.coordinates])
+    falls, rises = (point - margins <= low) & ~ends_at_zero, point + margins >= high
+    correlation = fit.covariance / np.outer(errors, errors)
+    along, against = correlation > TIED, correlation < -TIED
+    lower = np.where(along @ falls | against @ rises, -np.inf, point - margins)
+    upper = np.where(along @ rises | against @ falls, np.inf, point + margins)
+    return np.column_stack([np.where(ends_at_zero, np.maximum(lower, 0), lower), upper])
 
 
 def excess_constants(fit: ExcessFit) -> Block:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...gibbs.mixture import Mixture
-from ...numeric import Index, Mask
+from ...numeric import Index
 from ..observations import Observations
 from .mixture_points import MixturePoints
 from .objectives import Objective, stable_states
@@ -25,9 +25,16 @@ def form_groups(
 
     Only if some pair of those rows has too few binary ones are all pairs fitted together.
     """
-    measured = obs.is_mixture & (_has_loading(obs) | np.isfinite(obs.total))
+    measured = obs.is_mixture & ((obs.loading > 0).any(axis=1) | (obs.total > 0))
+    if obs.is_mixture.any() and not measured.any():
+        raise InputError(
+            f"{obs.data.name}: too few points to fit the mixture. None of its rows has a loading "
+            "above zero: check the loading columns."
+        )
     rows = rows_to_fit(obs, measured)
     notes = list(left_out_note("mixtures", measured, rows))
+    if empty := int((obs.is_mixture & ~measured).sum()):
+        notes.append(f"{empty} mixture rows are not fitted: they have no loading above zero.")
     present = obs.present[rows]
     binary = present.sum(axis=1) == 2
     pairs = [
@@ -50,10 +57,6 @@ def form_groups(
             "binaries predict."
         )
     return [_group(obs, ideal, kind, rows[own[pair]], [pair], notes) for pair in pairs], notes
-
-
-def _has_loading(obs: Observations) -> Mask:
-    return np.asarray((obs.present & np.isfinite(obs.loading)).any(axis=1))
 
 
 def _group(

@@ -133,7 +133,7 @@ class HeatStep:
 
     def _intervals(self, fit: ExcessFit, ends: Mapping[int, Sequence[End]], margin: Array) -> Array:
         """How far A and B go at the ends of the first step's intervals, widened by `margin`."""
-        moves = []
+        moves: list[Array] = []
         for index, found in ends.items():
             for end in found:
                 move = self.fitted(end.point) - fit.point
@@ -142,5 +142,5 @@ class HeatStep:
                 moves += [move, np.copysign(np.inf, fit.point)] if unlimited else [move]
         below, above = np.minimum(np.min(moves, axis=0), 0), np.maximum(np.max(moves, axis=0), 0)
         widened = np.column_stack([-np.hypot(below, margin), np.hypot(above, margin)])
-        thermal = self._directions.any(axis=1)
+        thermal = np.asarray(self._directions.any(axis=1))
         return np.where(thermal[:, None], fit.point[:, None] + widened, fit.intervals)

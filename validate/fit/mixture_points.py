@@ -28,7 +28,8 @@ class MixturePoints:
 
     @classmethod
     def of(cls, obs: Observations, rows: Index, gases: Sequence[int]) -> Self:
-        columns, blocks = np.ix_(rows, gases), np.ix_(rows, gases, gases)
+        kept = np.array(gases, dtype=np.intp)
+        columns, blocks = np.ix_(rows, kept), np.ix_(rows, kept, kept)
         return cls(
             rows=rows,
             temperature=obs.data.temperature[rows],

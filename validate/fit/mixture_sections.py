@@ -1,5 +1,7 @@
 """The parts of a fit's report on the mixture: the ranking, the objective and the prediction."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...datasets.model import Model
@@ -104,7 +106,7 @@ def prediction_section(model: Model, fitted: Fitted, obs: Observations | None) -
 
 
 def _records(
-    rows: list[int | None], states: GasStates, loading: Array, spread: Array
+    rows: Sequence[int | None], states: GasStates, loading: Array, spread: Array
 ) -> list[dict[str, object]]:
     keys = ("row", "temperature", "pressure", "y", "loading", "uncertainty")
     columns = rows, states.temperature, states.pressure, states.y, loading, spread
@@ -137,7 +139,7 @@ def _isobar_table(model: Model, isobar: GasStates, loading: Array, spread: Array
     unit = model.units.loading
     columns = isobar.y[:, 0], loading / unit.factor, spread / unit.factor
     rows = tuple(
-        (float(y), *map(with_uncertainty, values, errors))
+        (number(y), *map(with_uncertainty, values, errors))
         for y, values, errors in zip(*(column[IN_TABLES] for column in columns), strict=True)
     )
     headers = (

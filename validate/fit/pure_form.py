@@ -25,9 +25,9 @@ from .search import (
 )
 
 HEAT = "heat"
-# How far a constant may move from the size that the data suggest. Capacities and exponents stay
-# near it; affinities span many decades on a heterogeneous solid.
-REACH, AFFINITY_REACH = 30.0, 1e9
+# By what factor a constant may differ from the size that the data suggest. A capacity must reach
+# far enough for a straight line; affinities span many decades on a heterogeneous solid.
+REACH, CAPACITY_REACH, AFFINITY_REACH = 30.0, 300.0, 1e9
 # Heats in units of RT. Physical adsorption lies near ten, and below a hundred.
 TYPICAL_HEAT, LARGEST_HEAT = 10.0, 100.0
 # Terms of the heat's polynomial: Siperstein and Myers (2001), Eq. 35, has five, from a calorimeter.
@@ -129,17 +129,17 @@ def _fit(starts: Sequence[Component], points: PurePoints) -> FormFit | None:
         lambda point: points.residuals(_component(template, coordinates, point)), points.count
     )
     encoded = [
-        np.array([item.encode(item.read(owner(start, item))) for item in coordinates])
+        np.array([item.encode(item.read(_owner(start, item))) for item in coordinates])
         for start in starts
     ]
     misfit = Misfit(residuals, lambda _: residuals, bounds_of(coordinates))
     chosen = sorted(encoded, key=misfit.cost)[:POLISHED_STARTS]
     lowest = min((descend(misfit, start) for start in chosen), key=lambda found: found.cost)
     minimum = settle(misfit, lowest)
-    return minimum and FormFit(points, template, coordinates, minimum)
+    return FormFit(points, template, coordinates, minimum) if minimum else None
 
 
-def owner(component: Component, coordinate: Coordinate) -> object:
+def _owner(component: Component, coordinate: Coordinate) -> object:
     """What holds a constant: the component its heat, and the isotherm the rest."""
     return component if coordinate.key == HEAT else component.isotherm
 
@@ -158,7 +158,8 @@ def _coordinates(start: Component, points: PurePoints) -> tuple[Coordinate, ...]
     coordinates = []
     for key, value in constants.items():
         parameter = parameters_of(type(start.isotherm))[key]
-        reach = AFFINITY_REACH if parameter.pressure else REACH
+        reach = CAPACITY_REACH if parameter.loading else REACH
+        reach = AFFINITY_REACH if parameter.pressure else reach
         for term in terms_of(value):
             power = parameter.loading + parameter.loading_step * (term or 0)
             size = top**power * highest**parameter.pressure

@@ -46,16 +46,7 @@ def forms_section(model: Model, fitted: Fitted, obs: Observations | None) -> Sec
         for fit in fitted.pure
         for form in (fit.forms[0], *fit.rivals)
     ]
-    rows = tuple(
-        (
-            item.component,
-            item.form,
-            round(item.criterion, 1),
-            round(100 * item.deviation, 2),
-            *((None,) * 2 if np.isnan(item.x) else (round(item.x, 4), round(100 * item.total, 2))),
-        )
-        for item in records
-    )
+    rows = tuple(_cells(record) for record in records)
     headers = ("Gas", "Form", "Δ criterion", "Mean miss [%]", "Move in x", "Move in total [%]")
     caption = (
         "Each gas's first form is used; the others fit its rows equally well. The moves are the "
@@ -66,6 +57,12 @@ def forms_section(model: Model, fitted: Fitted, obs: Observations | None) -> Sec
         (Table("isotherms", "Forms of the isotherms", headers, rows, caption),),
         tuple(_figure(fit, model) for fit in fitted.pure),
     )
+
+
+def _cells(item: FormRecord) -> tuple[str | float | None, ...]:
+    moves = (None, None) if np.isnan(item.x) else (round(item.x, 4), round(100 * item.total, 2))
+    miss = round(100 * item.deviation, 2)
+    return item.component, item.form, round(item.criterion, 1), miss, *moves
 
 
 def _record(fit: PureFit, form: FormFit, x: float, total: float) -> FormRecord:

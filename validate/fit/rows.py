@@ -21,7 +21,7 @@ def rows_to_fit(obs: Observations, among: Mask) -> Index:
         first_series.setdefault(values[row].tobytes(), data.series[row]) == data.series[row]
         for row in rows
     ]
-    return rows[np.array(original, dtype=bool)]
+    return np.compress(original, rows)
 
 
 def left_out_note(what: str, among: Mask, rows: Index) -> tuple[str, ...]:

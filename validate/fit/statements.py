@@ -114,7 +114,7 @@ def _undetermined(fit: ExcessFit, constants: Sequence[Constant], units: DisplayU
         unit = constant.dimension.unit(units)
         spans.append(f"{constant.name} from {interval_text(constant.interval, unit)} {unit.label}")
     text = (
-        f"The rows cannot determine {' or '.join(names)} of {'–'.join(constants[0].gases)}. With "
+        f"The rows cannot determine {', '.join(names)} of {'–'.join(constants[0].gases)}. With "
         f"the other constants adjusted, they allow any {', '.join(map(str.strip, spans))}."
     )
     if LOADING_FACTOR not in names:

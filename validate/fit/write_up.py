@@ -10,20 +10,21 @@ from ..screen import screen
 from .fitted import Fitted
 from .mixture_sections import comparison_section, prediction_section, ranking_section
 from .pure_sections import forms_section
-from .section import constants_section
+from .section import Section, constants_section
 from .statements import caveats, headline, other_minimum
 
 
 def write_up(
     model: Model, fitted: Fitted, obs: Observations | None, notes: Sequence[str]
 ) -> Report:
-    screened = screen(model, obs and obs.data)
-    sections = [
+    screened = screen(model, obs.data if obs else None)
+    parts = [
         constants_section(fitted, model.units),
         ranking_section(fitted),
         comparison_section(fitted, obs),
         forms_section(model, fitted, obs),
         prediction_section(model, fitted, obs),
+        Section(screened.results, screened.tables, screened.figures),
     ]
     worse = [text for fit in fitted.fits for text in other_minimum(fit, model.units, as_good=False)]
     warnings = caveats(fitted, model.units)
@@ -40,7 +41,7 @@ def write_up(
         notes=tuple(
             note for note in dict.fromkeys([*own, *worse, *assumed]) if note not in warnings
         ),
-        results={key: v for part in sections for key, v in part.results.items()} | screened.results,
-        tables=(*(table for part in sections for table in part.tables), *screened.tables),
-        figures=tuple(figure for part in sections for figure in part.figures),
+        results={key: value for part in parts for key, value in part.results.items()},
+        tables=tuple(table for part in parts for table in part.tables),
+        figures=tuple(figure for part in parts for figure in part.figures),
     )

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from coverage_systems import GRID, ISOBAR, TEMPERATURE, binary_rows, exact, mixture_of, noisy
+from coverage_systems import GRID, ISOBAR, TEMPERATURE, Rows, binary_rows, exact, mixture_of, noisy
 from fitting import ABC, GASES, binary, constants, fitted
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -55,9 +55,9 @@ def test_the_other_minimum_of_anrtl_is_reported():
 
 
 def test_a_sign_that_the_rows_cannot_tell_is_inside_the_interval():
-    fit = fitted(binary("anrtl", {"tau": 0.7}), "anrtl", uncertainty=0.002)
+    fit = fitted(with_noise(binary("anrtl", {"tau": 0.4})), "anrtl")
     low, high = constants(fit)["tau"].interval
-    assert low < -0.6 and high > 0.7
+    assert low < -0.4 and high > 0.4
     assert "cannot rule out" in " ".join(caveats(fit, DisplayUnits()))
 
 
@@ -106,6 +106,13 @@ def test_temperatures_or_heats_separate_a_from_b(rows, objective):
     found = constants(fitted(binary("abc", true, GRID[::2], **rows), "abc", objective))
     assert {key: item.value for key, item in found.items()} == pytest.approx(true, rel=2e-3)
     assert all(item.interval[0] < true[key] < item.interval[1] for key, item in found.items())
+
+
+def test_where_only_the_product_of_a_and_c_is_known_a_is_unlimited_on_its_own_side():
+    data = binary("abc", {"A": -80e3, "B": 100.0, "C": 0.008}, ISOBAR[::2], heats=True)
+    found = constants(fitted(data, "abc"))
+    assert found["A"].interval[0] == -np.inf < found["A"].interval[1] < 0
+    assert {item.status for item in found.values()} == {"undetermined"}
 
 
 def test_c_is_undetermined_where_the_loading_factor_is_one():
@@ -189,6 +196,8 @@ def test_too_few_rows_are_refused():
         fitted(binary("abc", ABC, ISOBAR[:2]), "abc")
     with pytest.raises(InputError, match="too few points to rank"):
         fitted(binary("abc", ABC, ISOBAR[:2]), "auto")
+    with pytest.raises(InputError, match="None of its rows has a loading above zero"):
+        fitted(replace(binary("abc", ABC), loading=np.zeros((11, 2))), "abc")
 
 
 def test_a_constant_that_runs_away_is_refused():
@@ -197,6 +206,15 @@ def test_a_constant_that_runs_away_is_refused():
     data.loading[:] = 1.6
     with pytest.raises(InputError, match=r"did not converge: A\d\d grows without limit"):
         fitted(data, "margules")
+
+
+def test_ternary_rows_alone_fit_all_pairs_together():
+    truth = mixture_of(GASES, "abc", [ABC] * 3)
+    y = np.random.default_rng(0).dirichlet(np.ones(3), 8)
+    rows = Rows(np.full(8, TEMPERATURE), np.geomspace(1e4, 1e6, 8), y)
+    (fit,) = fitted(exact(truth, rows), "abc").fits
+    for pair in fit.problem.pairs_at(fit.point).values():
+        assert pytest.approx(ABC, rel=0.01) == {"A": pair.A, "C": pair.C}
 
 
 def test_three_binaries_predict_the_ternary_within_the_band():
