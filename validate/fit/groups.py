@@ -26,10 +26,10 @@ def form_groups(
     Only if some pair of those rows has too few binary ones are all pairs fitted together.
     """
     measured = obs.is_mixture & ((obs.loading > 0).any(axis=1) | (obs.total > 0))
-    if obs.is_mixture.any() and not measured.any():
+    if ((obs.data.y > 0).sum(axis=1) > 1).any() and not measured.any():
         raise InputError(
             f"{obs.data.name}: too few points to fit the mixture. None of its rows has a loading "
-            "above zero: check the loading columns."
+            "above zero, in a possible state of the gas. `duhem check` says what is wrong."
         )
     rows = rows_to_fit(obs, measured)
     notes = list(left_out_note("mixtures", measured, rows))

@@ -12,8 +12,12 @@ from .excess import TEMPERATURE_SPAN
 from .excess_fit import ExcessFit
 from .fitted import Fitted
 from .heats import measured_heats
+from .objectives import stable_states
 from .problem import LOADING_FACTOR
 from .pure import PureFit
+
+# Two solutions whose ψ agree to this share are one state.
+SAME_PSI = 1e-6
 
 
 def headline(fitted: Fitted, deviations: Mapping[str, Mapping[str, float]]) -> str:
@@ -52,7 +56,7 @@ def caveats(fitted: Fitted, units: DisplayUnits) -> list[str]:
             sentences += [_held(fit, constant) for constant in own if constant.status == "held"]
             if loose := [constant for constant in own if constant.status == "undetermined"]:
                 sentences.append(_undetermined(fit, loose, units))
-        sentences += other_minimum(fit, units, as_good=True)
+        sentences += [*other_minimum(fit, units, as_good=True), *_inside_a_gap(fit)]
     return sentences
 
 
@@ -93,6 +97,18 @@ def _loose_isotherm(fit: PureFit) -> Iterator[str]:
         yield (
             f"The pure rows cannot determine {', '.join(loose)} of {fit.component.name}. Its "
             "isotherm holds within their range; rows over a wider range would fix each constant."
+        )
+
+
+def _inside_a_gap(fit: ExcessFit) -> Iterator[str]:
+    """An objective at the measured loadings can be met by states that the model would not keep."""
+    group = fit.problem.group
+    states = group.objective.solve(fit.problem.mixture_at(fit.point))
+    stable = stable_states(states.mixture, states.fugacity, states.temperature)
+    if count := int((stable.psi > (1 + SAME_PSI) * states.psi).sum()):
+        yield (
+            f"The fitted model would split the adsorbed phase of {count} {group.title} rows in "
+            "two, so it does not predict them. --objective loadings fits the stable state."
         )
 
 

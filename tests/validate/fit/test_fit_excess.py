@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from duhem import InputError
+from duhem.datasets.dataset import Dataset
 from duhem.datasets.display import DisplayUnits
 from duhem.gibbs.excess import EXCESS_MODELS
 from duhem.gibbs.stable import stable_state
-from duhem.numeric import GAS_CONSTANT
 from duhem.validate.fit import ranking
 from duhem.validate.fit.influence import held_out_errors
 from duhem.validate.fit.search import Minimum, Misfit, descend, settle
@@ -68,12 +68,22 @@ def test_the_loading_factor_can_be_added_to_any_model():
 
 
 def test_a_demixing_binary_is_fitted_by_its_stable_states():
-    strength = 2.8 * GAS_CONSTANT * TEMPERATURE
     data = binary("margules", {"A12": 2.8, "A21": 2.8}, ISOBAR[::2])
     x = data.loading[:, 0] / data.loading.sum(axis=1)
     assert not ((x > 0.15) & (x < 0.85)).any(), "the rows jump across the miscibility gap"
     found = constants(fitted(data, "margules"))
-    assert found["A12"].value * GAS_CONSTANT * TEMPERATURE == pytest.approx(strength, rel=1e-3)
+    assert found["A12"].value == pytest.approx(2.8, rel=1e-3)
+
+
+def test_sipersteins_objective_says_when_it_fits_states_that_are_not_stable():
+    truth = mixture_of(GASES[:2], "margules", [{"A12": 2.8, "A21": 2.8}])
+    x = np.array([[0.02, 0.98], [0.3, 0.7], [0.6, 0.4], [0.98, 0.02]])
+    ln_f, reciprocal = truth.state(x, np.full(4, 5.0), TEMPERATURE)
+    pressure = np.exp(ln_f).sum(axis=1)
+    given = {"pressure": pressure, "temperature": TEMPERATURE, "loading": x / reciprocal[:, None]}
+    data = Dataset.build("AB", np.exp(ln_f) / pressure[:, None], **given)
+    said = " ".join(caveats(fitted(data, "margules", "siperstein"), DisplayUnits()))
+    assert "split the adsorbed phase of 2 A–B rows" in said
 
 
 def test_kaurs_objective_ignores_one_wild_row():
