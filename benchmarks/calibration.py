@@ -11,10 +11,21 @@ from functools import partial
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
-from synthetic import FAMILIES, PURE_POINTS, measure, random_system, states, with_loading
+from synthetic import (
+    FAMILIES,
+    PURE_POINTS,
+    measure,
+    random_system,
+    special_sites,
+    states,
+    with_loading,
+)
 from tabulate import tabulate
 
-import duhem
+from duhem.validate.checks.registry import run_checks
+from duhem.validate.evidence import gather
+from duhem.validate.observe import observe
+from duhem.validate.verdict.decision import decide
 
 # The classic area tests of vapour-liquid data allow a fixed 10 %.
 TRAPEZOID_LIMIT = 0.10
@@ -51,6 +62,10 @@ def cases(index, seed):
         "sound, 5 mixture points": (measure(system, rng, *states("isobar", 5)), None),
         "sound, 5 % noise (stated)": (fresh(noise=0.05), None),
         "sound, one sweep at constant y": (measure(system, rng, *states("sweep")), None),
+        "sound, with sites that prefer one gas a hundredfold": (
+            measure(special_sites(rng), rng, *states(shape), pure_range=(1e-4, 5)),
+            None,
+        ),
     }
 
 
@@ -72,14 +87,22 @@ def trapezoid_fails(data):
     return abs(integral - ends[0] + ends[1]) > TRAPEZOID_LIMIT * max(ends)
 
 
+@np.errstate(all="ignore")
+def judge(data):
+    """`duhem.check` as far as its verdict: the diagnosis that follows would treble the time."""
+    evidence = gather(observe(data, gas="ideal"))
+    findings = run_checks(evidence)
+    return decide(evidence, findings)[0], findings
+
+
 def outcomes(index, seed):
     shape, variants = cases(index, seed)
     results = {}
     for name, (data, row) in variants.items():
-        report = duhem.check(data, gas="ideal")
-        point = next(finding for finding in report.findings if finding.check == "point")
-        caught = report.verdict == "fail" if row is None else row in point.rows
-        results[name] = (shape == "isobar", caught, report.verdict == "pass", trapezoid_fails(data))
+        verdict, findings = judge(data)
+        point = next(finding for finding in findings if finding.check == "point")
+        caught = verdict == "fail" and (row is None or row in point.rows)
+        results[name] = (shape == "isobar", caught, verdict == "pass", trapezoid_fails(data))
     return results
 
 

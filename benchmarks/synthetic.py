@@ -46,12 +46,25 @@ def patchwork(rng):
     """Three kinds of Langmuir site, which the gases may rank differently: exactly consistent."""
     capacity = rng.dirichlet([2, 2, 2]) * rng.uniform(3, 8)
     affinity = _affinities(rng) * np.exp(rng.normal(0, rng.uniform(0.3, 1.6), (3, 2)))
+    return _sites("patchwork", capacity, affinity)
 
+
+def special_sites(rng):
+    """Two fifths of the sites prefer the first gas, typically a few hundred times."""
+    special = _log_uniform(rng, [20, 0.03], [1000, 3])
+    return _sites(
+        "special",
+        np.array([2.0, 3.0]),
+        np.array([special, _log_uniform(rng, 0.5, 5, 2)]) / PRESSURE,
+    )
+
+
+def _sites(family, capacity, affinity):
     def loading(fugacity):
         bf = fugacity[:, None] * affinity
         return (capacity[:, None] * bf / (1 + bf.sum(axis=2, keepdims=True))).sum(axis=1)
 
-    return System("patchwork", loading)
+    return System(family, loading)
 
 
 def lattice(rng):

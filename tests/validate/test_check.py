@@ -97,6 +97,14 @@ def test_one_bad_row_is_named_with_its_gas_and_size(shape):
     assert point.estimate.value == pytest.approx(25, abs=4)
 
 
+def test_sites_that_fill_before_the_first_row_are_not_accused():
+    data = isobar(
+        truth=lambda f: loading(f, np.array([[1e-3, 1e-6], [2e-5, 3e-5]])),
+        pure=np.geomspace(1, 5e5, 20),
+    )
+    assert duhem.check(data).verdict == "inconclusive"
+
+
 def test_a_sweep_at_high_coverage_can_neither_pass_nor_fail_on_a_smooth_trend():
     data = sweep()
     trend = np.linspace(1.1, 1.3, 12)[:, None] ** [1, 0]
@@ -252,8 +260,10 @@ def test_an_unmeasured_start_widens_the_closure_and_is_asked_for(sound):
     report = duhem.check(isobar(pure=PURE_PRESSURES[PURE_PRESSURES > 4e4]))
     wide, narrow = (finding(r, "gibbs-duhem").estimate.uncertainty for r in (report, sound))
     assert wide > 5 * narrow
-    middle = measured(1e5, binary(np.linspace(0.2, 0.8, 7)), pure=np.geomspace(4e4, 5e5, 8))
-    assert any("two pure A points below" in advice for advice in duhem.check(middle).advice)
+    selective = isobar(
+        pure=np.geomspace(4e4, 5e5, 8), noise=0.02, truth=lambda f: loading(f, AFFINITY * [4, 1, 1])
+    )
+    assert any("two pure A points below" in advice for advice in duhem.check(selective).advice)
 
 
 def test_a_short_pure_isotherm_is_asked_to_be_extended():

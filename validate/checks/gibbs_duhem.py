@@ -11,7 +11,7 @@ from ..evidence import Evidence
 from ..potential.isobar import Isobar
 from ..report.figure import Axis, Figure, Series
 from ..report.finding import Estimate, Finding
-from .signals import BIAS_ADVICE, USEFUL, Signal, conclude, percent, scale_signals
+from .signals import BIAS_ADVICE, END_ADVICE, USEFUL, Signal, conclude, percent, scale_signals
 
 NO_ISOBAR = "It needs a binary isobar with both gases' loadings, and both pure isotherms."
 
@@ -53,7 +53,8 @@ def closure_signal(evidence: Evidence, isobar: Isobar) -> Signal:
         message,
         sensitive=evidence.bias_limit * miss.uncertainty < USEFUL * psi,
         estimate=Estimate("Miss of the closure", miss.value, miss.uncertainty, data.loading_unit),
-        advice=BIAS_ADVICE,
+        advice=END_ADVICE if isobar.fit.special_sites else BIAS_ADVICE,
+        excused=isobar.fit.special_sites,
     )
 
 

@@ -15,7 +15,7 @@ from ..potential.noise import ROUGH_SCATTER
 from ..report.figure import Axis, Figure, Series
 from ..report.finding import Estimate, Finding
 from ..significance import ASSUMED_ALLOWANCE, SCATTER_ALARMS, as_deviations, threshold
-from .signals import Signal, conclude, outlier_signal, scale_signals
+from .signals import END_ADVICE, Signal, conclude, outlier_signal, scale_signals
 
 # Scatter is judged against an excess energy this much freer than the rows ask for, so that a
 # poor model is not blamed on them.
@@ -53,8 +53,13 @@ def _signals(evidence: Evidence, fit: MixtureFit) -> Iterator[Signal]:
     rough = fit.group.shape != "area" and fit.relaxed.targets.scale > ROUGH_SCATTER
     for outlier in fit.outliers:
         signal = outlier_signal(evidence, outlier, fit.row_limit, "the other rows imply")
-        doubt = f"{signal.message} Those are not smooth either, so it may lie on a step."
-        yield replace(signal, message=doubt, excused=True) if rough else signal
+        if fit.special_sites:
+            doubt = f"{signal.message} A few sites that strongly prefer this gas would look so too."
+            signal = replace(signal, message=doubt, advice=END_ADVICE, excused=True)
+        elif rough:
+            doubt = f"{signal.message} Those are not smooth either, so it may lie on a step."
+            signal = replace(signal, message=doubt, excused=True)
+        yield signal
     where, worst = evidence.at(fit.group.temperature), fit.worst or 0.0
     if worst > fit.row_limit:
         message = f"Further rows{where} stand apart, too many to name."

@@ -16,6 +16,7 @@ from ..report.finding import Estimate, Finding, FindingVerdict
 USEFUL = 0.2
 MAX_MESSAGES = 4
 MAX_FIGURES = 6
+END_ADVICE = "Measure two more rows beyond the outermost one, nearer to the pure gas."
 BIAS_ADVICE = (
     "Check that the mixture and the pure isotherms come from the same sample, activation and "
     "units, and check the calibration of the gas analysis."
@@ -55,7 +56,7 @@ def conclude(
     failed = [signal for signal in fired if not signal.excused]
     sensitive = [signal for signal in ranked if signal.sensitive]
     verdict: FindingVerdict = "pass" if sensitive and not fired else "inconclusive"
-    shown = fired and (failed or fired) or (sensitive or ranked)[:2]
+    shown = failed or fired or (sensitive or ranked)[:2]
     messages = list(dict.fromkeys(signal.message for signal in shown))
     if len(messages) > MAX_MESSAGES:
         messages[MAX_MESSAGES:] = [f"There are {len(messages) - MAX_MESSAGES} more of the kind."]
@@ -130,7 +131,8 @@ def bias_signal(evidence: Evidence, bias: Bias, subject: str, standard: str) -> 
             100 * error,
             "%",
         ),
-        advice=BIAS_ADVICE,
+        advice=END_ADVICE if fit.special_sites else BIAS_ADVICE,
+        excused=fit.special_sites,
     )
 
 

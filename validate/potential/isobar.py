@@ -8,6 +8,7 @@ from ...gibbs.newton import solve_increasing
 from ...numeric import Array, Index
 from .mixture_fit import Measure, MixtureFit
 from .surface import DIFFERENCE_STEP, Potential, split
+from .tails import HIDDEN_SPAN
 
 # The path ends where ln(x₁/x₂) and ln(y₁/y₂) are both beyond this.
 PATH_REACH = 9.0
@@ -79,6 +80,8 @@ def trace_isobar(fit: MixtureFit, members: Index) -> Isobar | None:
     of_ln_n = of_c[:, 2:] - slopes[:, 2:] @ np.linalg.solve(slopes[:, :2], of_c[:, :2])
     weights = _strips(loading[..., None] * of_ln_n, ln_f[..., None]).sum(axis=(0, 1))
     ends, ends_uncertainty = _pure_ends(fit, pressure)
+    ideal = fit.ideal_loadings(ln_f)
+    hidden = _beyond_rows(fit, members, ln_f, loading, ideal)
     return Isobar(
         fit=fit,
         rows=rows,
@@ -86,12 +89,38 @@ def trace_isobar(fit: MixtureFit, members: Index) -> Isobar | None:
         y=y[defined],
         ln_f=ln_f,
         loading=loading,
-        ideal_loading=fit.ideal_loadings(ln_f),
+        ideal_loading=ideal,
         rise=rise,
-        integral_uncertainty=smooth.estimate(weights, smooth.prior)[1],
+        integral_uncertainty=float(np.hypot(smooth.estimate(weights, smooth.prior)[1], hidden)),
         ends=ends,
         ends_uncertainty=ends_uncertainty,
     )
+
+
+def _beyond_rows(
+    fit: MixtureFit, members: Index, ln_f: Array, loading: Array, ideal: Array
+) -> float:
+    """The uncertainty of the integral beyond the outermost rows that smoothness does not cover.
+
+    Where a dilute gas fades more slowly than in IAST, that share of it may sit on sites that filled
+    long before. And whatever the path does there that IAST does not, no row has seen.
+    """
+    targets = fit.smoothed.targets
+    members = members[targets.observed[members].all(axis=1)]
+    if not len(members) or not all(pure.known for pure in fit.pure):
+        return 0.0
+    rows, held = targets.ln_f[members], np.maximum(targets.amounts, targets.knee)[members]
+    ratio = held / fit.ideal_loadings(rows)
+    doubts = []
+    for gas in range(2):
+        first = np.argmin(rows[:, gas])
+        distance = rows[:, gas] - rows[first, gas]
+        second = np.argmin(np.abs(distance - 1))
+        lag = np.log(ratio[first, gas] / ratio[second, gas]) / max(distance[second], 0.5)
+        doubts.append(HIDDEN_SPAN * held[first, gas] * np.clip(lag, 0, 1))
+        unseen = _strips(loading - ratio[first] * ideal, ln_f)[ln_f[1:, gas] < rows[first, gas]]
+        doubts.append(unseen.sum())
+    return float(np.linalg.norm(doubts))
 
 
 def _pure_ends(fit: MixtureFit, pressure: float) -> tuple[Array, Array]:

@@ -14,6 +14,7 @@ from .linear import LinearModel, choose_prior, constraint_deviations, row_surpri
 from .noise import FLOOR, Outlier, most_wrong, trust, worst_row
 from .pure_fit import PureFit
 from .regression import Fit
+from .special_sites import on_special_sites
 from .surface import Surface, ideal_loadings, split
 from .targets import Targets
 
@@ -83,6 +84,12 @@ class MixtureFit:
     @property
     def x(self) -> Array:
         return split(self.relaxed.states)[1]
+
+    @cached_property
+    def special_sites(self) -> bool:
+        """Whether its outliers may be sound, so that the fit's ends cannot be trusted."""
+        sound = [on_special_sites(self.obs, self.group, row) for row in self.outliers]
+        return bool(sound) and all(sound)
 
     @cached_property
     def smoothed(self) -> Fit:

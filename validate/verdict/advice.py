@@ -64,7 +64,7 @@ def _missing(evidence: Evidence) -> Iterator[str]:
 
 
 def _culprits(bias: Bias, end: int, beyond: Array) -> list[int]:
-    """The gases for which new pure points, `beyond` one `end` of the range, would sharpen a test."""
+    """The gases whose new pure points, `beyond` one `end` of the range, would sharpen a test."""
     fit = bias.fit
     prior = fit.allowing(bias.column)
     model = fit.relaxed.under(prior)

@@ -1,0 +1,68 @@
+"""What ships, what is public, and which way the imports point."""
+
+import ast
+import subprocess
+import sys
+import tomllib
+from importlib.util import resolve_name
+from pathlib import Path
+
+import duhem
+
+ROOT = Path(__file__).parents[1]
+SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
+LAYERS = {"eos": 0, "gibbs": 0, "datasets": 1, "validate": 2, "service": 3}
+FILES = [
+    path.relative_to(ROOT)
+    for layer in LAYERS
+    for path in (ROOT / layer).rglob("*")
+    if path.is_file() and "__pycache__" not in path.parts
+]
+
+
+def package_of(path):
+    return ".".join(("duhem", *path.parent.parts))
+
+
+def test_the_list_of_packages_matches_the_tree():
+    found = {package_of(path) for path in FILES if path.suffix == ".py"}
+    assert sorted(SETUP["packages"]) == sorted({"duhem", *found})
+
+
+def test_every_file_that_is_not_code_ships():
+    shipped = {
+        path.relative_to(ROOT)
+        for package, patterns in SETUP["package-data"].items()
+        for pattern in patterns
+        for path in ROOT.joinpath(*package.split(".")[1:]).glob(pattern)
+    }
+    assert shipped == {Path("py.typed"), *(path for path in FILES if path.suffix != ".py")}
+
+
+def test_imports_point_one_way():
+    for path in (path for path in FILES if path.suffix == ".py"):
+        for node in ast.walk(ast.parse((ROOT / path).read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                assert node.level or not node.module.startswith("duhem"), path
+                name = resolve_name("." * node.level + (node.module or ""), package_of(path))
+                layer = name.removeprefix("duhem.").split(".")[0]
+                if layer in LAYERS and layer != path.parts[0]:
+                    assert LAYERS[layer] < LAYERS[path.parts[0]], f"{path} imports {name}"
+
+
+def test_the_public_names_are_the_promised_ones():
+    promised = (
+        "InputError audit check fit gibbs_of_mixing gravimetry list_datasets load_data load_model "
+        "roots save_data save_model screen solve"
+    )
+    assert duhem.__all__ == promised.split()
+    assert all(callable(getattr(duhem, name)) for name in duhem.__all__)
+
+
+def test_an_ideal_gas_solve_loads_no_heavy_library(tmp_path):
+    script = (
+        "import sys, duhem; duhem.solve('three-roots', pressure=1e5, y=[0.8, 0.2]);"
+        "print(*{'thermo', 'matplotlib', 'fastapi', 'distributed', 'pandas'} & set(sys.modules))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
+    assert (done.returncode, done.stdout.strip()) == (0, b"")
