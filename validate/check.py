@@ -8,6 +8,7 @@ from os import PathLike
 import numpy as np
 
 from ..datasets.dataset import Dataset
+from ..datasets.limits import require_within
 from ..datasets.load import load_data
 from ..datasets.model import Model
 from ..datasets.model_reader import load_model
@@ -29,6 +30,8 @@ from .verdict.sensitivity import UNCERTAINTY_RANGE, detectable_bias, smallest_un
 
 # Scatter beyond this multiple of the uncertainty is worth a note.
 NOTABLE_SCATTER = 1.3
+# A thousand times a usual data set. It takes minutes, and a few gigabytes.
+MOST_ROWS = 50_000
 
 
 # Absurd rows give infinite ratios in pictures and side results, which are then left out.
@@ -46,6 +49,7 @@ def check(
     "virial", "srk" or "pr". `uncertainty`, such as "n=2%", replaces what the data state.
     """
     rows = with_uncertainty(load_data(data), uncertainty)
+    require_within(rows.name, len(rows), MOST_ROWS, "rows for one check")
     obs = observe(rows, None if pure is None else load_model(pure), gas)
     evidence = gather(obs)
     findings = run_checks(evidence)

@@ -21,6 +21,9 @@ ISOBAR_COMPOSITIONS, ISOBAR_SHARE = 3, 0.12
 # Rows cover an area if they lie off every smooth curve by this much in ln f, on average.
 AREA_WIDTH = 0.12
 AREA_ROWS = 6
+# More rows than this are fitted in parts: together they would test the basis, not the data.
+MOST_ROWS = 500
+GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +59,16 @@ def groups(obs: Observations, temperature: float, rows: Index) -> list[Group]:
     rows = rows[(obs.is_mixture & reported)[rows]]
     present = obs.present[rows]
     return [
-        _group(obs, rows[(present == gases).all(axis=1)], np.flatnonzero(gases), temperature)
+        _group(obs, part, np.flatnonzero(gases), temperature)
         for gases in np.unique(present, axis=0)[::-1]
+        for part in _parts(rows[(present == gases).all(axis=1)])
     ]
+
+
+def _parts(rows: Index) -> list[Index]:
+    """Each part samples all the rows. The golden ratio keeps in step with no grid."""
+    shuffled = rows[np.argsort(np.arange(len(rows)) * GOLDEN_RATIO % 1)]
+    return [np.sort(part) for part in np.array_split(shuffled, -(-len(rows) // MOST_ROWS))]
 
 
 def clusters(values: Array, gap: float, span: float) -> list[Index]:
