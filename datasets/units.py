@@ -100,6 +100,7 @@ _SI_AND_EXAMPLES: dict[Kind, tuple[str, str]] = {
     "mass": ("kg", "g or kg"),
     "amount": ("mol", "mmol or mol"),
 }
+TEMPERATURE_IN_TEXT = re.compile(r"(?<![\w.,-])-?\d+(?:[.,]\d+)? ?(?:K|°[CF]|deg ?[CF])\b")
 _GAUGE = re.compile(r"(psi|m?bar|[km]?pa) ?\(?(g|gauge)\)?")
 _QUANTITY = re.compile(r"([-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?) ?(.*)")
 _PINT_FACTOR = r"[A-Za-z_]{1,20}(?:(?:\^|\*\*)-?\d)?"

@@ -161,7 +161,10 @@ def _in_column_units(reading: Reading, preamble: Preamble) -> dict[str, str]:
     """An absolute uncertainty with no unit has that of its column."""
     statements = {}
     for name, value in preamble.statements.items():
-        keys = [key for key in reading.used if key[0] == name.partition("_")[0] and not key[2]]
+        symbol = name.partition("_")[0]
+        keys = [
+            key for key in reading.used if key[0].removesuffix("_total") == symbol and not key[2]
+        ]
         units = {reading.unit_text(key) for key in keys if key in reading.columns}
         if re.fullmatch(r"[\d.,eE+-]+", value) and len(units) == 1:
             unit = units.pop()

@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...eos.substances import identify, same_substance
+from ...eos.substances import same_substance
 from ..hints import Hints
 from ..spelling import plain
 from .headers import understand
+from .lookalikes import Neighbours
 from .meaning import IGNORE, KINDS, PER_GAS, Meaning
 from .numbers import MISSING
 from .table import Table
@@ -19,10 +20,10 @@ _MEANINGS = "P [kPa], T [K], y_CO2, x_CO2, n_CO2 [mmol/g], n_total [mmol/g] or i
 
 def meanings_of(table: Table, declared: Sequence[str], hints: Hints) -> list[Meaning]:
     """One meaning for each column. `declared` are the gases that the file or the user lists."""
-    meanings = [column.meaning or understand(column.header, declared) for column in table.columns]
-    meanings = [_numbered(meaning, declared) for meaning in meanings]
+    meanings = [_numbered(meaning, declared) for meaning in _understood(table, declared)]
+    neighbours = Neighbours(table, meanings, declared)
     meanings = [
-        UNUSED if not column.meaning and _is_doubtful(meaning, meanings, declared) else meaning
+        UNUSED if not column.meaning and neighbours.rule_out(meaning) else meaning
         for column, meaning in zip(table.columns, meanings, strict=True)
     ]
     for index, column in enumerate(table.columns):
@@ -64,31 +65,21 @@ def position_of(name: str, gases: Sequence[str]) -> int | None:
     return next((index for index, gas in enumerate(gases) if same_substance(name, gas)), None)
 
 
+def _understood(table: Table, declared: Sequence[str]) -> list[Meaning]:
+    """Beside "n_Xe(129) [mol/kg]", the brackets of "y_Xe(129)" are no unit."""
+    meanings = [column.meaning or understand(column.header, declared) for column in table.columns]
+    if bracketed := [meaning.gas for meaning in meanings if meaning.gas.endswith(")")]:
+        gases = [*declared, *bracketed]
+        return [column.meaning or understand(column.header, gases) for column in table.columns]
+    return meanings
+
+
 def _numbered(meaning: Meaning, declared: Sequence[str]) -> Meaning:
     """Gas 1 of "y1" is the first that is declared."""
     if re.fullmatch("[1-9]", meaning.gas) and meaning.gas not in declared:
         number = int(meaning.gas)
         return replace(meaning, gas=declared[number - 1]) if number <= len(declared) else meaning
     return meaning
-
-
-def _is_doubtful(meaning: Meaning, others: Sequence[Meaning], declared: Sequence[str]) -> bool:
-    """Whether a header only looks meaningful, or a better column holds the same quantity."""
-    rivals = [other for other in others if other.quantity == meaning.quantity]
-    if meaning.assumed and any(not other.assumed for other in rivals):
-        return True
-    if meaning.basis == "excess" and any(other.basis == "absolute" for other in rivals):
-        return True
-    if meaning.quantity == "mass":  # as opposed to the sample's mass, in grams
-        return bool(meaning.unit) and not re.search("[/%]|-1", meaning.unit)
-    gas = meaning.gas
-    if meaning.quantity not in PER_GAS or not gas or gas in declared or identify(gas):
-        return False
-    if len({other.quantity for other in others if other.gas == gas}) > 1:
-        return False
-    if any(other.gas and gas.startswith((f"{other.gas}_", f"{other.gas} ")) for other in others):
-        return True
-    return not (meaning.unit or meaning.quantity == "y" or gas.isdigit() or len(gas) == 1)
 
 
 def _corrected(table: Table, hint: str, found: Meaning, declared: Sequence[str]) -> Meaning:

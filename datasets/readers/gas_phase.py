@@ -126,7 +126,7 @@ def _pressure(reading: Reading, groups: Index) -> Measured:
 
 
 def _from_partials(reading: Reading, series: Index, quantity: str) -> GasPhase:
-    partial = reading.per_gas(quantity, series)
+    partial = _partials(reading, series, quantity)
     if quantity == "p" and reading.has("P"):
         pressure = reading.column("P", series)
         y, implied = _completed(partial.times(_inverse(pressure.value)[:, None]))
@@ -150,6 +150,18 @@ def _from_partials(reading: Reading, series: Index, quantity: str) -> GasPhase:
         quantity == "f",
         _groups(series, shares),
     )
+
+
+def _partials(reading: Reading, series: Index, quantity: str) -> Measured:
+    """A gas whose cells a row leaves empty, beside those of another gas, is absent from it."""
+    partial = reading.per_gas(quantity, series)
+    if not reading.has("n") or reading.has("P"):
+        return partial
+    loading = reading.per_gas("n", series).value
+    has_column = np.array([("n", gas, "") in reading.columns for gas in reading.gases])
+    absent = np.isnan(partial.value) & ~(np.abs(loading) > 0) & has_column
+    absent &= np.isfinite(partial.value).any(axis=1, keepdims=True)
+    return partial.unless(absent, Measured.exact(np.zeros(absent.shape)))
 
 
 def _inverse(values: Array, of_zero: float = np.nan) -> Array:

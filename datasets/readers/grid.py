@@ -9,6 +9,7 @@ from ...eos.substances import identify
 from ...errors import InputError
 from ..limits import require_shape
 from ..spelling import plain
+from ..units import TEMPERATURE_IN_TEXT
 from .headers import is_unit, understand
 from .meaning import IGNORE
 from .numbers import MISSING, is_number
@@ -50,6 +51,7 @@ def find_table(name: str, rows: Sequence[Row]) -> Table:
     metadata, titles, notes = _preamble(name, rows[:start])
     header_rows = [row.filled for row in rows[start:end]]
     body = _body(name, [row for row in rows[end:] if row.filled not in header_rows], notes)
+    _refuse_second_header(name, body)
     width = max(len(headers), *(len(row.cells) for row in body))
     require_shape(name, len(body), width)
     if headers:
@@ -189,6 +191,20 @@ def _vet_comment(name: str, row: Row, notes: list[str]) -> None:
         )
     if re.match(r"# ?[-+.\d]", row.cells[0]):
         notes.append(f"Line {row.line} starts with # and is left out.")
+    elif found := TEMPERATURE_IN_TEXT.search(plain(" ".join(row.filled))):
+        notes.append(
+            f"Line {row.line} is a comment: its {found[0]} is not used. If the temperature changes "
+            "there, give it in a column."
+        )
+
+
+def _refuse_second_header(name: str, body: Sequence[Row]) -> None:
+    for row in body:
+        if not any(map(is_number, row.cells)) and known_headers(row.cells) > 2:
+            raise InputError(
+                f"{name}, line {row.line}: a second table starts here, under other headers. "
+                "Put it in a file or a sheet of its own."
+            )
 
 
 def _refuse_overlong(name: str, body: Sequence[Row], width: int) -> None:

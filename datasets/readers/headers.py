@@ -52,7 +52,8 @@ _OTHER_SYMBOL = re.compile(r"[Nts]|[NtsSFX] ?[\[(/].*")
 _NATIVE = re.compile(r"(y|x|n|p|f|heat)_(.+)")
 _ROLE = re.compile(r"(u|step) ?\((.+)\)|(u)_(.+)")
 _SEPARATOR = re.compile(r" ?[\[({/,_] ?| in | ")
-_BRACKETED = re.compile(r"(.+?) ?(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|/ (.+))")
+_BRACKETED = re.compile(r"(.+?) ?(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))+)\)|/ (.+))")
+_LETTER_AND_BRACKET = re.compile(r"[A-Za-z] ?([\[(].+)")
 
 
 def understand(header: str, gases: Sequence[str] = ()) -> Meaning:
@@ -74,6 +75,11 @@ def is_unit(text: str) -> bool:
     return bool(text) and any(_known_unit(text, Meaning(name)) for name in KINDS)
 
 
+def fits_unit(meaning: Meaning) -> bool:
+    """Whether a header's unit is a usual one for its quantity."""
+    return bool(_known_unit(meaning.unit, meaning))
+
+
 def _with_any_unit(text: str, gases: Sequence[str]) -> Meaning | None:
     """The meaning of a header with no unit, with an unusual one, or with an unknown gas."""
     if _OTHER_SYMBOL.fullmatch(text):
@@ -93,7 +99,8 @@ def _splits(text: str) -> Iterator[tuple[str, str]]:
     """Every way to cut a header into a name and what may be a unit, the longest unit first."""
     for cut in _SEPARATOR.finditer(text):
         name, unit = text[: cut.start()], text[cut.start() :].lstrip(" /,_").removeprefix("in ")
-        if name and unit not in ("", "1"):
+        gas_first = _LETTER_AND_BRACKET.fullmatch(unit)  # "n_M [mol/kg]" is not in mmol/kg
+        if name and unit not in ("", "1") and not (gas_first and is_unit(gas_first[1])):
             yield name, unit
     if text.endswith("%"):
         yield text[:-1], "%"

@@ -19,6 +19,7 @@ from .preamble import (
     read_preamble,
     split_names,
     temperature_in_title,
+    unused_lines,
 )
 from .refusals import NotADataFile
 from .table import Column, Table
@@ -54,24 +55,29 @@ def interpret(table: Table, hints: Hints) -> Interpretation:
         for column, meaning in columns.values()
         if meaning.assumed
     ]
-    notes += [
-        f"The line {key!r} names no quantity that has an uncertainty, and is not used."
-        for key in preamble.other
-        if key.startswith("u(") and SLOPE not in key
-    ]
+    notes += unused_lines(key for key in preamble.other if SLOPE not in key)
     return Interpretation(reading, preamble, pore_volume(table, preamble, hints))
 
 
 def declared_gases(table: Table, preamble: Preamble, hints: Hints) -> tuple[str, ...]:
-    """The gases that the file lists, else the user's, where the headers leave room for them."""
-    if preamble.gases:
+    """The gases that the file lists, else the user's, where the headers leave room for them.
+
+    A line such as "gas: ideal" or "gas: 99.99 % pure" lists none if the headers name others.
+    """
+    if preamble.lists_components:
         return preamble.gases
     hinted = split_names(hints.value("adsorbate"))
     meanings = meanings_of(table, (), hints)
     named = [gas for gas in gases_of(meanings, ()) if not gas.isdigit()]
+    if preamble.gases and _covers(preamble.gases, named):
+        return preamble.gases
     if len(named) == 1 and not any(meaning.quantity in ("x", "y", "p") for meaning in meanings):
         return ()  # a pure gas that names itself, among the files of a mixture
-    return hinted if all(position_of(gas, hinted) is not None for gas in named) else ()
+    return hinted if _covers(hinted, named) else ()
+
+
+def _covers(gases: Sequence[str], names: Iterable[str]) -> bool:
+    return all(position_of(name, gases) is not None for name in names)
 
 
 def keyed_columns(table: Table, meanings: Sequence[Meaning], gases: Sequence[str]) -> Columns:
@@ -124,7 +130,7 @@ def _require_gas(
         raise table.error(
             f"{column.header!r} does not say which of {', '.join(gases)} it belongs to. Say so "
             f"with --column '{column.header}={quantity}_{gases[0]}'"
-            + (", or =n_total." if quantity == "n" else ".")
+            + (", =n_total or =ignore." if quantity == "n" else " or =ignore.")
         )
 
 
@@ -150,6 +156,7 @@ def _gases(
         table.name, len({*declared, *(m.gas for m in meanings)} - {""}), MAX_GASES, "gases"
     )
     gases = gases_of(meanings, declared)
+    _require_agreement(table, gases_of(meanings, ()), declared)
     require_within(table.name, len(gases) * len(table.lines), MAX_CELLS, "cells")
     if any(re.fullmatch("[1-9]", gas) and gas not in declared for gas in gases):
         raise table.error(
@@ -162,6 +169,15 @@ def _gases(
     if not gases:
         raise table.error("the gas is not named. Give it with --adsorbate, or as in 'n_CO2'.")
     return gases
+
+
+def _require_agreement(table: Table, named: Sequence[str], declared: Sequence[str]) -> None:
+    """One name in the list and another in the headers would make two gases of one."""
+    if len(declared) > 1 and not _covers(declared, named) and not _covers(named, declared):
+        raise table.error(
+            f"the components are given as {', '.join(declared)}, but the headers name "
+            f"{', '.join(named)}. Use the same names in both."
+        )
 
 
 def _add_hinted(reading: Reading, columns: Columns, hints: Hints) -> None:

@@ -140,7 +140,7 @@ class Reading:
         column, meaning = self.columns[key]
         kind, text = KINDS[meaning.quantity], self.unit_text(key)
         if not text and kind != "fraction":
-            raise self.table.error(_no_unit(column.header, meaning, kind))
+            raise self.table.error(_no_unit(column, meaning, kind))
         try:
             if kind == "loading":
                 loading = self.loading_units[key] = parse_loading_unit(text)
@@ -153,10 +153,12 @@ class Reading:
         return unit
 
 
-def _no_unit(header: str, meaning: Meaning, kind: Kind) -> str:
+def _no_unit(column: Column, meaning: Meaning, kind: Kind) -> str:
+    header = column.header
     example = {"pressure": "kPa", "loading": "mmol/g", "temperature": "K", "energy": "kJ/mol"}[kind]
-    if header.startswith("--"):
-        return f"{header} has no unit. Add one, such as {example}."
+    if column.is_constant:
+        return f"{header} has no unit. Add one, as in '{column.cells[0]} {example}'."
+    example = "mg/g" if meaning.quantity == "mass" else example
     native = replace(meaning, unit=example).header
     remedy = f"--column '{header}={native}'"
     if kind in ("pressure", "loading"):

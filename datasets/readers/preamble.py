@@ -2,15 +2,16 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 from itertools import pairwise
 
 from ...eos.substances import identify
 from ...errors import InputError
 from ..hints import Hints, option
 from ..spelling import plain
-from ..units import Kind, parse_quantity, split_quantity
+from ..units import TEMPERATURE_IN_TEXT, Kind, parse_quantity, split_quantity
 from .headers import understand
 from .meaning import FLAGS, Meaning
 from .table import SCHEMA, Column, Table
@@ -20,20 +21,32 @@ _KEYS |= dict.fromkeys(["adsorbate", "adsorbates", "adsorptive", "gas", "gases"]
 _KEYS |= {"pore volume": "pore volume", "database record": "database record"}
 _CATEGORIES = {"measured": "measured", "experimental": "measured", "simulated": "simulated"}
 _CATEGORIES |= {"modelled": "modelled", "modeled": "modelled"}
-_TITLE_TEMPERATURE = re.compile(r"(?<![\w.,-])-?\d+(?:[.,]\d+)? ?(?:K|°[CF]|deg ?[CF])\b")
+_WEIGHTY = {
+    "basis": "# basis: excess",
+    "components": "# components: CO2, N2",
+    "pore volume": "# pore volume: 0.35 cm3/g",
+    "uncertainty": "# u(n): 1%",
+}
+"""Keys whose misspelling would silently change a result, and how each line is written."""
+_SIMILAR = 0.8
+"""One wrong letter in five."""
 _SPREAD = re.compile(r"((?:±|\+/?-) ?[\d.,]+) ?(.*)")
 _TREATMENT = re.compile(r"activat(ed at|ion)|gass|calcin|regenerat|dried|treat|heated", re.I)
 
 
 @dataclass
 class Preamble:
-    """`constants` are columns with one value for every row; `statements` are uncertainties."""
+    """`constants` are columns with one value for every row; `statements` are uncertainties.
+
+    Where it `lists_components`, the `gases` stand under that very key, and not a looser one.
+    """
 
     known: dict[str, str] = field(default_factory=dict)
     constants: list[Column] = field(default_factory=list)
     statements: dict[str, str] = field(default_factory=dict)
     other: dict[str, str] = field(default_factory=dict)
     gases: tuple[str, ...] = ()
+    lists_components: bool = False
 
     @property
     def category(self) -> str:
@@ -48,9 +61,12 @@ def read_preamble(table: Table) -> Preamble:
     """Sort a table's metadata by what it is for."""
     preamble = Preamble()
     for key, value in table.metadata.items():
-        word = _KEYS.get(plain(key).lower().replace("_", " "))
+        word = _KEYS.get(_spelt(key))
+        if word == "components" and preamble.lists_components:
+            continue
         if word and (word != "category" or value.lower() in _CATEGORIES):
             preamble.known[word] = value
+        preamble.lists_components |= _spelt(key) == "components" and bool(value)
     preamble.gases = split_names(preamble.known.get("components", ""))
     if preamble.known.get("schema", SCHEMA) != SCHEMA:
         raise table.error(
@@ -58,15 +74,28 @@ def read_preamble(table: Table) -> Preamble:
             "Update Duhem."
         )
     for key, value in table.metadata.items():
-        if _KEYS.get(plain(key).lower().replace("_", " ")) not in preamble.known:
+        if _KEYS.get(_spelt(key)) not in preamble.known:
             _sort(preamble, table, key, value)
     return preamble
 
 
+def unused_lines(keys: Iterable[str]) -> Iterator[str]:
+    """A note on each unknown key that was probably meant to change a result."""
+    for key in keys:
+        if key.startswith("u("):
+            yield f"The line {key!r} names no quantity that has an uncertainty, and is not used."
+        elif near := get_close_matches(_spelt(key), _WEIGHTY, n=1, cutoff=_SIMILAR):
+            yield f"The line {key!r} is not used. Its usual form is '{_WEIGHTY[near[0]]}'."
+
+
+def _spelt(key: str) -> str:
+    return plain(key).lower().replace("_", " ")
+
+
 def split_names(text: str) -> tuple[str, ...]:
     """The gases of "CO2, N2". A comma between digits, or in quotation marks, is part of a name."""
-    if '"' in text:
-        names = next(csv.reader([text], skipinitialspace=True))
+    if '"' in text and len(text) < csv.field_size_limit():
+        names = next(csv.reader([plain(text)], skipinitialspace=True))
     else:
         names = re.split(r";|\t|,(?!\d[\d,]*-)|(?<!\d),", text)
     if len(names) == 1 and all(map(identify, parts := re.split(r" ?[/+] ?| and | ", text))):
@@ -117,7 +146,7 @@ def pore_volume(table: Table, preamble: Preamble, hints: Hints) -> float | None:
 def temperature_in_title(table: Table) -> str:
     """The one temperature that the title names, unless it may be that of a treatment."""
     title = plain(" ".join(table.titles))
-    found = set(_TITLE_TEMPERATURE.findall(title))
+    found = set(TEMPERATURE_IN_TEXT.findall(title))
     return found.pop() if len(found) == 1 and not _TREATMENT.search(title) else ""
 
 

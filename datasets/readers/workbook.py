@@ -1,26 +1,26 @@
 """Workbooks: xlsx, xls and the other kinds that calamine reads."""
 
 import io
-import re
-import zipfile
-import zlib
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ...errors import InputError
 from ..hints import Hints
-from ..limits import MAX_BYTES, require_shape, require_within
+from ..limits import require_shape
 from ..source import Source
+from .archive import Archive, damaged, inspect_archive
 from .grid import HEADER_SEARCH, Row, find_table, known_headers
-from .numbers import cell_text
+from .numbers import cell_text, is_number
 from .pygaps import is_pygaps_rows, read_pygaps_rows
 from .refusals import NotADataFile
 from .table import Table
 
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
+
 ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-MAX_UNPACKED = 4 * MAX_BYTES
-_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]{0,200}?\br=["']([A-Z]+)(\d+)["'][^<>]{0,200}(?<!/)>""")
-_PERCENT_FORMAT = re.compile(rb'<xf [^>]*numFmtId="(9|10)"|formatCode="[^"]*0 ?%')
+ERRORS_SHOWN = 8
 
 
 def is_workbook(content: bytes) -> bool:
@@ -29,7 +29,7 @@ def is_workbook(content: bytes) -> bool:
 
 def read_workbook(source: Source, hints: Hints) -> list[Table]:
     """The table on each sheet that has one, or on the sheets that the hints name."""
-    percent_cells = source.content.startswith(ZIP) and _inspect_archive(source)
+    archive = inspect_archive(source) if source.content.startswith(ZIP) else Archive()
     sheets = _sheets(source, hints.values("sheet"))
     for rows in sheets.values():
         if is_pygaps_rows(rows):
@@ -42,7 +42,9 @@ def read_workbook(source: Source, hints: Hints) -> list[Table]:
     tables = []
     for title in chosen:
         name = source.name if len(chosen) == 1 else f"{source.name} [{title}]"
-        tables.append(replace(find_table(name, sheets[title]), percent_cells=percent_cells))
+        table = find_table(name, sheets[title])
+        notes = (*table.notes, *_gap_notes(table, archive.errors.get(title)))
+        tables.append(replace(table, notes=notes, percent_cells=archive.percent_cells))
     if left_out := [title for title, rows in sheets.items() if rows and title not in chosen]:
         note = f"Sheets with no table of measurements are left out: {', '.join(left_out)}."
         tables[0] = replace(tables[0], notes=(*tables[0].notes, note))
@@ -67,61 +69,33 @@ def _sheets(source: Source, wanted: tuple[str, ...]) -> Mapping[str, list[Row]]:
             raise InputError(
                 f"{source.name} has no sheet {unknown[0]!r}. Its sheets are {', '.join(titles)}."
             )
-        sheets = {}
-        for title in wanted or titles:
-            sheet = book.get_sheet_by_name(title)
-            require_shape(source.name, sheet.total_height, sheet.total_width)
-            rows = enumerate(sheet.to_python(skip_empty_area=False), 1)
-            texts = (Row(line, [cell_text(value) for value in row]) for line, row in rows)
-            sheets[title] = [row for row in texts if any(row.cells)]
+        return {
+            title: _rows(source.name, book.get_sheet_by_name(title)) for title in wanted or titles
+        }
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a damaged file can make calamine panic
         if not isinstance(error, CalamineError | OSError) and "Panic" not in type(error).__name__:
             raise
-        raise _damaged(source, error) from None
-    return sheets
+        raise damaged(source, error) from None
 
 
-def _inspect_archive(source: Source) -> bool:
-    """Refuse what would unpack beyond the limits. Returns whether any cell shows per cent."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
-            names = archive.namelist()
-            if not any(name.startswith("xl/") or name == "content.xml" for name in names):
-                raise NotADataFile(f"{source.name} is an archive, not a workbook. Unpack it.")
-            size = sum(member.file_size for member in archive.infolist())
-            require_within(source.name, size, MAX_UNPACKED, "bytes when it is unpacked")
-            for name in names:
-                if name.startswith("xl/") and name.endswith(".xml"):
-                    _require_extent(source.name, archive.read(name))
-            styles = archive.read("xl/styles.xml") if "xl/styles.xml" in names else b""
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
-        raise _damaged(source, error) from None
-    return (
-        _PERCENT_FORMAT.search(styles.partition(b"<cellStyleXfs")[0] + _cell_styles(styles))
-        is not None
-    )
+def _rows(name: str, sheet: "CalamineSheet") -> list[Row]:
+    """A number in cells that are merged down a column holds for each of their rows."""
+    require_shape(name, sheet.total_height, sheet.total_width)
+    grid = [[cell_text(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        if top < len(grid) and left < len(grid[top]) and is_number(grid[top][left]):
+            for cells in filter(any, grid[top + 1 : bottom + 1]):
+                cells[left] = grid[top][left]
+    return [Row(line, cells) for line, cells in enumerate(grid, 1) if any(cells)]
 
 
-def _cell_styles(styles: bytes) -> bytes:
-    return styles.partition(b"<cellXfs")[2].partition(b"</cellXfs")[0]
-
-
-def _require_extent(name: str, sheet: bytes) -> None:
-    """Calamine fills the whole rectangle up to the furthest cell, however empty it is."""
-    last_row, last_letters = 0, b""
-    for letters, row in map(re.Match.groups, _CELL.finditer(sheet)):
-        last_row = max(last_row, int(row[:9]))
-        last_letters = max(last_letters, letters.rjust(4, b"@"))
-    column = sum((letter - ord("@")) * 26**place for place, letter in enumerate(last_letters[::-1]))
-    require_shape(name, last_row, column)
-
-
-def _damaged(source: Source, error: BaseException) -> InputError:
-    return InputError(
-        f"{source.name} is damaged, has a password, or is not a workbook ({error}). "
-        "Save it again, or export it as CSV."
-    )
+def _gap_notes(table: Table, errors: list[str] | None) -> tuple[str, ...]:
+    """Calamine gives an error as an empty cell. `errors` is None where they cannot be listed."""
+    if errors:
+        more = f" and {len(errors) - ERRORS_SHOWN} more" if len(errors) > ERRORS_SHOWN else ""
+        return (f"These cells count as gaps: {', '.join(errors[:ERRORS_SHOWN])}{more}.",)
+    if errors is None and not all(all(column.cells) for column in table.columns):
+        return ("Empty cells count as gaps, and so do any that hold an error such as #DIV/0!.",)
+    return ()

@@ -32,6 +32,11 @@ def convert(
     guard_output(output, files, data.inputs)
     for note in data.notes:
         remark(f"Note: {note}")
+    if data.pure is not None:
+        remark(
+            "Note: The pure-gas isotherms of a bundled data set are a model, and are not written. "
+            f"To test the new file with them, add --pure {data.pure.source}."
+        )
     if output is None:
         say_file(data_text(data, "csv"))
     else:

@@ -251,6 +251,22 @@ def test_cells_formatted_as_per_cent_hold_fractions():
     assert_is_the_table(read(saved(book)))
 
 
+def test_error_cells_and_formulas_without_a_result_are_gaps_that_the_notes_name():
+    book = workbook(**{"About": [["#REF!"]], "Run & <1>": ROWS})
+    book["Run & <1>"]["D2"], book["Run & <1>"]["E3"] = "#DIV/0!", "=E2/2"
+    data = read(saved(book))
+    assert np.isnan(data.loading).tolist() == [[True, False], [False, True]]
+    assert data.notes[0] == (
+        "These cells count as gaps: D2 (#DIV/0!), E3 (a formula that was never calculated)."
+    )
+
+
+def test_a_number_in_merged_cells_holds_for_each_of_their_rows():
+    book = workbook(Data=ROWS)
+    book["Data"].merge_cells("A2:A3")
+    assert_allclose(read(saved(book)).temperature, [252.65, 252.65])
+
+
 def test_a_dataframe_is_read_like_a_file():
     frame = pd.DataFrame(ROWS[1:], columns=ROWS[0])
     assert_is_the_table(load_data(frame))

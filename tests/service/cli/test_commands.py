@@ -83,6 +83,13 @@ def test_convert_takes_what_a_file_does_not_say(tmp_path):
     assert (data.pressure[1], data.temperature[1]) == pytest.approx((2e5, 298.15))
 
 
+def test_convert_says_how_to_keep_a_bundled_sets_isotherms():
+    advice = duhem_command("convert santori-2 -o air.csv").err
+    pure = advice.partition("--pure ")[2].partition(".\n")[0]
+    bundled = duhem.check("santori-2")
+    assert duhem.check("air.csv", pure).summary == bundled.summary != duhem.check("air.csv").summary
+
+
 def test_every_hint_has_an_option():
     listed = duhem_command("check --help").out
     assert all(f"--{item.name.replace('_', '-')} TEXT" in listed for item in fields(Hints))
