@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import combinations
 from typing import Self
 
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..eos.gas import Gas, IdealGas
-from ..eos.substances import same_substance
+from ..eos.substances import position_of
 from ..errors import InputError
 from ..gibbs.mixture import Mixture
 from .display import DisplayUnits
@@ -46,7 +47,7 @@ class Model:
     notes: tuple[str, ...] = ()
     inputs: Mapping[str, str] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def components(self) -> tuple[str, ...]:
         return tuple(component.name for component in self.mixture.components)
 
@@ -103,6 +104,10 @@ class Model:
             notes.append("An abc pair has no C, so its excess does not depend on the loading.")
         if self.gas.name in ("srk", "pr") and len(self.gas.kij) < len(names) * (len(names) - 1) / 2:
             notes.append(f"The {self.gas.name} gas uses kij = 0 where the model gives none.")
+        if self.gas.kij and self.gas.name == "ideal":
+            notes.append("The ideal gas does not use kij: choose another `gas` in the model.")
+        if self.gas.second_virial and self.gas.name != "virial":
+            notes.append(f'The {self.gas.name} gas does not use second_virial: set gas = "virial".')
         notes += [
             f"The heat of {component.name} is negative, so its loading rises with temperature. "
             "`heat` is the enthalpy of desorption, which is normally positive."
@@ -112,16 +117,13 @@ class Model:
         return tuple(notes)
 
     def _position(self, name: str) -> int:
-        names = self.components
-        if name in names:
-            return names.index(name)
-        for position, own in enumerate(names):
-            if same_substance(name, own):
-                return position
-        raise InputError(
-            f"{self.source or 'The model'} has no isotherm for {name!r}. Its gases are "
-            f"{', '.join(names)}: use the same names in the data and in the model."
-        )
+        position = position_of(name, self.components)
+        if position is None:
+            raise InputError(
+                f"{self.source or 'The model'} has no isotherm for {name!r}. Its gases are "
+                f"{', '.join(self.components)}: use the same names in the data and in the model."
+            )
+        return position
 
 
 def _extremes(temperature: ArrayLike) -> tuple[float, float]:

@@ -82,6 +82,9 @@ def read_model(source: Source) -> Model:
         raise top.error(f'the {rule} rule has no excess model: set excess = "ideal"')
     with top.blamed():
         mixture = Mixture(components, excess)
+    notes = top.texts("notes") if "notes" in top else ()
+    if form and mixture.ideal and len(names) > 1:
+        notes += (f"No [[pair]] gives {form.name} constants, so every pair is ideal.",)
     by_name = dict(zip(names, sections, strict=True))
     return Model(
         mixture=mixture,
@@ -95,7 +98,7 @@ def read_model(source: Source) -> Model:
         source=source.name,
         loading_unit=loading_unit,
         units=units,
-        notes=top.texts("notes") if "notes" in top else (),
+        notes=notes,
         inputs={source.name: source.digest},
     )
 
@@ -114,7 +117,8 @@ def _parse(source: Source) -> dict[str, object]:
     except ValueError as error:
         raise InputError(
             f"{source.name} is not a valid model file (TOML): {error}. Text, such as a temperature "
-            'with its unit, needs quotation marks ("300 K"), and numbers a decimal point.'
+            'with its unit, needs quotation marks ("300 K"), and a decimal point a digit '
+            "on each side (0.3)."
         ) from None
 
 

@@ -1,13 +1,22 @@
 """One table of a model file, read key by key with messages that say where the fault lies."""
 
 import sys
+import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
 from ..errors import InputError
-from .spelling import plain
+
+# Other names in the literature, whose nearest spelling here would be the wrong form.
+SYNONYMS = {
+    "dualsitelangmuir": "langmuir",
+    "multisitelangmuir": "langmuir",
+    "langmuirfreundlich": "sips",
+    "iast": "ideal",
+    "pengrobinson": "pr",
+}
 
 
 @dataclass(frozen=True)
@@ -51,10 +60,13 @@ class Section:
         return tuple(map(str, values))
 
     def choice(self, key: str, options: Collection[str], default: str | None = None) -> str:
-        value = plain(self.text(key, default)).lower()
-        if value not in options:
-            raise self.error(f"{key} = {value!r} is not known. {suggestion(value, options)}")
-        return value
+        """One of `options`, whatever its case, accents and punctuation."""
+        value = self.text(key, default)
+        spelled = {_letters(option): option for option in options}
+        letters = _letters(value)
+        if found := spelled.get(letters) or spelled.get(SYNONYMS.get(letters, "")):
+            return found
+        raise self.error(f"{key} = {value!r} is not known. {suggestion(value, options)}")
 
     def number(self, key: str) -> float:
         values = self.numbers(key)
@@ -97,6 +109,10 @@ class Section:
         if not abs(value) < sys.float_info.max:
             raise self.error(f"{key} must be a finite number")
         return float(value)
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name))).lower()
 
 
 def suggestion(word: str, known: Collection[str]) -> str:

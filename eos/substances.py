@@ -9,6 +9,7 @@ Any other substance can be named by its CAS number.
 import csv
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
@@ -61,6 +62,13 @@ def same_substance(first: str, second: str) -> bool:
     if one or other:
         return one == other
     return _plain(first).casefold() == _plain(second).casefold()
+
+
+def position_of(name: str, names: Sequence[str]) -> int | None:
+    """Where a gas stands in a list: under this very name, or else under another of its own."""
+    if name in names:
+        return names.index(name)
+    return next((i for i, own in enumerate(names) if same_substance(name, own)), None)
 
 
 def _plain(name: str) -> str:

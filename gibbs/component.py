@@ -92,6 +92,13 @@ class Component:
                 found |= (temperatures == t) & _within(psi, fold_at(t))
         return found
 
+    def own_fugacity(self, fugacity: Array, temperature: Array | float) -> Array:
+        """The fugacity that gives the same loading at the isotherm's own temperature."""
+        if not self.heat:
+            return fugacity
+        heat = self.differential_heat(self.pure_state(fugacity, temperature)[1])
+        return np.asarray(fugacity * np.exp(-self._shift(temperature) * heat))
+
     def plain_curve(self, temperature: float) -> tuple[PlainCurve, float]:
         """`point` in plain numbers at one temperature, and what is yet to be added to ln f."""
         if self._bends(temperature):

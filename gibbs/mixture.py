@@ -12,8 +12,8 @@ from .excess.base import DIFFERENCE_STEP, Excess, components_last
 
 # A ψ (mol/kg) or a fugacity (Pa) that stands for zero where only the limit has a meaning.
 VANISHING = 1e-30
-# d(1/n)/dψ is a finite difference. In units of 1/n², less than this is its rounding noise.
-FALLING_TOLERANCE = 1e-8
+# On d ln n/d ln f at fixed x. A slower fall, as beside a trace at saturation, is a level isotherm.
+FALLING_TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True)

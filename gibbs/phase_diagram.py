@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,24 +9,17 @@ from ..errors import InputError
 from ..numeric import Array
 from .mixture import Mixture
 from .properties import selectivity
+from .specifications import GasProperty
 from .stable import stable_state
 from .survey import binary_curvature, binary_fractions
 
-# Values of t = ln(x₁/x₂) between which the spinodal is sought, and of ln(f₁/f₂) for azeotropes.
+# Values of t = ln(x₁/x₂) between which the spinodal is sought, and of ln(y₁/y₂) for azeotropes.
 SPINODAL_LOGITS = np.linspace(-30.0, 30.0, 3001)
 AZEOTROPE_LOGITS = np.sinh(np.linspace(-3.4, 3.4, 81))
 # A phase is taken as pure at this |t|.
 PURE = 700.0
 # |ln selectivity| that counts as zero. A larger remainder is the jump between two phases.
 NO_SELECTIVITY = 1e-9
-
-
-@dataclass(frozen=True)
-class Azeotrope:
-    """The adsorbed phase that has the composition of its gas: xᵢ = fᵢ/Σf."""
-
-    x: Array
-    psi: float
 
 
 def spinodal(mixture: Mixture, psi: float, temperature: float) -> Array:
@@ -77,26 +69,27 @@ def binodal(mixture: Mixture, psi: float, temperature: float) -> Array:
     return np.asarray(binary_fractions(np.array(gaps))[1][0].reshape(-1, 2))
 
 
-def azeotropes(mixture: Mixture, fugacity: float, temperature: float) -> tuple[Azeotrope, ...]:
-    """The stable states at a total fugacity in which the selectivity passes through one."""
+@np.errstate(all="ignore")
+def azeotropes(mixture: Mixture, pressure: float, temperature: float, ln_phi: GasProperty) -> Array:
+    """Each x₁ = y₁ on an isobar: the stable states in which the selectivity passes through one."""
     _require_binary(mixture)
 
-    def scan(logits: Array) -> tuple[Array, Array, Array]:
-        state = stable_state(mixture, fugacity * binary_fractions(logits)[1].T, temperature)
-        with np.errstate(divide="ignore"):
-            ln_selectivity = np.log(selectivity(mixture, state.x, state.psi, temperature)[:, 0, 1])
-        return ln_selectivity, state.x, state.psi
+    def ln_selectivity(logits: Array) -> Array:
+        y = binary_fractions(logits)[1].T
+        correction = ln_phi(np.full(len(y), temperature), np.full(len(y), pressure), y)
+        state = stable_state(mixture, pressure * y * np.exp(correction), temperature)
+        by_fugacity = selectivity(mixture, state.x, state.psi, temperature)[:, 0, 1]
+        return np.asarray(np.log(by_fugacity) + correction[:, 0] - correction[:, 1])
 
-    values = scan(AZEOTROPE_LOGITS)[0]
+    def at(logit: float) -> float:
+        return float(np.nan_to_num(ln_selectivity(np.array([logit]))[0], nan=1.0))
+
+    values = ln_selectivity(AZEOTROPE_LOGITS)
     clear = np.abs(values) > NO_SELECTIVITY
     logits, signs = AZEOTROPE_LOGITS[clear], np.sign(values[clear])
-    found = []
-    for k in np.flatnonzero(signs[:-1] != signs[1:]):
-        logit = _zero(lambda t: np.nan_to_num(scan(np.array([t]))[0][0]), logits[k], logits[k + 1])
-        (value,), (x,), (psi,) = scan(np.array([logit]))
-        if abs(value) <= NO_SELECTIVITY:
-            found.append(Azeotrope(x, float(psi)))
-    return tuple(found)
+    zeros = [_zero(at, *logits[k : k + 2]) for k in np.flatnonzero(signs[:-1] != signs[1:])]
+    found = np.array([logit for logit in zeros if abs(at(logit)) <= NO_SELECTIVITY])
+    return np.asarray(binary_fractions(found)[1][0])
 
 
 def _spinodal_logits(mixture: Mixture, psi: float, temperature: float) -> Array:

@@ -12,12 +12,11 @@ from .newton import solve_linear
 
 @dataclass(frozen=True)
 class ExcessFunctions:
-    """gᴱ and hᴱ in J/mol, sᴱ in J/(mol K) and (1/n)ᴱ in kg/mol, all at constant ψ."""
+    """gᴱ and hᴱ in J/mol and sᴱ in J/(mol K), all at constant ψ."""
 
     gibbs: Array
     enthalpy: Array
     entropy: Array
-    reciprocal_loading: Array
 
 
 @np.errstate(all="ignore")
@@ -37,7 +36,7 @@ def excess_functions(
     gibbs = GAS_CONSTANT * temperature * excess.g(x, psi, temperature)
     enthalpy = excess.enthalpy(x, psi, temperature)
     entropy = (enthalpy - gibbs) / temperature
-    return ExcessFunctions(gibbs, enthalpy, entropy, excess.reciprocal_loading(x, psi, temperature))
+    return ExcessFunctions(gibbs, enthalpy, entropy)
 
 
 @np.errstate(all="ignore")

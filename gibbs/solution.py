@@ -22,6 +22,7 @@ class Reason(IntEnum):
     INVALID_INPUT = 5
     TWO_PHASES = 6
     FOLDED_ISOTHERM = 7
+    UNPHYSICAL = 8
 
     @property
     def explanation(self) -> str:
@@ -37,6 +38,7 @@ _EXPLANATIONS = {
     Reason.INVALID_INPUT: "a value is missing, infinite or negative",
     Reason.TWO_PHASES: "the adsorbed phase splits in two",
     Reason.FOLDED_ISOTHERM: "a pure isotherm doubles back here, so it has no single loading",
+    Reason.UNPHYSICAL: "the model is past its range: its total loading falls as ψ rises",
 }
 
 
@@ -48,6 +50,7 @@ class Solution:
     `coexistence`: two phases tie, and this is the denser. `proven`: convexity shows that the root
     is unique, where otherwise others were only searched for. `unphysical`: the total loading of
     this state falls as ψ rises at fixed x, so the model is past the range in which it makes sense.
+    Such a state keeps its numbers, for searches that pass through it, until it is withdrawn.
     """
 
     x: Array
@@ -93,6 +96,12 @@ class Solution:
                 spread[:, gases] = values
                 values = spread
             target[rows] = values
+
+    def withdraw(self, states: Mask, reason: Reason) -> None:
+        """Take back states that were solved but are no result."""
+        if np.count_nonzero(states):
+            self.reason[states] = reason
+            self.blank_failures()
 
     def blank_failures(self) -> None:
         """Leave no number or flag that could be taken for a result."""

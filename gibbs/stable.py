@@ -113,8 +113,7 @@ def _without_folds(
     for i, gas in enumerate(mixture.components):
         if len(gas.heat) > 1 or gas.isotherm.fold:
             folded = gas.folded(solution.psi, temperature) & (fugacity[:, i] > 0)
-            solution.reason[folded] = Reason.FOLDED_ISOTHERM
-            solution.blank_failures()
+            solution.withdraw(folded, Reason.FOLDED_ISOTHERM)
     return solution
 
 
@@ -169,10 +168,9 @@ def _real(batch: Batch, start: Array | None) -> Solution:
     rows = np.flatnonzero(~solution.proven)
     if rows.size:
         _cross_check(solution, rows, root_table(batch.take(rows), limits.take(rows)))
-    total = solution.loading.sum(axis=1)
-    solution.unphysical[:] = batch.mixture.unphysical(
-        solution.x, solution.psi, total, batch.temperature
-    )
+    if not batch.mixture.ideal:
+        state = solution.x, solution.psi, solution.loading.sum(axis=1), batch.temperature
+        solution.unphysical[:] = batch.mixture.unphysical(*state)
     return solution
 
 

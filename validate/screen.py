@@ -19,6 +19,7 @@ from .report.report import Report
 from .screens.explicit import explicit_states
 from .screens.functions import UserFunction, activity_states, batched
 from .screens.measured import measure
+from .screens.outcome import overall_verdict
 from .screens.registry import SCREENS
 from .screens.subject import States, Subject, stable_states
 from .screens.survey import Survey, fractions
@@ -112,14 +113,14 @@ def _report(survey: Survey, data: Dataset | None) -> Report:
     notes = [*_range_notes(survey), *(survey.measured.notes if survey.measured else ())]
     outcomes = [screen.run(survey) for screen in SCREENS]
     findings = tuple(outcome.finding for outcome in outcomes)
-    verdict, summary = _verdict(findings)
+    verdict = overall_verdict(findings)
     span = {"pressure": window.pressure, "temperature": window.temperature, "y": window.corners}
     return Report(
         kind="screen",
         source=(model and model.source) or subject.description,
         components=subject.components,
         verdict=verdict,
-        summary=f"{summary} Screened: {_range_text(survey)}.",
+        summary=f"{_summary(findings, verdict)} Screened: {_range_text(survey)}.",
         findings=findings,
         notes=tuple(dict.fromkeys(notes)),
         data=data,
@@ -132,17 +133,13 @@ def _report(survey: Survey, data: Dataset | None) -> Report:
     )
 
 
-def _verdict(findings: Sequence[Finding]) -> tuple[Verdict, str]:
-    def reasons(verdict: str) -> str:
-        """The first sentence of each message."""
-        openings = [f.message.split(". ")[0].rstrip(".") for f in findings if f.verdict == verdict]
-        return " ".join(f"{opening}." for opening in openings)
-
-    if faults := reasons("fail"):
-        return "fail", faults
-    if doubts := reasons("inconclusive"):
-        return "inconclusive", f"The model breaks no law. {doubts}"
-    return "pass", "The model passes every screen that applies."
+def _summary(findings: Sequence[Finding], verdict: Verdict) -> str:
+    """The first sentence of each message that bears out the verdict."""
+    if verdict == "pass":
+        return "The model passes every screen that applies."
+    openings = [f.message.split(". ")[0].rstrip(".") for f in findings if f.verdict == verdict]
+    reasons = " ".join(f"{opening}." for opening in openings)
+    return reasons if verdict == "fail" else f"The model breaks no law. {reasons}"
 
 
 def _range_text(survey: Survey) -> str:

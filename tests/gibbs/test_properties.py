@@ -5,6 +5,7 @@ import pytest
 from mixtures import COEXISTING, SANTORI, SIPERSTEIN, THREE_ROOTS, T, langmuir, mixture_of, regular
 
 from duhem import InputError
+from duhem.eos.gas import IdealGas
 from duhem.gibbs import properties
 from duhem.gibbs.excess import EXCESS_MODELS
 from duhem.gibbs.isotherms import ISOTHERMS
@@ -116,9 +117,9 @@ def test_phases_on_a_binodal_coexist_and_are_stable(terms, gaps):
 def test_an_azeotrope_is_found_but_a_jump_between_phases_is_not_one():
     # With equal capacities, selectivity is one where a (1 − 2x₁) = ln(b₁/b₂).
     mixture = mixture_of(langmuir((3, 0.02)), langmuir((3, 0.01)), pairs={(0, 1): regular(-2.0)})
-    (azeotrope,) = azeotropes(mixture, 1e5, T)
-    assert azeotrope.x[0] == pytest.approx((1 + np.log(2) / 2) / 2)
-    assert azeotropes(COEXISTING, 101_325, T) == azeotropes(mixture_of(*TWINS), 1e5, T) == ()
+    isobar = 101_325, T, IdealGas().ln_phi
+    assert azeotropes(mixture, *isobar) == pytest.approx([(1 + np.log(2) / 2) / 2])
+    assert azeotropes(COEXISTING, *isobar).size == azeotropes(mixture_of(*TWINS), *isobar).size == 0
 
 
 def test_a_phase_diagram_needs_a_binary():

@@ -1,20 +1,24 @@
 """The caller's numbers, checked and broadcast to one flat list of states."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...datasets.model import Model
+from ...eos.substances import position_of
 from ...errors import InputError
 from ...numeric import Array, Index
 
 PER_GAS = ("y", "x", "loading", "amount")
 FRACTIONS = ("y", "x")
 POSITIVE = ("temperature", "mass")
+# As in the columns of a data file: y_CO2.
+COLUMN_PREFIX = re.compile("^[xyn]_")
 # Mole fractions rounded to three decimals may miss a sum of one by this much; they are rescaled.
 SUM_TOLERANCE = 1.001e-3
 # A smaller miss is rounding in single precision, and is not worth a note.
@@ -51,7 +55,7 @@ def conditions(
     for key, value in given.items():
         if value is None:
             continue
-        array = arrays[key] = _array(model, key, value)
+        array = arrays[key] = _array(model.components, key, value)
         shape = shapes[key] = array.shape[:-1] if key in PER_GAS else array.shape
         if shape or not _plainly_sound(key, array):
             _require_bounds(key, array, origin)
@@ -69,22 +73,46 @@ def conditions(
     return Conditions(shape, temperature, values, tuple(notes))
 
 
-def _array(model: Model, key: str, value: ArrayLike) -> Array:
+def compositions(names: Sequence[str], y: ArrayLike) -> Array:
+    """One or more compositions of these gases, (N, C), by the rules for the y of a state."""
+    fractions = _array(names, "y", y)
+    if not fractions.size or np.isnan(fractions).any():
+        raise InputError(f"y needs a mole fraction for each gas ({', '.join(names)}).")
+    _require_bounds("y", fractions, None)
+    _normalise("y", fractions, None)
+    return fractions.reshape(-1, len(names))
+
+
+def _array(names: Sequence[str], key: str, value: ArrayLike) -> Array:
     """A copy: results are computed on demand, when the caller may have reused the array."""
     if hasattr(value, "units"):
         raise InputError(f"{key} carries units. Give plain numbers in SI: Pa, K, mol/kg.")
+    columns = _by_label(names, key, value) if key in PER_GAS and hasattr(value, "keys") else None
     try:
-        array = np.array(value, dtype=float)
+        array = np.array(value if columns is None else np.stack(columns, axis=-1), dtype=float)
     except (TypeError, ValueError, OverflowError):
         raise InputError(
             f"{key} must be a number or a regular array of numbers, in SI: Pa, K, mol/kg."
         ) from None
-    if key in PER_GAS and array.shape[-1:] != (len(model.mixture.components),):
+    if key in PER_GAS and array.shape[-1:] != (len(names),):
         raise InputError(
-            f"{key} needs one value for each gas ({', '.join(model.components)}) on its last "
+            f"{key} needs one value for each gas ({', '.join(names)}) on its last "
             f"axis, but has {array.shape[-1] if array.ndim else 'a single number'}."
         )
     return array
+
+
+def _by_label(names: Sequence[str], key: str, labelled: Any) -> list[ArrayLike] | None:
+    """The values of a mapping, Series or DataFrame in the gases' order; None if it names none."""
+    labels = list(labelled.keys())
+    found = [position_of(COLUMN_PREFIX.sub("", str(label)), names) for label in labels]
+    if len(found) == len(names) and set(found) == set(range(len(names))):
+        return [labelled[labels[found.index(gas)]] for gas in range(len(names))]
+    if all(gas in (None, place) for place, gas in enumerate(found)):
+        return None
+    raise InputError(
+        f"{key} is labelled {', '.join(map(str, labels))}, but the gases are {', '.join(names)}."
+    )
 
 
 def _plainly_sound(key: str, array: Array) -> bool:

@@ -11,7 +11,7 @@ from ..report.figure import Figure
 from ..report.phrases import printable
 from ..report.report import Report, plain
 from ..report.text import table_text
-from .picture import distance_figure, tangent_plane_figure
+from .picture import tangent_figures
 from .result import Equilibrium, states_of
 from .states import States
 from .text import describe_model, describe_state, summary, tables
@@ -105,7 +105,7 @@ def _figures(states: States) -> Iterator[Figure]:
     for row in drawn[:MOST_PICTURED].tolist():
         state = states.model, states.fugacity[row], states.temperature[row], states.roots(row)
         y = ", ".join(f"{value:.4g}" for value in states.y[row])
-        for figure in (tangent_plane_figure(*state), distance_figure(*state)):
+        for figure in tangent_figures(*state):
             caption = f"At {describe_state(states, row)}, y = ({y}). {figure.caption}"
             yield replace(figure, caption=caption)
 

@@ -57,6 +57,7 @@ def _from_gas(model: Model, given: Conditions, method: str) -> States:
     solution = stable_state(
         model.mixture, fugacity, given.temperature, method=method, start=given.values.get("start")
     )
+    solution.withdraw(solution.unphysical, Reason.UNPHYSICAL)
     if np.count_nonzero(pressure) < len(pressure):
         vacuum = (pressure == 0) & (solution.reason == Reason.SOLVED.value)
         solution.x[vacuum] = henry_composition(model.mixture, y[vacuum], temperature[vacuum])
@@ -79,6 +80,7 @@ def _from_phase(model: Model, given: Conditions, state: State, method: str) -> S
         (np.isnan(pressure), Reason.NO_SOLUTION),
         (stable.reason != Reason.SOLVED, stable.reason),
         (np.abs(stable.psi - state.psi) > SAME_PSI * state.psi, Reason.TWO_PHASES),
+        (stable.unphysical, Reason.UNPHYSICAL),
     ]
     reason = np.select([where for where, _ in faults], [why for _, why in faults], Reason.SOLVED)
     failed = reason != Reason.SOLVED.value

@@ -20,7 +20,6 @@ def notes(states: States) -> tuple[str, ...]:
     warnings = [
         (states.condenses, "the gas lies above its dew point: a real one would condense"),
         (_beyond_virial(states), "the gas is too dense for the virial equation: use srk or pr"),
-        (solution.unphysical, "the model is unphysical: its total loading falls as ψ rises"),
         (searched, "stability was searched for, not proven by convexity"),
         *_extrapolations(states),
     ]

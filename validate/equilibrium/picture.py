@@ -18,9 +18,14 @@ FRACTIONS = np.sin(np.linspace(0, np.pi / 2, 201)) ** 2
 NEUTRAL = -1
 
 
-def tangent_plane_figure(
+def tangent_figures(
     model: Model, fugacity: Array, temperature: float, roots: Sequence[Root]
-) -> Figure:
+) -> tuple[Figure, ...]:
+    """The Gibbs energy of mixing with the gas's tangent, and the distance between the two."""
+    return tuple(draw(model, fugacity, temperature, roots) for draw in (_energy, _distance))
+
+
+def _energy(model: Model, fugacity: Array, temperature: float, roots: Sequence[Root]) -> Figure:
     """g/RT = Σ xᵢ ln(xᵢfᵢ°/Σf) + gᴱ/RT (Eq. 15), with the tangent Σ xᵢ ln(fᵢ/Σf).
 
     Beyond two gases each root has a tangent of its own along its line: only the first is drawn.
@@ -39,9 +44,7 @@ def tangent_plane_figure(
     )
 
 
-def distance_figure(
-    model: Model, fugacity: Array, temperature: float, roots: Sequence[Root]
-) -> Figure:
+def _distance(model: Model, fugacity: Array, temperature: float, roots: Sequence[Root]) -> Figure:
     """D = Σ xᵢ ln(xᵢfᵢ°/fᵢ) + gᴱ/RT: the same curves, less the tangent."""
     caption = "Only the curve of a stable root never dips below zero."
     if np.count_nonzero(fugacity) > 2:

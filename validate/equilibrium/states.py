@@ -110,6 +110,9 @@ class States:
             if np.isfinite(limit):
                 highest = self.model.units.pressure.text(limit, 6)
                 messages[row] += f": at this composition the highest pressure is {highest}"
+        given = np.isfinite(self.temperature + self.pressure + self.y.sum(axis=1))
+        no_gas = f"the {self.model.gas.name} equation gives no gas at this pressure"
+        messages[given & (self.solution.reason == Reason.INVALID_INPUT.value)] = no_gas
         return messages
 
     def roots(self, row: int) -> tuple[Root, ...]:
@@ -123,14 +126,21 @@ class States:
     def searched_roots(self) -> dict[int, tuple[Root, ...]]:
         """The roots of those states whose solution does not tell the whole story, by row."""
         solution = self.solution
-        no_solution = solution.reason == Reason.NO_SOLUTION.value
+        rejected = np.isin(solution.reason, (Reason.NO_SOLUTION, Reason.UNPHYSICAL))
         known = np.isfinite(self.fugacity).all(axis=1)
-        open_question = self.solved & (solution.multiple | solution.unphysical)
-        rows = np.flatnonzero(known & (no_solution | open_question))
+        rows = np.flatnonzero(known & (rejected | self.solved & solution.multiple))
         if not rows.size:
             return {}
         found = roots_of_states(self.model.mixture, self.fugacity[rows], self.temperature[rows])
-        return dict(zip(rows.tolist(), found, strict=True))
+        return {
+            row: tuple(map(_outranked, roots)) if rejected[row] else roots
+            for row, roots in zip(rows.tolist(), found, strict=True)
+        }
+
+
+def _outranked(root: Root) -> Root:
+    """Where the lowest Gibbs energy is that of an unphysical phase, no other minimum is stable."""
+    return replace(root, kind="metastable") if root.kind == "stable" else root
 
 
 @np.errstate(all="ignore")

@@ -5,6 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
+from ...datasets.model import Model
+from ...gibbs.solution import Root
 from ...numeric import Array
 from ..report.figure import Table
 from ..report.phrases import number
@@ -55,8 +57,6 @@ def summary(states: States) -> str:
         return f"{at} there is no solution: {states.messages[0]}."
     if solution.coexistence[0]:
         return f"{at} two adsorbed phases coexist. The denser is shown first."
-    if solution.unphysical[0]:
-        return f"{at} the root with the largest ψ is unphysical: the model does not hold here."
     if count > 1:
         x = ", ".join(number(value, 3) for value in solution.x[0])
         return f"{at} isofugacity has {count} roots. The stable one has x = ({x})."
@@ -69,7 +69,9 @@ def tables(states: States) -> list[Table]:
     if len(states) != 1:
         return [_batch(states)] if len(states) else []
     state = [_gases(states), _mixture(states)] if states.solved[0] else []
-    return [*state, _roots(states)] if states.searched_roots.get(0) else state
+    if roots := states.searched_roots.get(0):
+        state.append(roots_table(states.model, roots, "Roots of the isofugacity equations"))
+    return state
 
 
 def _gases(states: States) -> Table:
@@ -110,19 +112,15 @@ def _mixture(states: States) -> Table:
     )
 
 
-def _roots(states: States) -> Table:
-    roots, unit = states.roots(0), states.model.units.loading
+def roots_table(model: Model, roots: Sequence[Root], title: str) -> Table:
+    unit = model.units.loading
     columns = {
         f"x {name}": np.array([root.x[i] for root in roots])
-        for i, name in enumerate(states.model.components)
+        for i, name in enumerate(model.components)
     }
     columns[f"total n [{unit.label}]"] = unit.from_si(np.array([r.loading.sum() for r in roots]))
     columns[f"ψ [{unit.label}]"] = unit.from_si(np.array([root.psi for root in roots]))
-    return _table(
-        "roots",
-        "Roots of the isofugacity equations",
-        {"Kind": [root.kind for root in roots]} | _shown(columns),
-    )
+    return _table("roots", title, {"Kind": [root.kind for root in roots]} | _shown(columns))
 
 
 def _batch(states: States) -> Table:

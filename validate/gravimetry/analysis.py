@@ -10,6 +10,7 @@ from ...errors import InputError
 from ...gibbs.stable import stable_state
 from ...numeric import Array, Index
 from ..observations import Observations
+from ..shapes import clusters
 from .enthalpy import Enthalpy, excess_enthalpy
 from .isobars import FEWEST_COMPOSITIONS, Isobar, analyse_isobar, has_curve
 from .isotherms import isotherms_at
@@ -88,15 +89,7 @@ def analyse(seen: Observations, uptake: Uptake, models: Sequence[Model]) -> Anal
 
 def _levels(values: Array, gap: float) -> list[Index]:
     """Positions of the values, grouped so that each group spans at most twice the gap."""
-    groups: list[list[int]] = []
-    for position in np.argsort(values, kind="stable").tolist():
-        last = groups[-1] if groups else []
-        near = last and values[position] - values[last[-1]] <= gap
-        if near and values[position] - values[last[0]] <= 2 * gap:
-            last.append(position)
-        else:
-            groups.append([position])
-    return [np.array(sorted(group), dtype=np.intp) for group in groups]
+    return clusters(values, gap, 2 * gap)
 
 
 def _gives_slopes(seen: Observations, uptake: Uptake, rows: Index) -> bool:

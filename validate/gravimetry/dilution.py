@@ -16,6 +16,8 @@ from ...gibbs.newton import solve_increasing
 from ...numeric import GAS_CONSTANT, Array
 
 IDEAL_GAS = IdealGas()
+# The composition at each end: row i is the solvent in which gas i is the trace.
+SOLVENTS = np.eye(2)[::-1]
 # In ln f, for a central difference that is exact to about 1e-9.
 CONCAVITY_STEP = 1e-4
 # C·ψ at the smaller of the two ψ. Above 20 the loading factor is 1 at both ends; below −8 it
@@ -60,8 +62,7 @@ def dilute_limits(
 
     `tilt` is added to ξ, to learn how much a result depends on it.
     """
-    solvents = np.eye(2)[::-1]
-    phi = np.exp(gas.ln_phi(np.full(2, temperature), np.full(2, pressure), solvents))
+    phi = np.exp(gas.ln_phi(np.full(2, temperature), np.full(2, pressure), SOLVENTS))
     ends = []
     for trace, solvent in ((0, 1), (1, 0)):
         around = pressure * phi[trace, solvent] * np.exp(CONCAVITY_STEP * np.array([-1, 0, 1]))

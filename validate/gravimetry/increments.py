@@ -13,11 +13,10 @@ from ...gibbs.mixture import Mixture
 from ...gibbs.stable import stable_state
 from ...numeric import Array, Index
 from ..observations import Observations
-from .dilution import Limits
+from .dilution import SOLVENTS, Limits
 from .series import Target, fit_series
 from .table import Uptake
 
-SOLVENTS = np.eye(2)[::-1]
 # The mole fraction, in either phase, over which the limiting slope is taken.
 TRACE = 1e-6
 # In y, for the slope by which an error in the composition becomes one in the uptake.

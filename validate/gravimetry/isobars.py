@@ -13,7 +13,7 @@ from ...gibbs.stable import stable_state
 from ...numeric import Array, Index
 from ..observations import Observations
 from .constants import FROM_LIMITS
-from .dilution import Limits, dilute_limits, isac_models, ras_gamma
+from .dilution import SOLVENTS, Limits, dilute_limits, isac_models, ras_gamma
 from .increments import Ends, ends_of_curve
 from .isotherms import Isotherms
 from .table import Uptake
@@ -151,7 +151,7 @@ def _following(chosen: Isac, temperature: float) -> Callable[[Limits, Array], Ar
         if not models:
             return np.full(2, np.nan)
         nearest = min(models, key=lambda model: abs((model.C or 0.0) - (chosen.C or 0.0)))
-        at_ends = Excess({(0, 1): nearest}).ln_gamma(np.eye(2)[::-1], limits.psi, temperature)
+        at_ends = Excess({(0, 1): nearest}).ln_gamma(SOLVENTS, limits.psi, temperature)
         return np.diagonal(at_ends)
 
     return ln_gamma

@@ -16,8 +16,9 @@ from ...gibbs.excess.isac import Isac
 from ...gibbs.mixture import Mixture
 from ..observe import observe
 from ..report.catalogue import entry
-from ..report.finding import Finding, Verdict
+from ..report.finding import Finding
 from ..report.report import Report
+from ..screens.outcome import overall_verdict
 from ..uncertainty import assumptions
 from .analysis import Analysis, analyse
 from .figures import figures
@@ -56,7 +57,7 @@ def gravimetry(
             kind="gravimetry",
             source=table.name,
             components=table.components,
-            verdict=_verdict(findings),
+            verdict=overall_verdict(findings),
             summary=_summary(analysis, findings),
             findings=findings,
             notes=_notes(analysis),
@@ -89,13 +90,6 @@ def _for_its_gas(model: Model) -> Model:
     """With heats of zero it reaches every row. Each temperature gets its own isotherms later."""
     gases = tuple(replace(gas, heat=(0.0,)) for gas in model.mixture.components)
     return replace(model, mixture=Mixture(gases))
-
-
-def _verdict(findings: Sequence[Finding]) -> Verdict:
-    verdicts = {finding.verdict for finding in findings}
-    return (
-        "fail" if "fail" in verdicts else "inconclusive" if "inconclusive" in verdicts else "pass"
-    )
 
 
 def _summary(analysis: Analysis, findings: Sequence[Finding]) -> str:

@@ -2,20 +2,26 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...datasets.dataset import Dataset
 from ...datasets.display import Unit
+from ...datasets.readers.numbers import MISSING, cell_text
+from ...datasets.spelling import plain
 from ...datasets.units import parse_quantity, parse_unit
-from ...eos.substances import identify
+from ...eos.substances import identify, same_substance
 from ...errors import InputError
 from ...numeric import Array
 from ..observations import Observations
 from ..uncertainty import ROUNDING
 
 SLOPE_HEADER = re.compile(r"\s*(?P<u>u\()?dm/dp(?(u)\))\s*(?:\[(?P<unit>.*)\])?\s*", re.IGNORECASE)
+MOLAR_MASS = re.compile(r"molar mass (.+)", re.IGNORECASE)
+# mg/(g kPa) is mg/g/kPa.
+DIVISORS = re.compile(r"/ ?\((\w+)[ .*](\w+)\)$")
 # A limiting slope is the end of a smoothed curve, and far less sure than any one weighing.
 TYPICAL_SLOPE = 0.05
 # Of the largest uptake: finer than any balance. The scatter of the rows raises it.
@@ -52,9 +58,13 @@ def molar_masses(data: Dataset, given: Mapping[str, float] | None) -> Array:
     given = {} if given is None else given
     if not isinstance(given, Mapping) or set(given) - set(data.components):
         raise InputError(f"molar_mass must map {' and '.join(data.components)} to kg/mol.")
+    lines = {
+        match[1]: text for key, text in data.metadata.items() if (match := MOLAR_MASS.match(key))
+    }
     masses = []
     for name in data.components:
-        line, substance = _metadata(data, f"molar mass {name}"), identify(name)
+        line = next((text for gas, text in lines.items() if same_substance(gas, name)), "")
+        substance = identify(name)
         if name in given:
             mass = given[name]
         elif line:
@@ -122,8 +132,10 @@ def _in_pores(seen: Observations) -> Array:
     return np.where(data.is_excess, (data.pore_volume or 0.0) * np.nan_to_num(seen.density), 0.0)
 
 
-def _metadata(data: Dataset, key: str) -> str:
-    return next((text for own, text in data.metadata.items() if own.lower() == key.lower()), "")
+def _sample_mass(data: Dataset) -> float:
+    """Zero if the table gives none."""
+    lines = [text for key, text in data.metadata.items() if key.lower() == "sample mass" and text]
+    return parse_quantity(lines[0], "mass")[0] if lines else 0.0
 
 
 def _slope_columns(data: Dataset) -> list[re.Match[str]]:
@@ -133,7 +145,7 @@ def _slope_columns(data: Dataset) -> list[re.Match[str]]:
 def _slopes(data: Dataset) -> tuple[Array, Array, list[str]]:
     slope, uncertainty = np.full((2, len(data)), np.nan)
     for match in _slope_columns(data):
-        target, values = uncertainty if match["u"] else slope, _numbers(data, match.string)
+        target, values = uncertainty if match["u"] else slope, _numbers(data, match)
         target[np.isfinite(values)] = values[np.isfinite(values)] * _slope_factor(data, match)
     if len(misplaced := np.flatnonzero(np.isfinite(slope) & ~(data.y == 0).any(axis=1))):
         raise InputError(
@@ -149,32 +161,30 @@ def _slopes(data: Dataset) -> tuple[Array, Array, list[str]]:
     return slope, uncertainty, [note] if assumed.any() else []
 
 
-def _numbers(data: Dataset, header: str) -> Array:
+def _numbers(data: Dataset, header: re.Match[str]) -> Array:
     values = np.full(len(data), np.nan)
-    for row, cell in enumerate(data.other_columns[header]):
-        text = "" if cell is None else str(cell).strip().replace("−", "-").replace(",", ".")
-        try:
-            values[row] = float(text or "nan")
-        except ValueError:
+    for row, cell in enumerate(data.other_columns[header.string]):
+        text = plain(cell_text(cell))
+        if text.lower() in MISSING:
+            continue
+        with suppress(ValueError):
+            values[row] = float(text.replace(",", "."))
+        if not np.isfinite(values[row]) or (header["u"] and values[row] < 0):
+            kind = "a number of zero or more" if header["u"] else "a number"
             place = f"{data.name}, {data.where(row)}"
-            raise InputError(f"{place}: {header} is {cell!r}, which is not a number.") from None
+            raise InputError(f"{place}: {header.string} is {cell!r}, which is not {kind}.")
     return values
 
 
 def _slope_factor(data: Dataset, header: re.Match[str]) -> float:
     """To kg/(kg Pa) from a unit such as mg/g/kPa, or g/bar with the mass of the sample."""
-    *masses, pressure = (header["unit"] or "").split("/")
+    *masses, pressure = DIVISORS.sub(r"/\1/\2", plain(header["unit"] or "")).split("/")
     if len(masses) not in (1, 2):
         raise InputError(
             f"{data.name}: write the unit of {header.string!r} as [mg/g/kPa], or as [g/bar] with a "
             "line '# sample mass: 0.97 g'."
         )
-    if len(masses) == 2:
-        sample = parse_unit(masses[1], "mass").factor
-    elif line := _metadata(data, "sample mass"):
-        sample = parse_quantity(line, "mass")[0]
-    else:
-        sample = 0.0
+    sample = parse_unit(masses[1], "mass").factor if len(masses) == 2 else _sample_mass(data)
     if not sample > 0:
         raise InputError(
             f"{data.name}: {header.string!r} is for the whole sample. Add its mass, which must be "

@@ -9,12 +9,11 @@ import numpy as np
 
 from ...datasets.model import Model
 from ...errors import InputError
-from ...gibbs.component import Component
 from ...gibbs.isotherms.base import Isotherm
 from ...gibbs.isotherms.langmuir import Langmuir
 from ...gibbs.isotherms.sips import Sips
 from ...gibbs.isotherms.sum import Sum
-from ...numeric import GAS_CONSTANT, Array
+from ...numeric import Array
 from .subject import Solver, States
 
 
@@ -26,7 +25,7 @@ def explicit_states(model: Model) -> Solver:
     capacity, affinity, exponent = padded.transpose(2, 0, 1)
 
     def solve(fugacity: Array, temperature: Array) -> States:
-        moved = [_moved(gas, f, temperature) for gas, f in zip(components, fugacity.T, strict=True)]
+        moved = [gas.own_fugacity(fugacity[:, i], temperature) for i, gas in enumerate(components)]
         terms = (affinity * np.column_stack(moved)[:, :, None]) ** exponent
         coverage = terms / (1 + terms.sum(axis=1, keepdims=True))
         return States.of_loadings((capacity * coverage).sum(axis=2))
@@ -47,12 +46,3 @@ def _sites(model: Model, name: str, isotherm: Isotherm) -> list[tuple[float, flo
         f"{model.rule} cannot mix. Extended Langmuir takes langmuir isotherms, and extended Sips "
         "takes sips or langmuir ones."
     )
-
-
-def _moved(gas: Component, fugacity: Array, temperature: Array) -> Array:
-    """The fugacity that gives the pure gas the same loading at its isotherm's own temperature."""
-    if not gas.heat:
-        return fugacity
-    heat = gas.differential_heat(gas.pure_state(fugacity, temperature)[1])
-    shift = (1 / temperature - 1 / gas.temperature) / GAS_CONSTANT
-    return np.asarray(fugacity * np.exp(shift * heat))

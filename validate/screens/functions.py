@@ -51,7 +51,11 @@ def batched(function: UserFunction, name: str, example: Array) -> Callable[[Arra
     def over_rows(rows: Array) -> Array:
         values = np.empty(rows.shape)
         for position, row in enumerate(rows):
-            values[position] = one(row)
+            value = one(row)
+            try:
+                values[position] = value
+            except (TypeError, ValueError):
+                raise InputError(f"{name}({row.tolist()}) returned {value!r}. {remedy}") from None
         return values
 
     return over_rows

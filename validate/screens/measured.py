@@ -6,7 +6,7 @@ import numpy as np
 
 from ...datasets.dataset import Dataset
 from ...datasets.model import TEMPERATURE_REACH
-from ...eos.substances import same_substance
+from ...eos.substances import position_of
 from ...errors import InputError
 from ...numeric import Array, Index, Mask
 from ..observe import observe
@@ -48,7 +48,8 @@ def measure(subject: Subject, data: Dataset) -> Measured:
             f"{model.loading_unit}. Give both on the same basis."
         )
     seen = observe(data, model)
-    placing = np.eye(len(subject.components))[_positions(subject, data)]
+    positions = [_position(subject, data, name) for name in data.components]
+    placing = np.eye(len(subject.components))[positions]
     rows = np.flatnonzero(seen.usable)
     if not len(rows):
         raise InputError(f"{data.name} has no row with a usable temperature, pressure and y.")
@@ -58,7 +59,7 @@ def measure(subject: Subject, data: Dataset) -> Measured:
             "rows at that temperature."
         )
     loading = np.zeros((len(rows), len(subject.components)))
-    loading[:, placing.argmax(axis=1)] = seen.loading[rows]
+    loading[:, positions] = seen.loading[rows]
     return Measured(
         data=data,
         rows=rows,
@@ -75,15 +76,9 @@ def measure(subject: Subject, data: Dataset) -> Measured:
     )
 
 
-def _positions(subject: Subject, data: Dataset) -> list[int]:
-    names, positions = subject.components, []
-    for name in data.components:
-        matches = [own for own in names if own == name] or [
-            own for own in names if same_substance(name, own)
-        ]
-        if not matches:
-            raise InputError(
-                f"{data.name} has the gas {name!r}, which is not among {', '.join(names)}."
-            )
-        positions.append(names.index(matches[0]))
-    return positions
+def _position(subject: Subject, data: Dataset, name: str) -> int:
+    position = position_of(name, subject.components)
+    if position is None:
+        known = ", ".join(subject.components)
+        raise InputError(f"{data.name} has the gas {name!r}, which is not among {known}.")
+    return position

@@ -14,7 +14,8 @@ from ...gibbs.roots import roots_of_states
 from ...gibbs.solution import Root
 from ...gibbs.specifications import from_composition, gas_state
 from ...numeric import Array, Index
-from ..equilibrium.picture import distance_figure, tangent_plane_figure
+from ..equilibrium.picture import tangent_figures
+from ..equilibrium.text import roots_table
 from ..report.figure import Figure, Table
 from ..report.finding import Estimate, Finding
 from .outcome import Outcome
@@ -55,8 +56,8 @@ class Case:
 
 
 def multiple_roots(survey: Survey) -> Outcome:
-    mixture, window = survey.subject.mixture, survey.window
-    if mixture is None:
+    model, mixture, window = survey.subject.model, survey.subject.mixture, survey.window
+    if model is None or mixture is None:
         return Outcome(Finding(CHECK, "not-applicable", "The rule gives one answer by itself."))
     if not survey.pairs:
         return Outcome(Finding(CHECK, "not-applicable", "It needs two gases."))
@@ -79,7 +80,9 @@ def multiple_roots(survey: Survey) -> Outcome:
         finding, tables = _unique(points), ()
     else:
         worst = max(cases, key=lambda case: case.distance(case.furthest))
-        finding, tables = _failure(survey, several, worst), (_table(survey, worst),)
+        pictures = tangent_figures(model, worst.fugacity, worst.temperature, worst.roots)
+        finding = replace(_failure(survey, several, worst), figures=pictures)
+        tables = (roots_table(model, worst.roots, f"The roots at {survey.describe(worst.state)}"),)
     message = finding.message + _azeotrope_text(survey, azeotropes)
     figures = (*_maps(survey, planes), *finding.figures)
     return Outcome(replace(finding, message=message, figures=figures), results, tables)
@@ -166,32 +169,7 @@ def _failure(survey: Survey, several: Points, worst: Case) -> Finding:
         estimate=error,
         advice=ADVICE,
         state=worst.state,
-        figures=_tangent_plane(survey, worst),
     )
-
-
-def _tangent_plane(survey: Survey, worst: Case) -> tuple[Figure, ...]:
-    model = survey.subject.model
-    assert model is not None
-    return tuple(
-        draw(model, worst.fugacity, worst.temperature, worst.roots)
-        for draw in (tangent_plane_figure, distance_figure)
-    )
-
-
-def _table(survey: Survey, worst: Case) -> Table:
-    unit = survey.subject.units.loading
-    headers = (
-        "Root",
-        *(f"x of {name}" for name in survey.subject.components),
-        f"n [{unit.label}]",
-        f"ψ [{unit.label}]",
-    )
-    rows = tuple(
-        (root.kind, *root.x.tolist(), root.loading.sum() / unit.factor, root.psi / unit.factor)
-        for root in worst.roots
-    )
-    return Table("roots", f"The roots at {survey.describe(worst.state)}", headers, rows)
 
 
 def _azeotrope_text(survey: Survey, azeotropes: list[State]) -> str:

@@ -30,6 +30,10 @@ def stability(survey: Survey) -> Finding:
         advice = "Absolute loadings are positive: check the constants, or narrow the range."
         return _at_lowest_pressure(survey, negative, "gives no positive loading", advice)
 
+    if grid.states.unphysical.any():
+        advice = "No stable phase behaves so. Keep a simulation below this pressure."
+        cause = "has a total loading that falls as ψ rises"
+        return _at_lowest_pressure(survey, grid.states.unphysical, cause, advice)
     found = survey.violations(_negative_curvature)
     if found.size.any():
         worst = found.size.argmax()

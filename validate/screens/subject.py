@@ -24,6 +24,7 @@ class States:
     reason: Index
     multiple: Mask
     proven: Mask
+    unphysical: Mask
 
     @classmethod
     def of_loadings(cls, loading: Array, psi: Array | float = np.nan) -> Self:
@@ -35,6 +36,7 @@ class States:
             reason=np.where(solved, Reason.SOLVED, Reason.NOT_CONVERGED),
             multiple=np.zeros_like(solved),
             proven=solved,
+            unphysical=np.zeros_like(solved),
         )
 
     @property
@@ -97,7 +99,7 @@ class Subject:
 def stable_states(mixture: Mixture) -> Solver:
     def solve(fugacity: Array, temperature: Array) -> States:
         found = stable_state(mixture, fugacity, temperature)
-        return States(found.loading, found.psi, found.reason, found.multiple, found.proven)
+        return States(*(getattr(found, item.name) for item in fields(States)))
 
     return solve
 

@@ -6,8 +6,11 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...datasets.model import TEMPERATURE_REACH
 from ...errors import InputError
+from ...gibbs.survey import binary_fractions
 from ...numeric import Array, Mask
+from ..equilibrium.conditions import compositions
 from .measured import Measured
 from .subject import Subject
 
@@ -17,11 +20,8 @@ CEILING = 1e7
 HENRY_SHARE, SATURATED_SHARE = 0.01, 0.95
 # Stands in where a function n(f) has no temperature; it enters no calculation.
 ROOM_TEMPERATURE = 298.15
-# Rows that drift by less than this, in K, are one isotherm.
-DRIFT = 2.0
 # The default compositions of a pair run from one part in this many to the reverse.
 DILUTION = 1e4
-SUM_TOLERANCE = 1e-6
 ROUNDING = 1e-9
 
 
@@ -76,7 +76,7 @@ class Window:
 
 def binary(logit: Array) -> Array:
     """(y₁, y₂) from ln(y₁/y₂), each exact even as a trace."""
-    return np.asarray(1 / (1 + np.exp(np.stack([-logit, logit], axis=-1))))
+    return binary_fractions(logit)[1].T
 
 
 def all_compositions(count: int, points: int) -> Array:
@@ -107,50 +107,38 @@ def choose_window(
         temperatures = _span(temperature, "temperature", "K")
     elif measured:
         temperatures = _span(measured.temperature[rows], "temperature", "K")
-        if temperatures[1] - temperatures[0] <= DRIFT:
+        if temperatures[1] - temperatures[0] <= TEMPERATURE_REACH:
             temperatures = (float(np.mean(temperatures)),) * 2
     else:
         temperatures = (subject.model.temperature if subject.model else ROOM_TEMPERATURE,) * 2
 
     if pressure is not None:
-        pressures, origin = _span(pressure, "pressure", "Pa"), "as asked"
+        pressures, origin = _span(pressure, "pressure", "Pa", from_zero=True), "as asked"
+        if pressures[0] == 0:
+            henry = _henry_to_saturation(subject, temperatures[0])[0]
+            pressures = min(henry, HENRY_SHARE * pressures[1]), pressures[1]
     elif measured:
         pressures, origin = _span(measured.pressure[rows], "pressure", "Pa"), "the data's range"
     else:
         pressures = _henry_to_saturation(subject, temperatures[0])
         origin = "from Henry's region to near saturation, or to 100 bar"
 
-    corners = None if y is None else _corners(y, subject.components)
+    corners = None if y is None else np.unique(compositions(subject.components, y), axis=0)
     if y is None and measured and measured.is_mixture.any():
         corners = np.unique(measured.y[rows], axis=0)
     return Window(pressures, temperatures, corners, len(subject.components), origin)
 
 
-def _span(values: ArrayLike, name: str, unit: str) -> tuple[float, float]:
+def _span(values: ArrayLike, name: str, unit: str, from_zero: bool = False) -> tuple[float, float]:
     remedy = f"Give one {name}, or the lowest and the highest, as numbers in {unit}."
     try:
         numbers = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"The {name} {values!r} is not a number. {remedy}") from None
-    if not numbers.size or not (np.isfinite(numbers) & (numbers > 0)).all():
+    allowed = np.isfinite(numbers) & (numbers >= 0 if from_zero else numbers > 0)
+    if not (allowed.all() and numbers.any()):
         raise InputError(f"The {name} to screen must be finite and above 0 {unit}. {remedy}")
     return float(numbers.min()), float(numbers.max())
-
-
-def _corners(y: ArrayLike, components: tuple[str, ...]) -> Array:
-    remedy = (
-        f"Give one mole fraction for each of {', '.join(components)}, or several such "
-        "compositions to screen the range between them."
-    )
-    try:
-        corners = np.atleast_2d(np.asarray(y, dtype=float))
-    except (TypeError, ValueError):
-        raise InputError(f"y is not a table of numbers. {remedy}") from None
-    if corners.ndim != 2 or corners.shape[1] != len(components) or not len(corners):
-        raise InputError(f"y does not fit the model's {len(components)} gases. {remedy}")
-    if not (corners >= 0).all() or np.abs(corners.sum(axis=1) - 1).max() > SUM_TOLERANCE:
-        raise InputError(f"The mole fractions in y must be 0 or more and sum to 1. {remedy}")
-    return np.unique(corners / corners.sum(axis=1, keepdims=True), axis=0)
 
 
 def _henry_to_saturation(subject: Subject, temperature: float) -> tuple[float, float]:

@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -110,6 +111,77 @@ def test_a_state_with_no_solution_leaves_the_batch_alone(diverging):
     assert [root["kind"] for root in states[0]["roots"]] == ["stable", "unphysical"]
     assert (states[1]["x"], states[1]["psi"], states[1]["reason"]) == (None, None, "no-solution")
     assert eq.report.verdict == "fail"
+
+
+def test_a_loading_that_falls_as_psi_rises_is_no_result():
+    # For twins at x = ½: 1/n = 1/(q θ) + a C e^(−Cψ)/4 with θ = 1 − e^(−ψ/q), which has a minimum.
+    q, b, a, c = 3, 1e-4, -4, 0.1
+    model = binary((q, 0.1), (q, 0.1), f"A = {a * R * 0.295}\nC = {c}", 'excess = "abc"')
+    psi = np.linspace(5, 25, 11)
+    coverage = 1 - np.exp(-psi / q)
+    total = 1 / (1 / (q * coverage) + a * c * np.exp(-c * psi) / 4)
+    rising = (1 - coverage) / (q * coverage) ** 2 + a * c**2 * np.exp(-c * psi) / 4 > 0
+    pressure = np.expm1(psi / q) / b * np.exp(a * (1 - np.exp(-c * psi)) / 4)
+    assert 0 < rising.sum() < len(psi)
+
+    for phase in ({"y": [0.5, 0.5]}, {"x": [0.5, 0.5]}):
+        eq = duhem.solve(model, pressure, **phase)
+        assert eq.reason.tolist() == [None if sound else "unphysical" for sound in rising]
+        assert eq.loading.sum(axis=1) == pytest.approx(np.where(rising, total, np.nan), nan_ok=True)
+    found = duhem.roots(model, pressure, [0.5, 0.5])
+    assert [root.kind for (root,) in found] == ["stable" if up else "unphysical" for up in rising]
+    assert [root.loading.sum() for (root,) in found] == pytest.approx(total)
+
+
+def test_a_gas_too_dense_for_its_equation_is_named_as_the_cause():
+    eq = duhem.solve("santori-4", 9e6, [0.1, 0.9])
+    assert eq.reason == "invalid-input"
+    assert "virial equation" in eq.message
+
+
+@pytest.mark.parametrize(
+    "y",
+    [
+        {"O2": 0.2, "nitrogen": 0.8},
+        pd.Series({"O2": 0.2, "N2": 0.8}),
+        pd.DataFrame({"y_O2": [0.2], "y_N2": [0.8]}),
+        pd.DataFrame({"first": [0.8], "second": [0.2]}),
+    ],
+)
+def test_labels_that_name_the_gases_set_their_order(y):
+    assert duhem.solve("santori-2", 1e5, y).y.ravel().tolist() == [0.8, 0.2]
+
+
+def test_labels_that_contradict_the_order_are_refused():
+    with pytest.raises(duhem.InputError, match="labelled O2, Ar"):
+        duhem.solve("santori-2", 1e5, pd.Series({"O2": 0.2, "Ar": 0.8}))
+
+
+@pytest.mark.parametrize(
+    ("top", "pair", "note"),
+    [
+        ('excess = "abc"', "", "every pair is ideal"),
+        ("", "kij = 0.1", "does not use kij"),
+        ('gas = "srk"', "second_virial = -1e-5", "does not use second_virial"),
+    ],
+)
+def test_what_a_file_says_in_vain_is_noted(top, pair, note):
+    model = binary((3, 0.1), (2, 0.1), pair, top, names=("CO2", "N2"))
+    assert note in " ".join(duhem.solve(model, 1e5, [0.5, 0.5]).notes)
+
+
+@pytest.mark.parametrize(
+    ("isotherm", "more", "excess", "pair"),
+    [
+        ("Dual-Site Langmuir", "", "IAST", ""),
+        ("Tóth", "exponent = 1", "Van Laar", "A12 = 0\nA21 = 0"),
+        ("O’Brien–Myers", "sigma = 0", "redlich_kister", "A = 0"),
+        ("Langmuir-Freundlich", "exponent = 1", "FloryHuggins", "size_ratio = 1\nchi = 0"),
+    ],
+)
+def test_forms_are_known_as_papers_spell_them(isotherm, more, excess, pair):
+    model = binary((3, 0.01, more), (3, 0.03, more), pair, f'excess = "{excess}"', isotherm)
+    assert duhem.solve(model, 1e5, [0.5, 0.5]).loading == pytest.approx([0.5, 1.5])
 
 
 @pytest.mark.parametrize("gas", ["ideal", "srk"])

@@ -142,6 +142,12 @@ P [bar],y_CO2,dm/dp [mg/g/kPa],u(dm/dp) [mg/g/kPa]
 """
 
 
+@pytest.mark.parametrize(("old", "new"), [("mg/g/kPa", "mg/(g·kPa)"), (",0.001", ",n/a")])
+def test_slopes_may_be_written_as_other_columns_are(old, new):
+    ras = first_isobar(duhem.gravimetry(table(SLOPES.replace(old, new)), truth()))["ras"]
+    assert ras["gamma"] == pytest.approx([0.724, 0.576], abs=1e-3)
+
+
 def test_slopes_are_read_in_any_unit_with_their_uncertainty():
     ras = first_isobar(duhem.gravimetry(table(SLOPES), truth()))["ras"]
     assert ras["gamma"] == pytest.approx([0.724, 0.576], abs=1e-3)
@@ -176,6 +182,8 @@ def test_a_molar_mass_is_never_guessed():
         (" [mg/g/kPa]", "", "unit"),
         ("1.011,0,", "1.011,0.1,", "line 4: dm/dp is a limiting slope"),
         ("1.53167", "steep", "not a number"),
+        ("1.53167", "inf", "not a number"),
+        (",0.001", ",-0.001", "zero or more"),
         ("295 K", "320 K", "heat"),
     ],
 )

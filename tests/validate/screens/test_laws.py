@@ -16,6 +16,7 @@ from duhem.gibbs.excess import EXCESS_MODELS
 from duhem.gibbs.isotherms import ISOTHERMS
 from duhem.gibbs.isotherms.base import Isotherm
 from duhem.gibbs.isotherms.langmuir import Langmuir
+from duhem.gibbs.properties import jacobian
 
 PAIR = langmuir((3, 0.02)), langmuir((2.5, 0.12))
 
@@ -137,7 +138,9 @@ def test_abc_far_past_saturation_has_an_indefinite_jacobian():
     model = Model(SANTORI, T)
     found = finding(duhem.screen(model, pressure=(1e5, 1e7)), "stability")
     assert found.verdict == "fail"
-    assert np.linalg.eigvalsh(duhem.solve(model, **found.state).jacobian)[0] < 0
+    assert duhem.solve(model, **found.state).reason == "unphysical"
+    (root,) = duhem.roots(model, **found.state)
+    assert np.linalg.eigvalsh(jacobian(SANTORI, root.x[None], np.array([root.psi]), T)[0])[0] < 0
 
 
 def test_states_past_the_end_of_a_bet_isotherm_are_left_out_and_no_fault():
@@ -161,6 +164,13 @@ def test_extrapolation_is_the_standard_fugacity_over_the_fitted_range():
     assert duhem.screen(model, pressure=1e4, y=[0.5, 0.5]).verdict == "pass"
 
 
+def test_a_range_may_start_at_zero_and_have_rounded_fractions():
+    model = model_of(Langmuir((3.0,), (1e-4,)), Langmuir((3.0,), (1e-5,)))
+    span = duhem.screen(model, pressure=(0, 1e5), y=[0.333, 0.666]).to_dict()["range"]
+    assert span["pressure"] == pytest.approx([100, 1e5])  # 1 % coverage at b f = 0.01
+    assert span["y"] == [pytest.approx([1 / 3, 2 / 3])]
+
+
 def test_a_range_of_temperature_finds_demixing_at_its_cold_end():
     mixture = mixture_of(*PAIR, pairs={(0, 1): regular(1.9, C=5.0)})
     gases = tuple(replace(gas, heat=(2e4,)) for gas in mixture.components)
@@ -174,9 +184,10 @@ def test_a_range_of_temperature_finds_demixing_at_its_cold_end():
     ("arguments", "words"),
     [
         ({"pressure": -1}, "above 0 Pa"),
+        ({"pressure": 0}, "above 0 Pa"),
         ({"pressure": "1 bar"}, "numbers in Pa"),
         ({"y": [0.5, 0.6]}, "sum to 1"),
-        ({"y": [0.2, 0.3, 0.5]}, "2 gases"),
+        ({"y": [0.2, 0.3, 0.5]}, "one value for each gas"),
         ({"temperature": 350}, "heat"),
         ({"uncertainty": "n=1%"}, "none were given"),
         ({"components": ["A", "B"]}, "names its gases"),

@@ -169,6 +169,7 @@ def test_the_path_integral_crosses_a_jump():
         ({"model": np.sqrt}, "Say what the function gives"),
         ({"loading": np.sqrt}, "Name the gases"),
         ({"loading": np.sum, "components": ["A", "B"]}, "shape"),
+        ({"loading": lambda f: f if f[0] > 1 else [0] * 3, "components": ["A", "B"]}, "returned"),
         ({"loading": lambda a, b: a, "components": ["A", "B"]}, "TypeError"),
         ({"loading": np.sqrt, "components": "AB"}, "each gas once"),
         ({"loading": np.sqrt, "ln_gamma": np.sqrt, "components": ["A", "B"]}, "not both"),
