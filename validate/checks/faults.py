@@ -46,10 +46,9 @@ def conclude(check: str, data: Dataset, faults: Sequence[Fault], sound: str) -> 
     sentences = [] if deciding else [sound]
     sentences += [_sentence(data, fault) for fault in (*failed, *doubts, *remarks)]
     advice = [fault.advice for fault in deciding if fault.advice]
-    if failed and data.is_record:
-        advice.append("Compare the record with its paper: the error may have come with digitising.")
-    elif failed:
-        advice.append("Check these rows against the source.")
+    if any(not fault.advice for fault in failed):
+        source = "the record's paper" if data.is_record else "the source"
+        advice.append(f"Check these rows against {source}.")
     scores = [fault.score for fault in failed if fault.score]
     statistic, limit = max(scores, default=(None, None))
     rows = {int(row) for fault in deciding for row in np.flatnonzero(fault.rows)}

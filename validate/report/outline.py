@@ -1,5 +1,6 @@
 """What a report says, in the order and the grouping that all its forms share."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 from itertools import compress
@@ -54,8 +55,10 @@ def about(report: Report) -> str:
 
 def reason(report: Report) -> str:
     """Why the verdict is what it is, and which rows it rests on."""
-    rows = phrases.places(report.data, flagged(report))
-    return f"{report.summary} Rows in question: {rows}." if rows else report.summary
+    rows = phrases.extent(report.data, flagged(report))
+    if _names(report.summary, rows):
+        return report.summary
+    return f"{report.summary} Rows in question: {rows}."
 
 
 def next_steps(report: Report) -> list[str]:
@@ -69,7 +72,7 @@ def details(report: Report, finding: Finding) -> list[tuple[str, str]]:
     label = finding.estimate.label if finding.estimate else ""
     facts = [
         (label, phrases.estimate(report, finding)),
-        ("Rows", phrases.places(report.data, finding.rows)),
+        ("Rows", phrases.extent(report.data, finding.rows)),
         ("Reproduce at", phrases.state(report, finding)),
         ("Next", "" if finding.advice in next_steps(report) else finding.advice),
     ]
@@ -77,9 +80,18 @@ def details(report: Report, finding: Finding) -> list[tuple[str, str]]:
 
 
 def explanation(report: Report, finding: Finding) -> str:
-    """A finding's message and details as one paragraph."""
+    """A finding's message, and the details that it does not give itself, as one paragraph."""
+    if phrases.mentions(finding.message, phrases.estimate(report, finding)):
+        finding = replace(finding, estimate=None)
+    if _names(finding.message, phrases.extent(report.data, finding.rows)):
+        finding = replace(finding, rows=())
     facts = [f"{name}: {text.rstrip('.')}." for name, text in details(report, finding)]
     return " ".join([finding.message, *facts])
+
+
+def _names(text: str, places: str) -> bool:
+    """Whether a text names just these places: "line 14" does not name "line 1"."""
+    return re.search(rf"{re.escape(places)}(?![\d–]|, \d)", text, re.IGNORECASE) is not None
 
 
 def references(report: Report) -> list[str]:

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 from itertools import groupby
 
 from ...datasets.dataset import Dataset
@@ -27,6 +28,8 @@ MISSING = "–"
 UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 # A hyphen that opens a word and stands before a digit is a minus sign.
 MINUS = re.compile(r"(?<![^\s(])-(?=[\d∞])")
+# The size and the unit of "-1.6 ± 1.8 %".
+ESTIMATE = re.compile(r"-?([\d.]+)(?: ± \S+)?( .+|)")
 
 
 def with_minus_signs(text: str) -> str:
@@ -106,6 +109,18 @@ def estimate(report: Report, finding: Finding) -> str:
     return f"{shown} {unit.label}".strip()
 
 
+def mentions(message: str, estimate: str) -> bool:
+    """Whether a message gives the size of an estimate in its unit, however it is rounded."""
+    parts = ESTIMATE.fullmatch(estimate)
+    if parts is None:
+        return False
+    sizes = re.findall(rf"(?<![\w.])(\d+(?:\.(\d+))?)(?!\.?\d){re.escape(parts[2])}", message)
+    return any(
+        abs(float(parts[1]) - float(size)) <= min(0.51 / 10 ** len(decimals), 0.1 * float(size))
+        for size, decimals in sizes
+    )
+
+
 def state(report: Report, finding: Finding) -> str:
     """Where a model shows a finding, in the user's units."""
     units = {
@@ -135,6 +150,18 @@ def places(data: Dataset | None, rows: Iterable[int]) -> str:
         lines = _lines([line for _, line in group])
         parts.append(f"{source}, {lines}" if several else lines)
     return "; ".join(parts)
+
+
+def extent(data: Dataset | None, rows: Collection[int]) -> str:
+    """As `places`, but a file that is meant as a whole is named as such."""
+    if data is None:
+        return ""
+    if len(set(rows)) == len(data) > 1:
+        return "every row"
+    sizes, counts = (Counter(map(data.file_of, each)) for each in (range(len(data)), set(rows)))
+    whole = [file for file, size in sizes.items() if counts[file] == size > 1]
+    rest = places(data, (row for row in rows if data.file_of(row) not in whole))
+    return "; ".join(filter(None, [*(f"every row of {file}" for file in whole), rest]))
 
 
 def _lines(lines: Sequence[int]) -> str:

@@ -3,6 +3,7 @@
 import shutil
 import textwrap
 from collections.abc import Iterable
+from dataclasses import replace
 
 from tabulate import tabulate
 
@@ -19,20 +20,29 @@ TITLE_WIDTH = 14
 # A column of prose is never squeezed below this; the table overflows the terminal instead.
 NARROWEST_COLUMN = 24
 GAP = 2
+# Beside a verdict, a longer table shows only its first rows. The other forms have them all.
+LONG_TABLE, FIRST_ROWS = 12, 6
 
 
 def render(report: Report) -> str:
+    """The verdict stands first and again last, since a terminal shows only the end."""
     width = min(max(shutil.get_terminal_size().columns, NARROWEST), WIDEST)
     skipped = [f"{entry(item.check).title}: {item.message}" for item in outline.not_applied(report)]
     findings = [_findings(report, width)]
-    tables = [table_text(table, width) for table in outline.tables(report)]
+    is_judgement = report.kind in outline.JUDGEMENTS
+    tables = [
+        table_text(_abridged(table) if is_judgement else table, width)
+        for table in outline.tables(report)
+    ]
+    verdict = f"Verdict: {phrases.headline(report).upper()}"
     blocks = [
         f"{phrases.TITLES[report.kind]}\n{_wrap(outline.about(report), width)}",
-        f"Verdict: {phrases.headline(report).upper()}\n{_wrap(outline.reason(report), width)}",
+        f"{verdict}\n{_wrap(outline.reason(report), width)}",
         _list("What to do next", outline.next_steps(report), width),
-        *(findings + tables if report.kind in outline.JUDGEMENTS else tables + findings),
+        *(findings + tables if is_judgement else tables + findings),
         _list("Not applicable", skipped, width),
         _list("Assumptions", report.notes, width),
+        _wrap(f"{verdict}. {report.summary.partition('. ')[0].rstrip('.')}.", width),
     ]
     return phrases.printable("\n\n".join(block for block in blocks if block))
 
@@ -51,6 +61,13 @@ def table_text(table: Table, width: int = WIDEST) -> str:
         wrapped[1:], wrapped[0], disable_numparse=True, colalign=align if rows else None
     )
     return "\n".join(part for part in (table.title, body, _wrap(table.caption, width)) if part)
+
+
+def _abridged(table: Table) -> Table:
+    if len(table.rows) <= LONG_TABLE:
+        return table
+    rest = f"{len(table.rows) - FIRST_ROWS} more rows are in the full report: -o report.html."
+    return replace(table, rows=table.rows[:FIRST_ROWS], caption=f"{rest} {table.caption}")
 
 
 def _wrap(text: str, width: int, bullet: str = "") -> str:

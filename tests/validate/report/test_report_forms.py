@@ -16,9 +16,9 @@ from sample_reports import AWKWARD_NAMES, failing_report, isobar
 
 from duhem import InputError, load_data
 from duhem.datasets.source import Source
-from duhem.validate.report import latex_text, markdown, phrases, rows
+from duhem.validate.report import latex_text, markdown, outline, phrases, rows
 from duhem.validate.report.figure import Table
-from duhem.validate.report.finding import Finding
+from duhem.validate.report.finding import Estimate, Finding
 from duhem.validate.report.latex_table import longtables
 from duhem.validate.report.text import table_text
 
@@ -55,6 +55,32 @@ def test_a_check_leads_with_its_findings_and_a_fit_with_its_results(form):
     )
     assert check.index("Every row adds up") < check.index("Constants of CO2")
     assert fit.index("Every row adds up") > fit.index("Constants of CO2")
+
+
+def test_a_terminal_ends_with_the_verdict_and_cuts_only_a_checks_long_tables():
+    table = Table("t", "Long", ("Name",), tuple((f"row-{number}",) for number in range(40)))
+    report = replace(failing_report(), tables=(table,))
+    text = report.to_text()
+    assert text.rpartition("\n\n")[2].startswith("Verdict: FAIL. ")
+    assert (text.count("row-"), "34 more rows" in text) == (6, True)
+    assert report.to_markdown().count("row-") == 40
+    assert replace(report, kind="fit").to_text().count("row-") == 40
+
+
+@pytest.mark.parametrize(
+    ("message", "is_repeated"),
+    [
+        ("Line 13 is 25 % low.", True),
+        ("It is 25.3 % low, in line 13.", True),
+        ("Line 130 is 2 % low, at 25 kPa.", False),
+        ("Line 130 is 125 % high.", False),
+    ],
+)
+def test_a_paragraph_adds_only_the_details_that_its_message_lacks(message, is_repeated):
+    estimate = Estimate("Bias", -25.3, 3.1, "%")
+    finding = Finding("point", "fail", message, rows=(2,), estimate=estimate)
+    details = "" if is_repeated else " Bias: -25.3 ± 3.1 %. Rows: line 13."
+    assert outline.explanation(failing_report(), finding) == message + details
 
 
 def test_a_column_with_nothing_in_it_is_left_out():
@@ -161,6 +187,12 @@ def test_rows_are_named_by_their_lines_and_by_file_if_there_are_several():
     data = isobar(source=["isobar.csv"] * 4 + ["pure.aif"] * 2, rows=6)
     assert phrases.places(data, [5, 0, 1]) == "isobar.csv, lines 11–12; pure.aif, line 16"
     assert phrases.places(isobar(rows=40), range(0, 40, 2)).endswith("31, 33 and 8 more")
+
+
+def test_a_file_that_is_meant_as_a_whole_is_not_listed_line_by_line():
+    data = replace(isobar(rows=6), source=np.array(["a.csv"] * 3 + ["b.csv"] * 3, dtype=object))
+    assert phrases.extent(data, range(6)) == "every row"
+    assert phrases.extent(data, [0, 1, 2, 4]) == "every row of a.csv; b.csv, line 15"
 
 
 @pytest.mark.parametrize(
