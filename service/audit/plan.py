@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from hashlib import sha256
+from itertools import product
 
 from ...datasets.hints import Hints
 from ...datasets.survey import SAME_TEMPERATURE, companions
@@ -41,15 +42,35 @@ def plan(profiles: Mapping[str, Profile]) -> dict[str, list[Profile]]:
     """For each file that gets a line: that file, then the pure isotherms that go with it."""
     listed = ("mixture", "liquid", "unreadable")
     jobs = {name: [item] for name, item in profiles.items() if item.survey.kind in listed}
-    for system in systems(profiles.values()):
-        pure = [item for item in system if item.survey.kind == "pure"]
-        for mixture in (item for item in system if item.survey.kind == "mixture"):
-            if mixture.survey.record:
-                chosen = companions(mixture.survey, [item.survey for item in pure])
-                jobs[mixture.name] += [profiles[item.name] for item in chosen]
-            else:
-                jobs[mixture.name] += [item for item in pure if _completes(mixture, item)]
+    pure = defaultdict(list)
+    for item in profiles.values():
+        if item.survey.kind == "pure":
+            pure[item.folder].append(item)
+    for mixture in (item for item in profiles.values() if item.survey.kind == "mixture"):
+        beside = pure[mixture.folder]
+        if mixture.survey.record:
+            chosen = companions(mixture.survey, [item.survey for item in beside])
+            jobs[mixture.name] += [profiles[item.name] for item in chosen]
+        else:
+            jobs[mixture.name] += _laboratory_isotherms(mixture, beside)
     return jobs
+
+
+def _laboratory_isotherms(mixture: Profile, beside: Sequence[Profile]) -> list[Profile]:
+    """Those of the same adsorbent. Where a file names none, a gas's isotherm if it has no rival."""
+    fitting = [item for item in beside if not item.survey.record and _completes(mixture, item)]
+    named = [item for item in fitting if mixture.system and item.system == mixture.system]
+    possible = [item for item in fitting if not (mixture.system and item.system)]
+    presumed = [
+        item
+        for item in possible
+        if not any(_are_rivals(item, other) for other in (*named, *possible) if other is not item)
+    ]
+    return named + presumed
+
+
+def _are_rivals(one: Profile, other: Profile) -> bool:
+    return bool(one.isotherms & other.isotherms) and _share_a_temperature(one, other)
 
 
 def _completes(mixture: Profile, pure: Profile) -> bool:
@@ -58,9 +79,10 @@ def _completes(mixture: Profile, pure: Profile) -> bool:
         bool(pure.isotherms & (mixture.gases - mixture.isotherms))
         and pure.scale == mixture.scale
         and (pure.category == "simulated") == (mixture.category == "simulated")
-        and any(
-            abs(one - other) <= SAME_TEMPERATURE
-            for one in pure.temperatures
-            for other in mixture.temperatures
-        )
+        and _share_a_temperature(pure, mixture)
     )
+
+
+def _share_a_temperature(one: Profile, other: Profile) -> bool:
+    pairs = product(one.temperatures, other.temperatures)
+    return any(abs(first - second) <= SAME_TEMPERATURE for first, second in pairs)

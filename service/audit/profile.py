@@ -39,12 +39,20 @@ class Profile:
     def name(self) -> str:
         return self.survey.name
 
+    @property
+    def folder(self) -> str:
+        return _folder(self.name)
+
+
+def _folder(name: str) -> str:
+    return str(PurePosixPath(name).parent)
+
 
 def profile(source: Source, hints: Hints) -> Profile:
     if is_results(source.content) or is_summary(source.content):
         return Profile(Survey(source.name, "other"))
     found = survey(source, hints)
-    folder = str(PurePosixPath(source.name).parent)
+    folder = _folder(source.name)
     if record := found.record:
         return Profile(
             found,

@@ -107,7 +107,7 @@ def _notes(
     others = len(profiles) - len(pure) - len(jobs)
     pairing = (
         f"{len(used)} of {len(pure)} pure-gas files were checked with a mixture. They must lie in "
-        "its folder, and name the same adsorbent, gas and temperature."
+        "its folder, and hold its adsorbent, gas and temperature."
     )
     counted = {
         pairing: len(pure),

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from ...datasets.hints import Hints
 from ...datasets.load import load_data
@@ -12,6 +13,7 @@ from ...validate.check import check
 from ...validate.checks.heats import heats
 from ...validate.observe import observe
 from ...validate.report.finding import Finding
+from ...validate.report.report import Report
 from .plan import Options, fingerprint
 from .profile import Profile, profile
 from .results import Line
@@ -27,10 +29,31 @@ def check_files(files: Files, options: Options) -> tuple[Line, str]:
     """The report on a mixture file with its pure isotherms, and the fingerprint of these bytes."""
     mark = fingerprint({source.name: source.digest for source, _ in files}, options)
     try:
-        data = load_data(*files)
-        return check(data, gas=options.gas, uncertainty=options.uncertainty).to_dict(), mark
+        return _report(files, options).to_dict(), mark
     except InputError as error:
         return {"source": files[0][0].name, "verdict": "unreadable", "message": str(error)}, mark
+
+
+def _report(files: Files, options: Options) -> Report:
+    """Files that only share a folder may hold different samples: a conflict accuses none."""
+    data = load_data(*files)
+    judge = partial(check, gas=options.gas, uncertainty=options.uncertainty)
+    together = judge(data)
+    if len(files) == 1 or data.is_record or all(load_data(file).adsorbent for file in files):
+        return together
+    names = ", ".join(source.name for source, _ in files[1:])
+    if together.verdict != "fail":
+        note = f"Taken to be the same sample, since they lie in the same folder: {names}."
+        return replace(together, notes=(*together.notes, note))
+    alone = judge(load_data(files[0]))
+    if alone.verdict == "fail":
+        return alone
+    return replace(
+        alone,
+        verdict="inconclusive",
+        summary=f"It fails together with {names}, which may be another sample. {together.summary}",
+        advice=("If they are one sample, give each file the same line '# adsorbent: …'.",),
+    )
 
 
 def compare_temperatures(files: Files, options: Options) -> Finding:

@@ -91,6 +91,27 @@ def test_a_lab_mixture_gets_the_isotherms_of_its_own_adsorbent(audited):
     assert set(line["inputs"]) == {"lab/mixture.csv", "lab/a.csv", "lab/b.csv"}
 
 
+def test_files_that_name_no_adsorbent_can_confirm_a_mixture_but_not_accuse_it(tmp_path):
+    biased = isobar()
+    biased["loading"] *= 1.6
+    for folder in ("plain", "repeats", "named"):
+        adsorbent = "zeolite" * (folder == "named")
+        tables = {"sound": isobar(), "biased": biased}
+        tables |= {"a": langmuir_rows(PRESSURES, 1.0), "b": langmuir_rows(PRESSURES, 0.0)}
+        if folder == "repeats":
+            tables["other-a"] = langmuir_rows(PRESSURES, 1.0, capacity=9)
+        for name, fields in tables.items():
+            write_table(tmp_path / folder / f"{name}.csv", fields, adsorbent)
+    duhem.audit(tmp_path, tmp_path / "results.jsonl", workers=1)
+    lines = read(tmp_path / "results.jsonl")
+    assert lines["plain/sound.csv"]["findings"] == lines["named/sound.csv"]["findings"]
+    assert "plain/a.csv, plain/b.csv" in lines["plain/sound.csv"]["notes"][-1]
+    assert lines["named/biased.csv"]["verdict"] == "fail"
+    assert lines["plain/biased.csv"]["verdict"] == "inconclusive"
+    assert "fails together with plain/a.csv, plain/b.csv" in lines["plain/biased.csv"]["summary"]
+    assert set(lines["repeats/sound.csv"]["inputs"]) == {"repeats/sound.csv", "repeats/b.csv"}
+
+
 def test_triangle_and_heats_span_files(audited):
     failed = {
         item["check"]: {Path(name).stem for name in item["sources"]}
