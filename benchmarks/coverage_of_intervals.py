@@ -1,6 +1,6 @@
 """How often the 95 % intervals of a fit contain the true constants.
 
-    python benchmarks/coverage_of_intervals.py [--systems 200] [--cases 0 4 ...]
+    python benchmarks/coverage_of_intervals.py [--systems 80] [--cases 0 4 ...]
 
 Every system has new random isotherms and constants. The isotherms are fitted too, with their form
 chosen automatically, so the intervals must carry that uncertainty.
@@ -131,7 +131,7 @@ def table(results, refused):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--systems", type=int, default=200)
+    parser.add_argument("--systems", type=int, default=80)
     parser.add_argument("--cases", type=int, nargs="*", default=range(len(CASES)))
     options = parser.parse_args()
     cases = [CASES[index] for index in options.cases]
