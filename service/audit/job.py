@@ -11,8 +11,8 @@ from rich.progress import Progress
 from ...datasets.survey import Survey
 from ...errors import InputError
 from ...validate.report.finding import Finding
+from ..isolation import Mishap
 from .folder import Folder
-from .isolation import Mishap
 from .plan import Options, fingerprint
 from .profile import Profile
 from .results import Line, Results, line_of

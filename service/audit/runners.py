@@ -1,7 +1,6 @@
 """Where the work is done: on this machine's cores, or on a Dask cluster."""
 
 import logging
-import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import (
     FIRST_COMPLETED,
@@ -19,7 +18,7 @@ from typing import Any, TypeVar
 
 from ...errors import InputError
 from ...validate.report.report import version
-from .isolation import Mishap, Workers
+from ..isolation import Mishap, Workers, cores
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
@@ -29,8 +28,10 @@ QUEUED = 4
 # A cluster may start empty and grow with the work that waits.
 LEAST_CLUSTER_SLOTS = 16
 CONNECT_SECONDS = 10
+# A process that an interrupted audit left on a cluster ends after so many seconds without work.
+IDLE_LIMIT = 60.0
 
-_CLUSTER_WORKERS = Workers()
+_CLUSTER_WORKERS = Workers(IDLE_LIMIT)
 
 
 @dataclass(frozen=True)
@@ -62,19 +63,13 @@ class Runner:
 
 @contextmanager
 def on_this_machine(count: int | None, time_limit: float) -> Iterator[Runner]:
-    slots = count or _cores()
+    slots = count or cores()
     workers = Workers()
     with ThreadPoolExecutor(slots) as threads:
         try:
             yield Runner(threads, workers.call, slots, time_limit)
         finally:
             workers.close()
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 @contextmanager

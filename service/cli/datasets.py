@@ -1,6 +1,5 @@
 """`duhem datasets`."""
 
-from dataclasses import asdict
 from typing import Annotated
 
 import typer
@@ -15,11 +14,12 @@ def datasets(
     from ... import list_datasets
     from ...validate.report.figure import Table
     from ...validate.report.text import table_text
+    from ..catalogue import catalogue
 
-    entries = list_datasets()
     if as_json:
-        say_json({"schema": "duhem.datasets/1", "datasets": [asdict(entry) for entry in entries]})
+        say_json(catalogue())
         return
+    entries = list_datasets()
     sources = list(dict.fromkeys(entry.citation for entry in entries))
     rows = tuple(
         (

@@ -4,7 +4,7 @@ import asyncio
 import logging
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -12,12 +12,13 @@ from fastapi import FastAPI, Request, Response
 from fastapi.responses import FileResponse
 from starlette.exceptions import HTTPException
 
-from ...datasets.bundled import list_datasets
 from ...errors import InputError
 from ...validate.report.report import version
+from ..catalogue import catalogue
+from ..isolation import Mishap
 from . import jobs
 from .description import describe
-from .pool import JobFailed, Pool, QueueFull, TimeLimitReached, WorkerLost
+from .pool import Pool, QueueFull
 from .receive import receive
 from .reply import Reply, choose_format, json_bytes
 from .routes import ROUTES, Route
@@ -48,7 +49,7 @@ class Limits:
 def create_app(limits: Limits) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        app.state.pool = Pool[Reply](limits.workers, limits.queue, limits.time_limit, jobs.prepare)
+        app.state.pool = Pool(limits.workers, limits.queue, limits.time_limit, jobs.prepare)
         yield
         app.state.pool.close()
 
@@ -70,17 +71,13 @@ def create_app(limits: Limits) -> FastAPI:
             openapi_extra=describe(route),
             include_in_schema=route.path.startswith("/v1/"),
         )(_endpoint(route, limits))
-    app.get("/v1/datasets", operation_id="datasets", summary="List what is bundled")(datasets)
+    app.get("/v1/datasets", operation_id="datasets", summary="List what is bundled")(catalogue)
     app.get("/healthz", operation_id="health", summary="Whether the service is up")(health)
     app.head("/healthz", include_in_schema=False)(health)
     for file in PAGE.iterdir():
         path = "/" if file.name == "index.html" else f"/page/{file.name}"
         app.get(path, include_in_schema=False)(_page_file(file))
     return app
-
-
-def datasets() -> dict[str, object]:
-    return {"schema": "duhem.datasets/1", "datasets": [asdict(entry) for entry in list_datasets()]}
 
 
 async def health() -> dict[str, str]:
@@ -100,21 +97,12 @@ def _endpoint(route: Route, limits: Limits) -> Callable[[Request], Awaitable[Res
             return _refusal(422, str(error))
         except QueueFull:
             return _refusal(503, "The service is busy. Try again in a few seconds.", RETRY)
-        except WorkerLost:
-            return _refusal(503, "The calculation ended unexpectedly. Try again.", RETRY)
         except asyncio.CancelledError:  # only the server does this, as it shuts down
             return _refusal(503, "The service was stopped during the calculation.", RETRY)
-        except TimeLimitReached:
-            message = (
-                f"The calculation was stopped at the time limit of {limits.time_limit:g} s. "
-                "Send less at once, or use the command line, which has no limit."
-            )
-            return _refusal(504, message)
-        except JobFailed as error:
-            logging.getLogger(__name__).error("%s failed:\n%s", route.path, error)
-            return _refusal(500, "The fault is in Duhem, not in your input. Please report it.")
         except HTTPException as error:
             return _refusal(error.status_code, error.detail)
+        if isinstance(reply, Mishap):
+            return _apology(reply, route, limits)
         disposition = f'inline; filename="duhem-{route.job.__name__}{reply.format.extension}"'
         headers = HEADERS | {"Content-Disposition": disposition}
         return Response(reply.body, media_type=reply.format.media_type, headers=headers)
@@ -122,12 +110,25 @@ def _endpoint(route: Route, limits: Limits) -> Callable[[Request], Awaitable[Res
     return endpoint
 
 
-async def _calculate(route: Route, request: Request, limits: Limits) -> Reply:
-    pool: Pool[Reply] = request.app.state.pool
+async def _calculate(route: Route, request: Request, limits: Limits) -> Reply | Mishap:
+    pool: Pool = request.app.state.pool
     with pool.place():
         form = await receive(request, [*route.fields, "format"], limits.max_bytes)
         wanted = choose_format(form.text("format"), request.headers.get("accept"), route.formats)
         return await pool.run(partial(route.job, form, wanted))
+
+
+def _apology(mishap: Mishap, route: Route, limits: Limits) -> Response:
+    if mishap.kind == "died":
+        return _refusal(503, "The calculation ended unexpectedly. Try again.", RETRY)
+    if mishap.kind == "slow":
+        message = (
+            f"The calculation was stopped at the time limit of {limits.time_limit:g} s. "
+            "Send less at once, or use the command line, which has no limit."
+        )
+        return _refusal(504, message)
+    logging.getLogger(__name__).error("%s failed:\n%s", route.path, mishap.detail)
+    return _refusal(500, "The fault is in Duhem, not in your input. Please report it.")
 
 
 def _refusal(status: int, message: str, headers: dict[str, str] | None = None) -> Response:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from ...datasets.source import Source
 from ...errors import InputError
 
+# As on common file systems.
+LONGEST_NAME = 255
 TRUE, FALSE = ("true", "on", "yes", "1"), ("false", "off", "no", "0")
 
 

@@ -9,7 +9,7 @@ from ...datasets.model import Model
 from ...datasets.model_reader import read_model
 from ...datasets.source import Source
 from ...errors import InputError
-from .form import Form
+from .form import LONGEST_NAME, Form
 
 COMPONENT_TABLE = re.compile(rb"^\s*\[\[\s*component\s*\]\]", re.MULTILINE)
 NO_PATHS = "The service opens no paths: upload the file, or take a name from GET /v1/datasets."
@@ -54,11 +54,11 @@ def required_model(form: Form) -> Model:
 
 def _bundled_data(name: str) -> Dataset:
     if (data := load_bundled(name)) is None:
-        raise InputError(f"{name!r} is no bundled data set. {NO_PATHS}")
+        raise InputError(f"{name[:LONGEST_NAME]!r} is no bundled data set. {NO_PATHS}")
     return data
 
 
 def _bundled_model(name: str) -> Source:
     if (source := bundled_model(name)) is None:
-        raise InputError(f"{name!r} is no bundled model. {NO_PATHS}")
+        raise InputError(f"{name[:LONGEST_NAME]!r} is no bundled model. {NO_PATHS}")
     return source

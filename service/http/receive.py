@@ -14,12 +14,10 @@ from starlette.requests import ClientDisconnect, Request
 from ...datasets.source import Source
 from ...errors import InputError
 from ...validate.report.phrases import printable
-from .form import Form
+from .form import LONGEST_NAME, Form
 
 # A stalled upload gives up its place in the queue after this many seconds.
 UPLOAD_SECONDS = 120.0
-# As on common file systems.
-LONGEST_NAME = 255
 # A bare number in JSON is SI, as in every JSON document that Duhem writes.
 SI_UNITS = {
     "amount": "mol",

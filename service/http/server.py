@@ -1,7 +1,6 @@
 """Running the service."""
 
 import math
-import os
 import socket
 import sys
 from contextlib import suppress
@@ -9,6 +8,7 @@ from contextlib import suppress
 import uvicorn
 
 from ...errors import InputError
+from ..isolation import cores
 from .app import Limits, create_app
 
 # Each worker holds the scientific libraries in memory; more are started only on request.
@@ -29,9 +29,7 @@ def serve(
         raise InputError(f"The service needs at least one worker, not {workers}.")
     if not 0 < time_limit < math.inf:
         raise InputError(f"The time limit must be a positive number of seconds, not {time_limit}.")
-    limits = Limits(workers or min(os.cpu_count() or 1, USUAL_WORKERS), time_limit)
-    # Workers inherit this. Their matrices are small, so threads would only fight over the cores.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    limits = Limits(workers or min(cores(), USUAL_WORKERS), time_limit)
     with listen(host, port) as listener, suppress(KeyboardInterrupt):
         print(f"Duhem is at {address(listener)} (Ctrl-C stops it)", file=sys.stderr, flush=True)
         make_server(limits).run([listener])

@@ -7,8 +7,7 @@ import time
 from contextlib import contextmanager
 
 import httpx
-
-PATIENCE = 120
+from waiting import PATIENCE, eventually
 
 
 @contextmanager
@@ -28,13 +27,6 @@ def live_service(limits):
         finally:
             server.should_exit = True
             thread.join(PATIENCE)
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.01)
 
 
 def do_nothing():
@@ -57,5 +49,5 @@ def misbehave(form, wanted):
     elif order == "hold":
         marker = Path(form.text("marker"))
         marker.touch()
-        wait_until(lambda: not marker.exists())
+        eventually(lambda: not marker.exists())
     return Reply(wanted, str(os.getpid()).encode())

@@ -6,10 +6,10 @@ import sys
 from pathlib import Path
 
 import pytest
-from audit_tasks import eventually
 from command_line import duhem_command
 from lab_files import PRESSURES, write_record, write_system, write_table
 from row_tables import isobar, langmuir_rows
+from waiting import eventually
 
 import duhem
 from duhem.service.audit.results import open_results

@@ -1,5 +1,6 @@
 import pytest
-from live_service import PATIENCE, live_service
+from live_service import live_service
+from waiting import PATIENCE
 
 from duhem.service.http.app import Limits
 

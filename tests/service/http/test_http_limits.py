@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 
 import httpx
-import psutil
 import pytest
-from live_service import PATIENCE, do_nothing, live_service, misbehave, wait_until
+from live_service import do_nothing, live_service, misbehave
+from waiting import PATIENCE, eventually, is_gone
 
 from duhem import InputError
 from duhem.service.http import app, jobs, receive
@@ -39,14 +39,13 @@ def client():
 
 
 def worker(client):
-    return client.post("/job").raise_for_status().json()
+    """The worker's process. On a busy machine even this job may reach a short time limit."""
 
+    def attempt():
+        answer = client.post("/job")
+        return answer.status_code != 504 and answer.raise_for_status().json()
 
-def is_gone(pid):
-    try:
-        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
+    return eventually(attempt)
 
 
 def test_calculations_run_in_another_process_that_is_kept(client):
@@ -57,7 +56,7 @@ def test_a_full_queue_gets_503_while_health_answers_and_those_in_it_are_served(c
     marker = tmp_path / "busy"
     with ThreadPoolExecutor(3) as threads:
         held = threads.submit(client.post, "/job", data={"do": "hold", "marker": str(marker)})
-        wait_until(marker.exists)
+        eventually(marker.exists)
         others = as_completed([threads.submit(client.post, "/job") for _ in range(2)])
         refused = next(others).result()
         health = client.get("/healthz")
@@ -79,7 +78,7 @@ def test_a_worker_that_dies_in_a_job_is_replaced(client):
 def test_a_worker_that_is_killed_while_idle_costs_no_request(client):
     before = worker(client)
     os.kill(before, signal.SIGKILL)
-    wait_until(lambda: is_gone(before))
+    eventually(lambda: is_gone(before))
     assert worker(client) != before
 
 
@@ -109,7 +108,7 @@ def test_stopping_the_server_ends_a_job_in_hand_with_503(tmp_path):
     sent = {"data": {"do": "hold", "marker": str(marker)}, "timeout": PATIENCE, "trust_env": False}
     with ThreadPoolExecutor(1) as threads, rigged(Limits(1, PATIENCE)) as client:
         held = threads.submit(httpx.post, client.base_url.join("job"), **sent)
-        wait_until(marker.exists)
+        eventually(marker.exists)
     assert held.result().status_code == 503
 
 

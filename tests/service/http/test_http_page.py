@@ -4,9 +4,9 @@ import json
 import shutil
 
 import pytest
-from live_service import PATIENCE
 from playwright.sync_api import expect, sync_playwright
 from sample_files import HEADER, MODEL, table
+from waiting import PATIENCE
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="chromium is not on the PATH")

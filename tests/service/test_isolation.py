@@ -4,11 +4,11 @@ import subprocess
 import sys
 import time
 
-import psutil
 import pytest
-from audit_tasks import die_once, eventually, hang, noisy
+from audit_tasks import die_once, hang, noisy
+from waiting import PATIENCE, eventually, is_gone
 
-from duhem.service.audit.isolation import Mishap, Workers
+from duhem.service.isolation import Mishap, Workers
 
 
 @pytest.fixture
@@ -18,39 +18,32 @@ def workers():
     pool.close()
 
 
-def gone(pid):
-    try:
-        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
-
-
 def test_a_slow_a_crashing_and_a_raising_call_cost_only_themselves(workers):
     assert workers.call(time.sleep, (600,), 0.05) == Mishap("slow")
-    assert workers.call(os._exit, (1,), 60) == Mishap("died")
-    assert workers.call(math.sqrt, (-1,), 60).detail.startswith("ValueError")
-    assert workers.call(noisy, (), 60) == 42
+    assert workers.call(os._exit, (1,), PATIENCE) == Mishap("died")
+    assert workers.call(math.sqrt, (-1,), PATIENCE).detail.startswith("ValueError")
+    assert workers.call(noisy, (), PATIENCE) == 42
 
 
 def test_a_call_whose_process_dies_is_tried_again(workers, tmp_path):
-    assert workers.call(die_once, (tmp_path / "marker",), 60) == "second attempt"
+    assert workers.call(die_once, (tmp_path / "marker",), PATIENCE) == "second attempt"
 
 
 def test_a_process_is_reused_and_ends_with_the_pool(workers):
-    pid = workers.call(os.getpid, (), 60)
-    assert workers.call(os.getpid, (), 60) == pid != os.getpid()
+    pid = workers.call(os.getpid, (), PATIENCE)
+    assert workers.call(os.getpid, (), PATIENCE) == pid != os.getpid()
     workers.close()
-    assert gone(pid)
+    assert is_gone(pid)
 
 
 def test_a_busy_worker_does_not_outlive_a_killed_parent(tmp_path):
     marker = tmp_path / "pid"
     script = (
-        f"from {hang.__module__} import hang; from duhem.service.audit.isolation import Workers;"
+        f"from {hang.__module__} import hang; from duhem.service.isolation import Workers;"
         f"Workers().call(hang, ({str(marker)!r},), 600)"
     )
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     with subprocess.Popen([sys.executable, "-c", script], env=environment) as parent:
         pid = int(eventually(lambda: marker.exists() and marker.read_text()))
         parent.kill()
-    assert eventually(lambda: gone(pid))
+    assert eventually(lambda: is_gone(pid))

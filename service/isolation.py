@@ -1,9 +1,10 @@
 """Calls in worker processes, so that a crash or an endless calculation costs only that call.
 
 These are plain subprocesses. A multiprocessing pool cannot start inside a Dask worker, runs the
-caller's script again in each process, and outlives a parent that is killed.
+caller's script again in each process, cannot stop a single call, and outlives a killed parent.
 """
 
+import math
 import os
 import pickle
 import subprocess
@@ -33,9 +34,13 @@ class Mishap:
 
 
 class Workers:
-    """As many processes as there are threads that call at once. They are started on demand."""
+    """As many processes as there are threads that call at once. They are started on demand.
 
-    def __init__(self) -> None:
+    A process ends after `idle_limit` seconds without a call.
+    """
+
+    def __init__(self, idle_limit: float = math.inf) -> None:
+        self._idle_limit = idle_limit
         self._lock = threading.Lock()
         self._idle: list[subprocess.Popen[bytes]] = []
         self._busy: set[subprocess.Popen[bytes]] = set()
@@ -69,7 +74,7 @@ class Workers:
                 return None
             while self._idle and self._idle[-1].poll() is not None:
                 _dispose(self._idle.pop())
-            process = self._idle.pop() if self._idle else _start()
+            process = self._idle.pop() if self._idle else _start(self._idle_limit)
             self._busy.add(process)
             return process
 
@@ -82,10 +87,17 @@ class Workers:
                 self._idle.append(process)
 
 
-def _start() -> subprocess.Popen[bytes]:
+def cores() -> int:
+    """The number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _start(idle_limit: float) -> subprocess.Popen[bytes]:
     """In a session of its own, so that Ctrl-C reaches only the parent, which then ends it."""
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", worker.__name__],
+        [sys.executable, "-P", "-m", worker.__name__, str(idle_limit)],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,

@@ -1,5 +1,6 @@
 """The program of a worker process: pickled calls come in, and their results go out."""
 
+import math
 import os
 import pickle
 import queue
@@ -8,13 +9,10 @@ import threading
 from collections.abc import Callable
 from typing import BinaryIO
 
-# A worker that an interrupted audit left on a cluster ends after so many seconds without work.
-IDLE_LIMIT = 60.0
-
 Call = tuple[Callable[..., object], tuple[object, ...]]
 
 
-def serve() -> None:
+def serve(idle_limit: float) -> None:
     """Answer each call twice: when its imports are done, then with (succeeded, result)."""
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must not get among the replies.
@@ -22,13 +20,13 @@ def serve() -> None:
     threading.Thread(target=_listen, args=(calls,), daemon=True).start()
     while True:
         try:
-            function, arguments = calls.get(timeout=IDLE_LIMIT)
+            function, arguments = calls.get(timeout=None if math.isinf(idle_limit) else idle_limit)
         except queue.Empty:
             os._exit(0)
         _reply(replies, "started")
         try:
             result = True, function(*arguments)
-        except Exception as error:  # noqa: BLE001 - One file's fault must not end the audit.
+        except Exception as error:  # noqa: BLE001 - One call's fault must not end the others.
             result = False, f"{type(error).__name__}: {error}"
         _reply(replies, result)
 
@@ -48,4 +46,4 @@ def _reply(replies: BinaryIO, message: object) -> None:
 
 
 if __name__ == "__main__":
-    serve()
+    serve(float(sys.argv[1]))
