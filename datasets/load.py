@@ -12,6 +12,7 @@ import numpy as np
 
 from ..errors import InputError
 from .bundled import bundled_data
+from .companions import companions_beside
 from .dataset import Dataset
 from .hints import HintKeywords, Hints
 from .merge import merge
@@ -23,7 +24,6 @@ from .readers.preamble import read_preamble
 from .readers.registry import read_tables
 from .readers.table import Table
 from .source import Source, read_source
-from .survey import companions_beside
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -15,15 +15,10 @@ def save_data(data: Dataset, path: str | os.PathLike[str]) -> None:
     """Write a .csv or .aif file from which `load_data` reads the same data."""
     if not isinstance(data, Dataset):
         raise InputError(f"save_data takes what load_data returns, not a {type(data).__name__}.")
-    write_file(path, data_text(data, Path(path).suffix))
-
-
-def data_text(data: Dataset, form: str) -> str:
-    """The text of a file in the form "csv" or "aif"."""
-    write = WRITERS.get(form.lower().lstrip("."))
+    write = WRITERS.get(Path(path).suffix.lower())
     if write is None:
-        raise InputError(f"Data cannot be written as {form!r}. End the name in .csv or .aif.")
-    return write(data)
+        raise InputError(f"Data cannot be written as {path}. End the name in .csv or .aif.")
+    write_file(path, write(data))
 
 
 def native_text(data: Dataset) -> str:
@@ -35,4 +30,4 @@ def native_text(data: Dataset) -> str:
     return "".join(comment_line(*line) for line in lines) + csv_text([headers, *rows])
 
 
-WRITERS = {"csv": native_text, "aif": aif_text}
+WRITERS = {".csv": native_text, ".aif": aif_text}

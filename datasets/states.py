@@ -78,7 +78,6 @@ def _states(reading: Reading) -> States:
             f"a state needs 'P [kPa]' with y_{first} or x_{first}, or loadings such as "
             f"'n_{first} [mol/kg]'. {reading.table.header_list}"
         )
-    shown = {kind: unit for kind, unit in reading.units.items() if kind != "fraction"}
     return States(
         np.array(reading.table.lines, dtype=np.intp),
         temperature,
@@ -88,7 +87,7 @@ def _states(reading: Reading) -> States:
         loading,
         gas.is_fugacity,
         adsorbed.basis,
-        DisplayUnits(loading=adsorbed.unit, **shown),
+        reading.display_units(adsorbed.unit),
         tuple(dict.fromkeys(reading.notes)),
     )
 

@@ -1,18 +1,12 @@
-"""What kind of file a source is, and which pure isotherms belong with an ISODB mixture."""
+"""What kind of file a source is: a mixture, a pure gas, or neither."""
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from itertools import combinations
-from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
 from ..errors import InputError
 from .hints import Hints
-from .loading_units import UNKNOWN
 from .readers.assemble import assemble
 from .readers.interpret import interpret
 from .readers.isodb_record import Record, is_record, read_record
@@ -20,19 +14,7 @@ from .readers.json_text import parse_json
 from .readers.refusals import LiquidMixture, NotADataFile
 from .readers.registry import is_json, read_tables
 from .readers.text import decode
-from .source import Source, read_source
-
-SAME_TEMPERATURE = 1.0
-"""The database rounds temperatures to whole kelvins, some up and some down."""
-SAME_SAMPLE = 0.1
-"""The database files different samples under one name. Repeats of one sample agree this well."""
-_CATEGORIES = {
-    "measured": ("measured", "", "modelled"),
-    "simulated": ("simulated", ""),
-    "modelled": ("modelled", "measured", "", "simulated"),
-    "": ("", "measured", "simulated", "modelled"),
-}
-"""The pure isotherms that suit a mixture, best first. A simulation never meets a measurement."""
+from .source import Source
 
 
 @dataclass(frozen=True)
@@ -76,83 +58,3 @@ def record_of(source: Source) -> Record | None:
     text = decode(source)
     document = parse_json(source.name, text) if is_json(text) else None
     return read_record(source.name, document) if is_record(document) else None
-
-
-def companions(mixture: Survey, neighbours: Iterable[Survey]) -> list[Survey]:
-    """The pure isotherms of the same paper, adsorbent, gas and temperature as an ISODB mixture."""
-    record = mixture.record
-    if record is None or mixture.kind != "mixture":
-        return []
-    fitting = [
-        (other, other.record)
-        for other in sorted(neighbours, key=lambda other: (len(other.name), other.name))
-        if other.record and other.points and _fits(record, other.record)
-    ]
-    chosen = []
-    for key in record.keys:
-        ranked = [(_rank(record, pure), other) for other, pure in fitting if pure.keys == (key,)]
-        best = min((rank for rank, _ in ranked), default=None)
-        chosen += _of_one_sample(record, [other for rank, other in ranked if rank == best])
-    return chosen
-
-
-def companions_beside(path: Path, source: Source) -> list[Source]:
-    """The companions of the file at `path` among the files of its folder."""
-    mixture = Survey(source.name, "mixture", record=record_of(source))
-    if mixture.record is None or len(mixture.record.gases) == 1:
-        return []
-    neighbours = {other.name: other for other in _records_beside(path, mixture.record.doi)}
-    chosen = companions(mixture, map(survey, neighbours.values()))
-    return [neighbours[other.name] for other in chosen]
-
-
-def _of_one_sample(mixture: Record, candidates: Sequence[Survey]) -> list[Survey]:
-    """Without copies, which would count twice; none if the mixture's sample cannot be told."""
-    same_figure = [
-        each for each in candidates if each.record and each.record.place == mixture.place
-    ]
-    tables = [each for each in candidates if each.record and not each.record.digitised]
-    for group in filter(None, (candidates, same_figure, tables)):
-        distinct = list({each.points: each for each in reversed(group)}.values())[::-1]
-        if all(_agree(one, other) for one, other in combinations(distinct, 2)):
-            return distinct
-    return []
-
-
-def _agree(one: Survey, other: Survey) -> bool:
-    """Whether two isotherms are alike in the upper half of the range that they share."""
-    first, second = np.array(one.points).T, np.array(other.points).T
-    low, high = max(first[0, 0], second[0, 0]), min(first[0, -1], second[0, -1])
-    if high <= low:
-        return True
-    pressure = np.linspace((low + high) / 2, high, 5)
-    a, b = (np.interp(pressure, *curve).sum() for curve in (first, second))
-    return math.isclose(a, b, rel_tol=SAME_SAMPLE)
-
-
-def _records_beside(path: Path, doi: str) -> Iterator[Source]:
-    """The JSON files that mention the paper, so that a large folder is not parsed."""
-    for other in path.parent.glob("*.[jJ][sS][oO][nN]"):
-        with suppress(InputError):
-            if other.is_file():
-                source = read_source(other)
-                if doi.rpartition("/")[2].casefold() in decode(source).casefold():
-                    yield source
-
-
-def _fits(mixture: Record, pure: Record) -> bool:
-    return (
-        pure.is_undiluted
-        and pure.doi.casefold() == mixture.doi.casefold()
-        and pure.adsorbent_key == mixture.adsorbent_key
-        and abs(pure.temperature - mixture.temperature) <= SAME_TEMPERATURE
-        and pure.molar_unit == mixture.molar_unit != ""
-        and (pure.unit == UNKNOWN) == (mixture.unit == UNKNOWN)
-        and pure.category in _CATEGORIES[mixture.category]
-    )
-
-
-def _rank(mixture: Record, pure: Record) -> tuple[int, bool, float]:
-    opposite = {mixture.basis, pure.basis} == {"excess", "absolute"}
-    distance = abs(pure.temperature - mixture.temperature)
-    return _CATEGORIES[mixture.category].index(pure.category), opposite, distance

@@ -9,7 +9,6 @@ from ...errors import InputError
 from ...numeric import Array, Index, Mask
 from ..csv_writer import unescaped
 from ..dataset import Dataset
-from ..display import DisplayUnits
 from ..spelling import plain
 from ..stated import with_uncertainty
 from .adsorbed_phase import molar_masses, read_adsorbed_phase
@@ -65,7 +64,6 @@ def _dataset(found: Interpretation) -> Dataset:
     flags["is_excess"] |= _header_says_excess(reading)
     products = Measured.exact(adsorbed.loading.value)
     measured["loading"] = adsorbed.loading.unless(flags["from_total"][:, None], products)
-    shown = {kind: unit for kind, unit in reading.units.items() if kind != "fraction"}
     return Dataset.build(
         reading.gases,
         **{name: column.value for name, column in measured.items()},
@@ -78,7 +76,7 @@ def _dataset(found: Interpretation) -> Dataset:
         implied={"y": gas.implied, "x": adsorbed.implied},
         pore_volume=found.pore_volume,
         loading_unit=adsorbed.basis,
-        units=DisplayUnits(loading=adsorbed.unit, **shown),
+        units=reading.display_units(adsorbed.unit),
         adsorbent=preamble.known.get("adsorbent", ""),
         citation=preamble.known.get("citation", ""),
         category=preamble.category,

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...numeric import Array, Index, Mask
-from ..display import Unit
+from ..display import DisplayUnits, Unit
 from ..loading_units import LoadingUnit, parse_loading_unit
 from ..spelling import unit_key
 from ..units import Kind, parse_unit
@@ -75,6 +75,11 @@ class Reading:
     def has(self, quantity: str) -> bool:
         """Whether there are values of a quantity, for any gas."""
         return any(name == quantity and not role for name, _, role in self.columns)
+
+    def display_units(self, loading: Unit) -> DisplayUnits:
+        """The first unit that was read of each kind."""
+        shown = {kind: unit for kind, unit in self.units.items() if kind != "fraction"}
+        return DisplayUnits(loading=loading, **shown)
 
     def words(self, quantity: str) -> Sequence[str] | None:
         """The cells of a column of text."""

@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass
 from hashlib import sha256
 from itertools import product
 
+from ...datasets.companions import SAME_TEMPERATURE, companions
 from ...datasets.hints import Hints
-from ...datasets.survey import SAME_TEMPERATURE, companions
 from ...validate.report.report import version
 from .profile import Profile
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from ...validate.checks.heats import LEAST_GAP
+from ...validate.checks.runs import LEAST_GAP
 from ...validate.checks.triangle import Closure, triangle, triangles
 from ...validate.report.finding import Finding
 from .plan import systems

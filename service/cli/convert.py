@@ -25,7 +25,7 @@ def convert(
 ) -> None:
     """Rewrite data files as one native CSV or AIF file."""
     from ... import load_data, save_data
-    from ...datasets.save import data_text
+    from ...datasets.save import native_text
     from ...datasets.stated import with_uncertainty
 
     data = with_uncertainty(load_data(*files, **hints), uncertainty)
@@ -38,7 +38,7 @@ def convert(
             f"To test the new file with them, add --pure {data.pure.source}."
         )
     if output is None:
-        say_file(data_text(data, "csv"))
+        say_file(native_text(data))
     else:
         save_data(data, output)
         remark(f"{len(data)} rows written to {output}")

@@ -15,14 +15,14 @@ from same_data import assert_same_data
 from duhem import InputError, list_datasets, load_data, save_data
 from duhem.datasets.atomic import write_file
 from duhem.datasets.dataset import Dataset
-from duhem.datasets.save import data_text
+from duhem.datasets.save import WRITERS
 
 FROZEN = Path(__file__).with_name("frozen")
 FORMS = ["csv", "aif", "frame"]
 
 
 def through(form, data):
-    return load_data(data.to_frame()) if form == "frame" else read(data_text(data, form))
+    return load_data(data.to_frame()) if form == "frame" else read(WRITERS[f".{form}"](data))
 
 
 def everything():
@@ -83,13 +83,13 @@ def test_text_stays_text(form, text):
     data = Dataset.build([text, "B"], [0.5, 0.5], temperature=300, pressure=1, loading=[1, -2])
     data = replace(data, adsorbent=text, other_columns=others)
     assert_same_data(through(form, data), data)
-    cells = [cell for row in csv.reader(io.StringIO(data_text(data, "csv"))) for cell in row]
+    cells = [cell for row in csv.reader(io.StringIO(WRITERS[".csv"](data))) for cell in row]
     assert not any(cell.lstrip().startswith("=") for cell in cells)
 
 
 def test_other_programs_find_the_standard_aif_tags():
     data = at_300("# components: CO2, N2\nP [kPa],y_CO2,n_total [mol/kg],x_CO2\n100,0.2,4,0.75\n")
-    block = gemmi.cif.read_string(data_text(data, "aif")).sole_block()
+    block = gemmi.cif.read_string(WRITERS[".aif"](data)).sole_block()
     tags = ["pressure", "composition_component_2", "amount_component_1"]
     assert [float(cell) for cell in block.find("_adsorp_", tags)[0]] == [100, 0.8, 3]
     assert block.find_value("_exptl_temperature") == "300"

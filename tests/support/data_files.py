@@ -8,6 +8,7 @@ from duhem.datasets.source import Source
 KEYS = {
     "Carbon Dioxide": "CURLTUGMZLYLDI-UHFFFAOYSA-N",
     "Nitrogen": "IJGRMHOSHXDMSA-UHFFFAOYSA-N",
+    "Methane": "VNWKTOKETHGBQD-UHFFFAOYSA-N",
     "Water": "XLYOFNOQVPJJNP-UHFFFAOYSA-N",
     "Methanol": "OKKJLVBELUTLKV-UHFFFAOYSA-N",
     "Novelane": "AAAAAAAAAAAAAA-UHFFFAOYSA-N",

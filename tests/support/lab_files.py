@@ -1,16 +1,10 @@
 """Files of consistent Langmuir gases, as a laboratory or ISODB would hold them."""
 
-import json
-
 import numpy as np
+from data_files import record
 from row_tables import isobar, langmuir_rows, with_pure
 
 AFFINITY = {"Carbon Dioxide": 1e-4, "Methane": 3e-5, "Nitrogen": 1e-5}
-KEYS = {
-    "Carbon Dioxide": "CURLTUGMZLYLDI-UHFFFAOYSA-N",
-    "Methane": "VNWKTOKETHGBQD-UHFFFAOYSA-N",
-    "Nitrogen": "IJGRMHOSHXDMSA-UHFFFAOYSA-N",
-}
 PRESSURES = np.geomspace(1e2, 1e6, 16)
 
 
@@ -39,30 +33,11 @@ def write_record(folder, name, gases, temperature=300, label=None, scale=1.0, **
         fractions = 1 / (1 + np.exp(np.linspace(5, -3, 13)))
         fields = langmuir_rows(1e5, fractions, temperature, affinity)
         fields["loading"] *= scale
+    rows = zip(fields["pressure"], fields["y"].round(5), fields["loading"].round(5), strict=True)
     points = [
-        {
-            "pressure": round(pressure / 1e5, 7),
-            "species_data": [
-                {"InChIKey": KEYS[gas], "adsorption": round(n, 5), "composition": round(y, 5)}
-                for gas, n, y in zip(gases, loadings, ys, strict=False)
-            ],
-        }
-        for pressure, loadings, ys in zip(
-            *(fields[key] for key in ("pressure", "loading", "y")), strict=True
-        )
+        (round(pressure / 1e5, 7), dict(zip(gases, zip(y, loading, strict=True), strict=False)))
+        for pressure, y, loading in rows
     ]
-    record = {
-        "DOI": "10.0000/example",
-        "adsorbates": [{"InChIKey": KEYS[gas], "name": gas} for gas in gases],
-        "adsorbent": {"hashkey": "example", "name": "Example"},
-        "adsorptionUnits": "mmol/g",
-        "articleSource": "Table 1",
-        "category": "exp",
-        "compositionType": "molefraction",
-        "filename": name,
-        "isotherm_data": points,
-        "pressureUnits": "bar",
-        "temperature": label or temperature,
-    }
+    heading = {"articleSource": "Table 1", "temperature": label or temperature} | changes
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / f"{name}.json").write_text(json.dumps(record | changes))
+    (folder / f"{name}.json").write_text(record(points, gases, **heading))

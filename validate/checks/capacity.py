@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...datasets.dataset import Dataset
+from ...datasets.loading_units import STANDARD_VOLUME
 from ...eos.substances import identify
 from ...numeric import Array, Mask
 from .faults import Fault
@@ -20,7 +21,6 @@ MOST_LIQUID_IN_MICROPORES = 2e-3  # m³/kg
 LIQUID_SHARE = 0.37
 # Few adsorbents hold more, in mol/kg: a suggested unit should bring the loadings below it.
 USUAL_LOADING = 25.0
-STP_VOLUME = 22.414  # cm³/mmol
 
 
 def beyond_capacity(data: Dataset, far_from_dew: Mask) -> Iterator[Fault]:
@@ -61,7 +61,7 @@ def _likely_cause(data: Dataset, wrong: Mask, total: Array, held: Array, molar_m
     if data.loading_unit != "mol/kg":
         return ""
     shown = data.units.loading.from_si
-    readings = {"cm³ STP/g": float(shown(total[wrong]).max()) / STP_VOLUME}
+    readings = {"cm³ STP/g": float(shown(total[wrong]).max()) / (1e3 * STANDARD_VOLUME)}
     if molar_mass.all() and held.any():
         readings["mg/g"] = float((shown(held) / (1e3 * molar_mass)).sum())
     readings["mmol/kg"] = float(shown(total[wrong]).max()) / 1e3

@@ -8,28 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...numeric import GAS_CONSTANT, Array, Index
+from ...numeric import Array
 from ..observations import Observations
-from ..uncertainty import TYPICAL_LOADING
+from .runs import Run, inverse_gap, loading_error
 
-# Isotherms at two temperatures are separate runs, whose sample mass or activation differs by this
-# much: where the user states no uncertainty, and where they do.
-BETWEEN_RUNS, BETWEEN_STATED_RUNS = 1.5 * TYPICAL_LOADING, 0.005
-# Of a bath, or of a temperature that was rounded to a kelvin.
-TEMPERATURE_UNCERTAINTY = 0.3
 # The band that must enclose an isotherm, in σ. Its width in ln f gives the uncertainty of ln f.
 BAND = 2.0
 # Between two rows whose ln n rises faster than this with ln f, there may be a step.
 STEP_SLOPE = 1.3
-
-
-@dataclass(frozen=True, eq=False)
-class Run:
-    """Rows at one temperature."""
-
-    rows: Index
-    temperature: float
-    uncertainty: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,27 +24,6 @@ class Isosteres:
 
     heat: Array
     uncertainty: Array
-
-
-def run_of(observations: Observations, rows: Index) -> Run:
-    temperature = observations.data.temperature[rows]
-    stated = np.nan_to_num(observations.data.stated("temperature")[rows]).max()
-    spread = np.linalg.norm([TEMPERATURE_UNCERTAINTY, temperature.std(), stated])
-    return Run(rows, float(temperature.mean()), float(spread))
-
-
-def inverse_gap(cold: Run, hot: Run) -> tuple[float, float]:
-    """(1/T₁ − 1/T₂)/R, by which a heat multiplies to a shift in ln f, and its relative error."""
-    gap = (1 / cold.temperature - 1 / hot.temperature) / GAS_CONSTANT
-    error = np.hypot(cold.uncertainty, hot.uncertainty) / (hot.temperature - cold.temperature)
-    return gap, float(error)
-
-
-def loading_error(observations: Observations, rows: Index) -> Array:
-    """(rows, C): each loading's uncertainty when it is compared with another run."""
-    between = np.where(observations.assumed[rows], BETWEEN_RUNS, BETWEEN_STATED_RUNS)
-    own = observations.loading_uncertainty[rows]
-    return np.asarray(np.hypot(own, between[:, None] * observations.loading[rows]))
 
 
 def isosteres(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...datasets.dataset import Dataset
+from ...datasets.units import parse_quantity
 from ...numeric import GAS_CONSTANT, Array, Mask
 from ..observations import Observations
 from ..report.finding import Finding
@@ -12,7 +13,6 @@ from .capacity import MICROPORE_FILLING, beyond_capacity
 from .faults import Fault, conclude, threshold_for
 from .slack import fraction_rounding, fraction_spread, loading_spread, reading_error
 
-ZERO_CELSIUS = 273.15
 # Porous solids have sintered or burnt well below this temperature, in K.
 HOTTEST = 1500.0
 # Sorption apparatus ends near 0.2 GPa. A simulation's "pressure" is a fugacity, which has no bound.
@@ -62,7 +62,9 @@ def _temperatures(data: Dataset, frozen: Mask) -> Iterator[Fault]:
 
 
 def _other_scales(value: float) -> str:
-    readings = {"°C": value + ZERO_CELSIUS, "°F": (value - 32) / 1.8 + ZERO_CELSIUS}
+    readings = {
+        scale: parse_quantity(f"{value} {scale}", "temperature")[0] for scale in ("°C", "°F")
+    }
     possible = [f"{value:g} {scale} ({t:.0f} K)" for scale, t in readings.items() if t > 0]
     return f" It may be {' or '.join(possible)}, stored as kelvin." if possible else ""
 
