@@ -208,6 +208,20 @@ def test_repeated_pure_isotherms_must_agree_on_one_branch():
     assert duhem.check(merge([isobar(), desorbing])).verdict == "pass"
 
 
+def test_a_record_is_not_failed_against_pure_isotherms_that_disagree():
+    data = isobar()
+    other_sample = scaled(data.take(data.series == 1), slice(None), 0.5)
+    record = replace(merge([data, other_sample]), is_record=True)
+    assert duhem.check(record).verdict == "inconclusive"
+
+
+def test_a_marginal_bias_of_a_record_is_a_doubt():
+    data = replace(isobar(noise=0), uncertainty={})
+    marginal = replace(scaled(data, data.series == 0, [1.065, 1]), uncertainty={})
+    assert duhem.check(marginal).verdict == "fail"
+    assert duhem.check(replace(marginal, is_record=True)).verdict == "inconclusive"
+
+
 def test_a_copy_of_a_pure_isotherm_adds_no_certainty(sound):
     data = isobar()
     doubled = duhem.check(merge([data, data.take(data.series > 0)])).to_dict()

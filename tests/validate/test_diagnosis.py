@@ -80,6 +80,11 @@ def test_celsius_taken_for_kelvin():
     assert "°C" in message
 
 
+def test_fahrenheit_is_preferred_where_celsius_would_condense_the_gas():
+    data = replace(isobar(temperature=-200.0), components=("N2", "O2"))
+    assert "°F" in diagnosis(data)[1]
+
+
 def test_no_cause_is_invented_for_data_that_are_wrong_in_several_ways():
     data = scaled(grid(), slice(0, 12), [1.3, 0.7])
     document = duhem.check(data).to_dict()

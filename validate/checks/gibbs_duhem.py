@@ -11,7 +11,7 @@ from ..evidence import Evidence
 from ..potential.isobar import Isobar
 from ..report.figure import Axis, Figure, Series
 from ..report.finding import Estimate, Finding
-from .signals import BIAS_ADVICE, END_ADVICE, USEFUL, Signal, conclude, percent, scale_signals
+from .signals import USEFUL, Signal, conclude, percent, scale_signals, weighed
 
 NO_ISOBAR = "It needs a binary isobar with both gases' loadings, and both pure isotherms."
 
@@ -47,15 +47,14 @@ def closure_signal(evidence: Evidence, isobar: Isobar) -> Signal:
         f"{text(isobar.ends[0] - isobar.ends[1])}: a miss of {percent(miss.value / psi)} of ψ "
         f"(uncertainty {percent(miss.uncertainty / psi)})."
     )
-    return Signal(
+    signal = Signal(
         miss.deviations,
         evidence.bias_limit,
         message,
         sensitive=evidence.bias_limit * miss.uncertainty < USEFUL * psi,
         estimate=Estimate("Miss of the closure", miss.value, miss.uncertainty, data.loading_unit),
-        advice=END_ADVICE if isobar.fit.special_sites else BIAS_ADVICE,
-        excused=isobar.fit.special_sites,
     )
+    return weighed(signal, isobar.fit)
 
 
 def _figure(evidence: Evidence, isobar: Isobar) -> Figure:

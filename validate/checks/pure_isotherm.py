@@ -84,7 +84,7 @@ def _repeat(evidence: Evidence, repeat: Repeat, subject: str, isotherms: int) ->
         message += " The records may be of different samples or methods."
     return Signal(
         deviations,
-        threshold(PURE_ALARMS / 2, isotherms),
+        threshold(PURE_ALARMS / 2, 2 * isotherms),
         message,
         rows=repeat.rows,
         estimate=Estimate("Offset", 100 * share, 100 * repeat.uncertainty, "%"),

@@ -1,19 +1,23 @@
 """From the several things that one check looked at to its one finding."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...numeric import Array, Index
 from ..evidence import Evidence
 from ..potential.bias import Bias
+from ..potential.mixture_fit import MixtureFit
 from ..potential.noise import Outlier
 from ..report.figure import Figure
 from ..report.finding import Estimate, Finding, FindingVerdict
 
 # A test that would miss an error of this share has not tested much: it is inconclusive.
 USEFUL = 0.2
+# A database pairs isotherms by the adsorbent's name and a rounded temperature, and states no
+# uncertainty. Below this many σ a smooth fault of a record is reported as a doubt.
+RECORD_LIMIT = 4.0
 MAX_MESSAGES = 4
 MAX_FIGURES = 6
 END_ADVICE = "Measure two more rows beyond the outermost one, nearer to the pure gas."
@@ -119,7 +123,7 @@ def bias_signal(evidence: Evidence, bias: Bias, subject: str, standard: str) -> 
     error = abs(share) / bias.measure.deviations if fired else spread * (1 + share)
     size = f"{bias.measure.deviations:.1f} σ" if fired else f"uncertainty {percent(spread)}"
     message = f"{subject}{evidence.at(fit.group.temperature)} {apart(share)} {standard} ({size})."
-    return Signal(
+    signal = Signal(
         bias.measure.deviations,
         limit,
         message,
@@ -131,9 +135,25 @@ def bias_signal(evidence: Evidence, bias: Bias, subject: str, standard: str) -> 
             100 * error,
             "%",
         ),
-        advice=END_ADVICE if fit.special_sites else BIAS_ADVICE,
-        excused=fit.special_sites,
     )
+    return weighed(signal, fit)
+
+
+def weighed(signal: Signal, fit: MixtureFit) -> Signal:
+    """A signal of a smooth fault, with its advice, and excused if it has an innocent reading."""
+    if not signal.fired:
+        return signal
+    if fit.special_sites:
+        doubt, advice = "Sites that fill before the rows start could cause that.", END_ADVICE
+    elif any(pure.ambiguous for pure in fit.pure):
+        doubt = "But the pure isotherms disagree among themselves."
+        advice = "Give only the pure isotherms of the sample on which the mixture was measured."
+    elif fit.obs.data.is_record and fit.assumed and signal.deviations < RECORD_LIMIT:
+        doubt = "That is too near the limit to fail a record that states no uncertainty."
+        advice = "Take the uncertainty from the paper, and state it."
+    else:
+        return replace(signal, advice=BIAS_ADVICE)
+    return replace(signal, message=f"{signal.message} {doubt}", advice=advice, excused=True)
 
 
 def scale_signals(evidence: Evidence, area: bool) -> list[Signal]:

@@ -1,6 +1,7 @@
 """One gas's pure isotherm at one temperature, from its rows or from a model."""
 
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -29,6 +30,8 @@ ROWS_TO_JUDGE_ONE = 6
 # Fewer rows cannot show their own scatter. Against a model they are held to their uncertainty.
 FULL_TRUST = 0.01
 ROWS_OF_A_REPEAT = 3
+# Series this many σ apart are no firm ground for accusing the mixture rows.
+DISAGREEMENT = 2.5
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,13 @@ class PureFit:
     limit: float = 0.0
     outliers: tuple[Outlier, ...] = ()
     repeats: tuple[Repeat, ...] = ()
+
+    @property
+    def ambiguous(self) -> bool:
+        """Whether the curve is a blend of series that contradict each other."""
+        return any(
+            abs(repeat.offset) > DISAGREEMENT * repeat.uncertainty for repeat in self.repeats
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +116,7 @@ def fit_pure(obs: Observations, gas: int, temperature: float, nearby: Index) -> 
         kept, trials = rest, without
 
     chosen, scale = choose_prior([trial.model for trial in trials], len(kept), trust(assumed))
-    repeats = _repeats(obs, kept, trials[chosen], assumed)
+    repeats = _repeats(obs, gas, kept, trials[chosen], assumed)
     curve = _posterior(trials[chosen], scale)
     if not obs.pure:
         offset = max([ASSUMED_OFFSET * assumed, *(abs(repeat.offset) / 2 for repeat in repeats)])
@@ -220,14 +230,19 @@ def _posterior(trial: _Trial, scale: float) -> PureCurve:
     )
 
 
-def _repeats(obs: Observations, rows: Index, trial: _Trial, assumed: bool) -> tuple[Repeat, ...]:
+def _repeats(
+    obs: Observations, gas: int, rows: Index, trial: _Trial, assumed: bool
+) -> tuple[Repeat, ...]:
+    """Each series, shifted in loading and in pressure. The offset is the largest change of ln n."""
     series = obs.data.series[rows]
     labels, counts = np.unique(series, return_counts=True)
     if len(labels) < 2 and not obs.pure:
         return ()
+    slope = np.abs(trial.prior.at(trial.prior.realise().slope, np.log(obs.fugacity[rows, gas])))
     repeats = []
-    for label in labels[counts >= ROWS_OF_A_REPEAT]:
-        design = np.column_stack([trial.model.design, (series == label) / trial.spread])
+    for label, shape in product(labels[counts >= ROWS_OF_A_REPEAT], (1.0, slope)):
+        column = (series == label) * shape
+        design = np.column_stack([trial.model.design, column / column.max() / trial.spread])
         model = LinearModel(design, trial.model.values)
         _, scale = choose_prior([model], len(rows), trust(assumed))
         offset, spread = model.estimate(np.eye(design.shape[1])[-1], scale)

@@ -35,6 +35,7 @@ SAME_FACTOR = 0.15
 PORE_VOLUMES, NOTICEABLE = (0.3e-3, 0.6e-3, 1.2e-3), 0.05
 # A temperature in °C or °F is seldom a larger number than this.
 HIGHEST_MISREAD = 250.0
+# Of the rows of one file or isotherm; one row may always be wrong, if two remain.
 MAX_BAD_SHARE = 0.2
 SWAPS = (
     (("loading", "x"), "loadings"),
@@ -56,14 +57,16 @@ class Cause:
 
 def bad_rows(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
     data = evidence.obs.data
-    standing_apart = {row.row for fit in evidence.fits + evidence.pure for row in fit.outliers}
-    named = {row for f in failed if f.check in ("arithmetic", "plausibility") for row in f.rows}
-    trials = [standing_apart | named] if standing_apart | named else []
-    trials += [{row} for f in failed if not trials and len(f.rows) == 2 for row in f.rows]
-    for rows in trials:
-        if len(rows) <= max(MAX_BAD_SHARE * len(data), 1) < len(data):
+    named = {row.row for fit in evidence.fits + evidence.pure for row in fit.outliers}
+    named |= {row for f in failed if f.check in ("arithmetic", "plausibility") for row in f.rows}
+    pairs = [f.rows for f in failed if f.check in ("stability", "pure-isotherm")]
+    for rows in [named] if named else [{row} for pair in pairs if len(pair) == 2 for row in pair]:
+        kept = ~np.isin(np.arange(len(data)), list(rows))
+        left = np.bincount(data.series, weights=kept)[data.series]
+        size = np.bincount(data.series)[data.series]
+        if (left >= np.minimum((1 - MAX_BAD_SHARE) * size, np.maximum(size - 1, 2))).all():
             story = f"only {places(data, rows)} {'is' if len(rows) == 1 else 'are'} wrong"
-            yield Cause("bad-row", story, data.take(~np.isin(np.arange(len(data)), list(rows))))
+            yield Cause("bad-row", story, data.take(kept))
 
 
 def temperature_scales(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:

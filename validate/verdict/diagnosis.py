@@ -17,6 +17,8 @@ MOST_SCATTER = 1.6
 # A cause is named beside the best one if its chi-square is within this of the best's.
 AS_GOOD = 6.0
 MOST_CAUSES = 3
+# The chi-square charged for a row that is still impossible, or in which the gas would condense.
+UNUSABLE_ROW = 100.0
 # These are so unlikely to fit by chance that the search ends with them.
 DECISIVE = ("bad-row", "swapped", "unit", "temperature-unit")
 
@@ -58,8 +60,10 @@ def _misfit(before: Evidence, cause: Cause, gas: str) -> float:
         return np.inf
     after = gather(obs)
     lost = len(after.unfitted) > len(before.unfitted)
-    lost |= (~after.obs.usable).sum() > (~before.obs.usable).sum()
+    lost |= not obs.usable.any() or (~obs.usable).sum() > (~before.obs.usable).sum()
     scattered = any(fit.strict.targets.scale > MOST_SCATTER for fit in after.fits)
-    if lost or scattered or any(finding.verdict == "fail" for finding in run_checks(after)):
+    biased = any(bias.measure.deviations > after.bias_limit for bias in after.biases)
+    if lost or scattered or biased or any(one.verdict == "fail" for one in run_checks(after)):
         return np.inf
-    return sum(fit.strict.chi_square * fit.strict.targets.scale**2 for fit in after.fits)
+    misfit = sum(fit.strict.chi_square * fit.strict.targets.scale**2 for fit in after.fits)
+    return misfit + UNUSABLE_ROW * int((~obs.usable & (obs.data.pressure != 0)).sum())
