@@ -89,6 +89,10 @@ class Neighbours:
             return False
         if meaning.quantity in ("p", "f") and not self._gases_with(meaning.quantity):
             return False
+        with_y = self._gases_with("y")
+        one_is_left_out = with_y and {other.gas for other in certain} - with_y
+        if one_is_left_out and meaning.quantity != "y":
+            return False
         return not self._fractions_are_whole()
 
     def _fractions_are_whole(self) -> bool:

@@ -36,6 +36,11 @@ def test_other_columns_are_kept_and_change_nothing(others):
     assert list(data.other_columns) == others.split(",")
 
 
+def test_a_gas_that_is_left_out_of_y_leaves_no_room_for_an_unknown_one():
+    data = at_300("P [bar],y_CO2,n_CO2 [mol/kg],n_N2 [mol/kg],n_dosed [mol/kg]\n1,0.2,2,1,5\n")
+    assert_allclose(data.y, [[0.2, 0.8]])
+
+
 def test_an_unknown_gas_that_the_fractions_leave_room_for_needs_only_its_loading():
     data = at_300(f"{HEADER},n_tracer [mol/kg]\n100,0.15,0.8,2.84,0.071,0.2\n")
     assert data.components == ("CO2", "N2", "tracer")

@@ -20,12 +20,13 @@ COMPUTED_SLACK = 0.005
 
 
 def arithmetic(observations: Observations) -> Finding:
-    """Σy = 1, Σx = 1, Σnᵢ = n and the printed selectivity; then stray, empty and copied columns."""
+    """Σy = 1, Σx = 1, Σnᵢ = n, xᵢ = nᵢ/n and the selectivity; then stray, empty, copied columns."""
     data = observations.data
     tests = (
         _gas_fractions,
         _adsorbed_fractions,
         _totals,
+        _shares,
         _selectivities,
         absent_gases,
         empty_columns,
@@ -40,6 +41,7 @@ def arithmetic(observations: Observations) -> Finding:
 def _gas_fractions(data: Dataset) -> Iterator[Fault]:
     """A shortfall in most rows of a series may be a carrier gas; in a few rows it is a slip."""
     total, deviation = _fraction_sums(data, "y")
+    deviation[data.pressure == 0] = np.nan  # a vacuum has no composition
     threshold = threshold_for(len(data))
     over, short = deviation > threshold, deviation < -threshold
     mixed = (data.y > 0).sum(axis=1) > 1
@@ -107,6 +109,28 @@ def _totals(data: Dataset) -> Iterator[Fault]:
             wrong,
             f"the loadings do not add up to the printed total: {show(known[row], 4)} against "
             f"{show(data.total[row], 4)} at line {data.line[row]}.",
+            score=_score(deviation, wrong),
+        )
+
+
+def _shares(data: Dataset) -> Iterator[Fault]:
+    """xᵢ = nᵢ/Σn, where a table prints both sides."""
+    whole = data.loading.sum(axis=1, keepdims=True)
+    shares = data.loading / np.where(whole > 0, whole, np.nan)
+    misses = np.where(data.from_total[:, None], np.nan, data.x - shares)
+    miss = np.fmax.reduce(np.abs(misses), axis=1)
+    rounding = fraction_rounding(data, "x").max(axis=1)
+    rounding += data.step("loading").sum(axis=1) / 2 / whole[:, 0]
+    of_shares = np.linalg.norm(loading_spread(data)[0] / whole, axis=1)
+    spread = np.hypot(fraction_spread(data, "x").max(axis=1), of_shares)
+    deviation = _deviation(data, miss, rounding, spread, COMPUTED_SLACK, (shares > 0).sum(1) > 1)
+    if (wrong := deviation > threshold_for(len(data))).any():
+        row = _worst(deviation)
+        gas = _worst(misses[row].round(9))
+        yield Fault(
+            wrong,
+            f"the printed x of {data.components[gas]} does not follow from the loadings: "
+            f"{data.x[row, gas]:.4g} against {shares[row, gas]:.4g} at line {data.line[row]}.",
             score=_score(deviation, wrong),
         )
 

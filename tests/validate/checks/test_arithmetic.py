@@ -55,6 +55,33 @@ def test_adsorbed_fractions_must_sum_to_one():
     assert judge(fields).rows == (2,)
 
 
+def test_a_printed_x_must_follow_from_the_printed_loadings():
+    fields = isobar()
+    fields["x"] = (fields["loading"] / fields["loading"].sum(axis=1, keepdims=True)).round(2)
+    fields["resolution"] = {"x": 0.01}
+    assert judge(fields).verdict == "pass"
+    fields["x"][2] = fields["x"][2, ::-1]
+    finding = judge(fields)
+    assert (finding.verdict, finding.rows) == ("fail", (2,))
+    assert "x of A does not follow from the loadings: 0.19 against 0.8108" in finding.message
+
+
+def test_an_x_that_was_measured_apart_may_differ_by_its_uncertainty():
+    random = np.random.default_rng(0)
+    for _ in range(50):
+        fields = isobar()
+        x = fields["loading"][:, 0] / fields["loading"].sum(axis=1) + random.normal(0, 0.01, 9)
+        fields["loading"] *= random.normal(1, 0.02, (9, 2))
+        fields |= {"x": np.column_stack([x, 1 - x]), "uncertainty": {"x": 0.01}}
+        assert judge(fields).verdict == "pass"
+
+
+def test_a_first_row_of_zeros_is_the_origin_and_no_fault():
+    fields = isobar()
+    fields["pressure"][0] = fields["y"][0] = fields["loading"][0] = 0
+    assert judge(fields).verdict == "pass"
+
+
 def test_a_computed_total_is_held_to_its_rounding():
     fields = isobar()
     fields["total"] = fields["loading"].sum(axis=1)
