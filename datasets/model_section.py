@@ -11,11 +11,11 @@ from ..errors import InputError
 
 # Other names in the literature, whose nearest spelling here would be the wrong form.
 SYNONYMS = {
-    "dualsitelangmuir": "langmuir",
-    "multisitelangmuir": "langmuir",
-    "langmuirfreundlich": "sips",
+    "dual-site-langmuir": "langmuir",
+    "multi-site-langmuir": "langmuir",
+    "langmuir-freundlich": "sips",
     "iast": "ideal",
-    "pengrobinson": "pr",
+    "peng-robinson": "pr",
 }
 
 
@@ -60,12 +60,10 @@ class Section:
         return tuple(map(str, values))
 
     def choice(self, key: str, options: Collection[str], default: str | None = None) -> str:
-        """One of `options`, whatever its case, accents and punctuation."""
         value = self.text(key, default)
-        spelled = {_letters(option): option for option in options}
-        letters = _letters(value)
-        if found := spelled.get(letters) or spelled.get(SYNONYMS.get(letters, "")):
-            return found
+        name = spelled_as(value, [*options, *SYNONYMS])
+        if (name := SYNONYMS.get(name, name)) in options:
+            return name
         raise self.error(f"{key} = {value!r} is not known. {suggestion(value, options)}")
 
     def number(self, key: str) -> float:
@@ -109,6 +107,11 @@ class Section:
         if not abs(value) < sys.float_info.max:
             raise self.error(f"{key} must be a finite number")
         return float(value)
+
+
+def spelled_as(word: str, known: Collection[str]) -> str:
+    """The known name that differs from `word` only in case, accents or punctuation; else ""."""
+    return next((name for name in known if _letters(name) == _letters(word)), "")
 
 
 def _letters(name: str) -> str:

@@ -163,7 +163,10 @@ def _range_text(survey: Survey) -> str:
 def _range_notes(survey: Survey) -> list[str]:
     """Refuses a range in which nothing can be screened."""
     subject, model = survey.subject, survey.subject.model
-    notes = list(model.notes_at(survey.window.temperature) if model else ())
+    temperatures = list(survey.window.temperature)
+    if measured := survey.measured:
+        temperatures += measured.temperature[np.isfinite(measured.total)].tolist()
+    notes = list(model.notes_at(temperatures) if model else ())
     if subject.solve is None:
         return notes
     asked, grid = len(survey.conditions[0]), survey.grid

@@ -55,4 +55,6 @@ class OBrienMyers(Isotherm):
 
     @classmethod
     def starts(cls, fugacity: Array, loading: Array) -> tuple[Self, ...]:
-        return tuple(cls(q, b, 1.0) for q, b in Outline.of(fugacity, loading).sites())
+        """Points short of saturation leave one minimum at a small σ and one at a large."""
+        sites = Outline.of(fugacity, loading).sites()
+        return tuple(cls(q, b, sigma) for (q, b), sigma in zip(sites, (0.3, 1.3), strict=True))

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
+from ...datasets.model_reader import IDEAL
+from ...datasets.model_section import spelled_as
 from ...errors import InputError
 from ...gibbs.excess import EXCESS_MODELS
 from ...gibbs.excess.abc_model import AbcModel
@@ -17,7 +19,7 @@ from .groups import form_groups
 from .objectives import OBJECTIVES, Loadings, Objective
 from .problem import LOADING_FACTOR, Candidate, Problem
 from .pure import PureFit
-from .ranking import IDEAL, rank
+from .ranking import rank
 
 
 @dataclass(frozen=True)
@@ -99,7 +101,7 @@ def complete_pairs(
 
 
 def _choice(what: str, given: str, known: Sequence[str]) -> str:
-    name = str(given).strip().lower()
-    if name not in known:
+    name = spelled_as(str(given), known)
+    if not name:
         raise InputError(f"Unknown {what} {given!r}. Choose one of: {', '.join(known)}.")
     return name

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...eos.substances import same_substance
+from ...datasets.model_section import spelled_as
+from ...eos.substances import position_of
 from ...errors import InputError
 from ...gibbs.isotherms import ISOTHERMS
 from ...gibbs.isotherms.base import Isotherm
@@ -62,7 +63,8 @@ def starting_isotherms(wanted: Form, fugacity: Array, loading: Array) -> dict[Fo
 
 
 def _parse_form(text: str) -> Form:
-    name, colon, length = text.strip().lower().partition(":")
+    word, colon, length = text.strip().partition(":")
+    name = spelled_as(word, [AUTO, *ISOTHERMS])
     if (name == AUTO and not colon) or (name in ISOTHERMS and (length.isdecimal() or not colon)):
         return Form(name, int(length) if colon else None)
     raise InputError(
@@ -72,7 +74,9 @@ def _parse_form(text: str) -> Form:
 
 
 def _position(name: str, gases: Sequence[str]) -> int:
-    for position, gas in enumerate(gases):
-        if name == gas or same_substance(name, gas):
-            return position
-    raise InputError(f"An isotherm is named for {name!r}, but the gases are {', '.join(gases)}.")
+    position = position_of(name, gases)
+    if position is None:
+        raise InputError(
+            f"An isotherm is named for {name!r}, but the gases are {', '.join(gases)}."
+        )
+    return position

@@ -14,6 +14,9 @@ SAMPLES = {1: 32, 2: 16, 3: 32}
 MANY_SAMPLES = 64
 # Starts are the lowest samples, and those that lie below their neighbours, up to these numbers.
 LOWEST_SAMPLES, MOST_STARTS = 2, 4
+# One start lies beside the ideal mixture, whose coordinates are zero. Wilson has up to three minima
+# in one narrow valley, and samples tend to miss the middle one.
+NEARLY_IDEAL = 0.05
 # Descents that end within this many of the optimiser's units have found the same minimum.
 SAME_POINT = 0.05
 # A basin is only located at first; the lowest is then settled.
@@ -27,7 +30,10 @@ def find_minima(misfit: Misfit, ranges: Array, power: int) -> list[Minimum]:
     unit = _samples(len(ranges))
     samples = ranges[:, 0] + unit * (ranges[:, 1] - ranges[:, 0])
     costs = np.array([total(misfit.values(sample), power) for sample in samples])
-    found = [descend(misfit, samples[start], ROUGH_TOLERANCE) for start in _starts(unit, costs)]
+    starts = [samples[start] for start in _starts(unit, costs)]
+    if len(ranges) > 1:
+        starts.append(np.clip(NEARLY_IDEAL, *ranges.T))
+    found = [descend(misfit, start, ROUGH_TOLERANCE) for start in starts]
     if power != 2:
         seeds = [minimum.point for minimum in _distinct(found, power)] + [samples[costs.argmin()]]
         found = [item for seed in seeds if (item := refine(misfit, seed, power))]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...datasets.model import Model
+from ...datasets.model_reader import IDEAL
 from ...gibbs.mixture import Mixture
 from ...numeric import Array
 from ..observations import Observations
@@ -13,7 +14,7 @@ from ..report.phrases import number, with_uncertainty
 from .comparison import compare
 from .fitted import Fitted
 from .isobar import IN_TABLES, GasStates, rows_on, typical_isobar
-from .ranking import IDEAL, Entry, Ranking
+from .ranking import Entry, Ranking
 from .section import Section
 
 
@@ -77,9 +78,9 @@ def comparison_section(fitted: Fitted, obs: Observations | None) -> Section:
         f"The objective is the {fitted.groups[0].objective.description}. The rest are mean "
         "absolute deviations: of x₁ at the measured P and y, and, as Siperstein and Myers give "
         "them, of the pressure, the selectivity and the heats at the measured loadings."
-        + " 'Given' are the constants in the pure-gas model."
-        * ("given" in mixtures)
     )
+    if "given" in mixtures:
+        caption += " 'Given' are the constants in the pure-gas model."
     table = Table("comparison", "How well the constants fit", headers, tuple(rows), caption)
     return Section({"comparison": records}, (table,))
 

@@ -34,6 +34,8 @@ TYPICAL_HEAT, LARGEST_HEAT = 10.0, 100.0
 # The shift of isotherms with temperature supports a line at most.
 MEASURED_HEAT_TERMS, DERIVED_HEAT_TERMS = 5, 2
 POLISHED_STARTS = 2
+# Two sites that are nearly alike creep along a valley for ever. Below this χ² it does not matter.
+NOTHING_TO_GAIN = 0.1
 # Where the uncertainty is assumed, a scatter below a hundredth of it is taken as exact agreement.
 SMALLEST_VARIANCE = 1e-4
 # Coordinates along an isotherm, as ln(f/Pa), at which it must rise.
@@ -135,7 +137,7 @@ def _fit(starts: Sequence[Component], points: PurePoints) -> FormFit | None:
     misfit = Misfit(residuals, lambda _: residuals, bounds_of(coordinates))
     chosen = sorted(encoded, key=misfit.cost)[:POLISHED_STARTS]
     lowest = min((descend(misfit, start) for start in chosen), key=lambda found: found.cost)
-    minimum = settle(misfit, lowest)
+    minimum = settle(misfit, lowest) or (lowest if lowest.cost < NOTHING_TO_GAIN else None)
     return FormFit(points, template, coordinates, minimum) if minimum else None
 
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from ...datasets.model import TEMPERATURE_REACH, Model
 from ...gibbs.stable import stable_state
-from ...numeric import Array, Mask
+from ...numeric import Array
 from ..observations import Observations
 from ..report.figure import Axis, Figure, Series, Table
+from ..shapes import clusters
 from .fitted import Fitted
 from .isobar import typical_isobar
 from .pure import PureFit
@@ -104,7 +105,8 @@ def _figure(fit: PureFit, model: Model) -> Figure:
         points.fugacity.min(), BEYOND_DATA * points.fugacity.max(), CURVE_POINTS
     )
     series = []
-    for colour, rows in enumerate(_runs(points.temperature)[:MOST_CURVES]):
+    isotherms = clusters(points.temperature, TEMPERATURE_REACH, np.inf)
+    for colour, rows in enumerate(isotherms[:MOST_CURVES]):
         temperature = float(points.temperature[rows].mean())
         label = model.units.temperature.text(temperature, 4)
         measured = points.fugacity[rows], points.loading[rows]
@@ -120,10 +122,3 @@ def _figure(fit: PureFit, model: Model) -> Figure:
     caption = f"Lines: {fit.forms[0].form}." + " Dashed: forms that fit as well." * bool(fit.rivals)
     axes = Axis("Fugacity", "pressure", log=True), Axis("Loading", "loading")
     return Figure(f"Pure {fit.component.name}", *axes, tuple(series), caption)
-
-
-def _runs(temperature: Array) -> list[Mask]:
-    """The rows of each temperature."""
-    levels = np.unique(temperature)
-    run = np.searchsorted(levels[1:][np.diff(levels) > TEMPERATURE_REACH], temperature, "right")
-    return [run == index for index in range(run.max() + 1)]

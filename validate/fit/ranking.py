@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...datasets.model_reader import IDEAL
 from ...gibbs.excess import EXCESS_MODELS
 from ...numeric import Array
 from .excess import NoFit, free_coordinates, search
@@ -12,7 +13,6 @@ from .influence import held_out_errors, mean_squares
 from .problem import LOADING_FACTOR, Candidate, Group, Problem
 from .search import INFEASIBLE
 
-IDEAL = "ideal"
 # One row to leave out, and one more than the constants among those that remain.
 SPARE_ROWS = 2
 # Errors this close belong to one model under two names, such as ISAC and ABC at one temperature.

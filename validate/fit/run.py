@@ -13,6 +13,7 @@ from ...datasets.stated import Statements, with_uncertainty
 from ...eos.registry import make_gas
 from ...errors import InputError
 from ...numeric import Array
+from ..equilibrium.result import states_of
 from ..equilibrium.solve import solve
 from ..observations import Observations
 from ..observe import observe
@@ -42,12 +43,9 @@ class Fit:
         the excess model's form, which the deviations in the report show.
         """
         state = solve(self.model, pressure, y, temperature=temperature)
-        gases = len(self.model.components)
-        kelvin = np.ravel(state.temperature)
-        fugacity = self.model.gas.fugacity(
-            kelvin, np.ravel(state.pressure), np.reshape(state.y, (-1, gases))
-        )
-        return self._fitted.loading(fugacity, kelvin)[1].reshape(np.shape(state.loading))
+        states = states_of(state)
+        spread = self._fitted.loading(states.fugacity, states.temperature)[1]
+        return np.where(np.isnan(state.loading), np.nan, spread.reshape(state.loading.shape))
 
 
 def fit(

@@ -47,6 +47,12 @@ def test_anrtl_finds_the_right_one_of_its_two_minima(size, sign, objective):
     assert constants(fit)["tau"].value == pytest.approx(sign * size, rel=1e-3)
 
 
+@pytest.mark.parametrize(("l12", "l21"), [(1.5, 1.5), (2.0, 0.8), (0.8, 2.0)])
+def test_wilson_finds_the_right_one_of_its_three_minima(l12, l21):
+    found = constants(fitted(binary("wilson", {"L12": l12, "L21": l21}, GRID), "wilson"))
+    assert [found["L12"].value, found["L21"].value] == pytest.approx([l12, l21], rel=1e-2)
+
+
 def test_the_other_minimum_of_anrtl_is_reported():
     (fit,) = fitted(with_noise(binary("anrtl", {"tau": 2.0})), "anrtl").fits
     (tau,) = fit.problem.pairs_at(fit.rival.point).values()

@@ -9,6 +9,7 @@ from duhem import InputError
 from duhem.datasets.dataset import Dataset
 from duhem.gibbs.isotherms import ISOTHERMS
 from duhem.numeric import GAS_CONSTANT
+from duhem.validate.fit import pure_form
 from duhem.validate.fit.constants import isotherm_constants
 from duhem.validate.fit.pure import fit_pure
 from duhem.validate.observe import observe
@@ -40,6 +41,24 @@ def test_langmuir_constants_are_recovered_at_any_scale(log_capacity, log_affinit
     isotherm = fitted(rows(langmuir(capacity, affinity)), "langmuir:1").component.isotherm
     assert isotherm.capacity == pytest.approx([capacity], rel=1e-5)
     assert isotherm.affinity == pytest.approx([affinity], rel=1e-5)
+
+
+@pytest.mark.parametrize("sigma", [0.0, 0.25, 1.4])
+@pytest.mark.parametrize("affinity", [2e-6, 4e-6])
+def test_obrien_myers_finds_the_right_one_of_its_two_minima(sigma, affinity):
+    eta = affinity * PRESSURE
+    loading = 5 * (eta / (1 + eta) + sigma**2 * eta * (1 - eta) / (2 * (1 + eta) ** 3))
+    isotherm = fitted(rows(loading), "O'Brien-Myers").component.isotherm
+    assert (isotherm.capacity, isotherm.sigma) == pytest.approx((5, sigma), abs=0.05)
+
+
+def test_a_curve_through_every_point_is_kept_though_its_constants_still_creep(monkeypatch):
+    monkeypatch.setattr(pure_form, "settle", lambda misfit, minimum: None)
+    loading = langmuir(4, 2.3e-5) + langmuir(1.8, 1.3e-5)
+    isotherm = fitted(rows(loading), "langmuir:2").component.isotherm
+    assert isotherm.loading(PRESSURE) == pytest.approx(loading, rel=2e-3)
+    with pytest.raises(InputError, match="did not converge"):
+        fitted(rows(scatter(loading)), "langmuir:2")
 
 
 @pytest.mark.parametrize(
