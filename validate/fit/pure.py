@@ -13,7 +13,7 @@ from ...gibbs.isotherms.sum import Sum
 from ...gibbs.parameters import constants_of, rescaled
 from ...numeric import Array
 from ..observations import Observations
-from ..potential.pure_fit import MODEL_UNCERTAINTY
+from ..potential.pure_trials import MODEL_UNCERTAINTY
 from .coordinates import bounds_of
 from .forms import AUTO, Form, parse_forms, starting_isotherms
 from .pure_form import FormFit, constant_count, fit_form
