@@ -8,7 +8,8 @@ from ..numeric import Index
 from .observations import Observations
 from .potential.bias import Bias, biases
 from .potential.isobar import Isobar, trace_isobar
-from .potential.mixture_fit import MixtureFit, fit_mixture
+from .potential.mixture_fit import MixtureFit
+from .potential.mixture_search import fit_mixture
 from .potential.pure_fit import PureFit, fit_pure
 from .shapes import Group, groups, isotherms
 from .significance import BIAS_ALARMS, BIAS_TESTS_PER_GAS, threshold

@@ -1,31 +1,29 @@
 """One gas's pure isotherm at one temperature, from its rows or from a model."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
-from ...numeric import Array, Index
+from ...numeric import Index
 from ..observations import Observations
 from ..significance import PURE_ALARMS, threshold
-from .curve import GRID_STEP, PureCurve
-from .curve_prior import STEPPED_PRIORS, free_priors, jumps, model_prior, with_jumps
+from .curve import PureCurve
+from .curve_prior import STEPPED_PRIORS, jumps
 from .linear import LinearModel, choose_prior, row_surprises
-from .noise import FLOOR, ROUGH_SCATTER, Outlier, most_wrong, trust, worst_row
+from .noise import ROUGH_SCATTER, Outlier, most_wrong, trust, worst_row
+from .pure_trials import (
+    ASSUMED_OFFSET,
+    Trial,
+    posterior,
+    pure_points,
+    pure_priors,
+    set_against_rows,
+)
 from .tails import continue_ends, doubt_ends
 
-# The relative error of a model's isotherm, where its file states none.
-MODEL_UNCERTAINTY = 0.02
-# A model with no stated range is taken to be measured down to this share of the top loading.
-MODEL_LOWEST_SHARE = 0.1
-# Where no uncertainty is stated, a pure isotherm as a whole may be off by this much: it was
-# measured on another day, and often in another instrument.
-ASSUMED_OFFSET = 0.01
 # A loading below this many standard uncertainties has no useful logarithm.
 LEAST_SIGNAL = 2.0
-# The mixture rows hint at the pure isotherm, which guides the trend where pure rows are few.
-HINT_WEIGHT = 0.3
-LEAST_FRACTION = 1e-3
 ROWS_TO_JUDGE_ONE = 6
 # Fewer rows cannot show their own scatter. Against a model they are held to their uncertainty.
 FULL_TRUST = 0.01
@@ -66,15 +64,6 @@ class PureFit:
         )
 
 
-@dataclass(frozen=True, eq=False)
-class _Trial:
-    """A prior set against the rows: `model` is whitened by `spread`, the error of ln n."""
-
-    prior: PureCurve
-    model: LinearModel
-    spread: Array
-
-
 def fit_pure(obs: Observations, gas: int, temperature: float, nearby: Index) -> PureFit | None:
     """`nearby` are the usable rows, pure or not, at about that temperature."""
     signal = obs.loading[nearby, gas] > LEAST_SIGNAL * obs.loading_uncertainty[nearby, gas]
@@ -82,7 +71,7 @@ def fit_pure(obs: Observations, gas: int, temperature: float, nearby: Index) -> 
     mixtures = nearby[obs.is_mixture[nearby] & obs.present[nearby, gas]]
     if not len(rows) and not len(mixtures):
         return None
-    priors = _priors(obs, gas, temperature, rows, mixtures)
+    priors = pure_priors(obs, gas, temperature, rows, mixtures)
     if not len(rows):
         return PureFit(gas, temperature, doubt_ends(priors[0]), rows, known=obs.pure is not None)
 
@@ -90,7 +79,7 @@ def fit_pure(obs: Observations, gas: int, temperature: float, nearby: Index) -> 
     limit = threshold(PURE_ALARMS / 2, int((obs.usable & ~obs.is_mixture).sum()))
     kept, worst = rows, 0.0
     outliers: list[Outlier] = []
-    trials = _trials(obs, gas, temperature, kept, priors)
+    trials = set_against_rows(obs, gas, temperature, kept, priors)
     while obs.pure or len(kept) >= ROWS_TO_JUDGE_ONE:
         models = [trial.model for trial in trials]
         doubt = trust(assumed) if len(kept) >= ROWS_TO_JUDGE_ONE else FULL_TRUST
@@ -107,8 +96,8 @@ def fit_pure(obs: Observations, gas: int, temperature: float, nearby: Index) -> 
         if not len(rest):
             curve = doubt_ends(priors[0])
             return PureFit(gas, temperature, curve, rows, True, limit=limit, outliers=(outlier,))
-        without = _trials(
-            obs, gas, temperature, rest, _priors(obs, gas, temperature, rest, mixtures)
+        without = set_against_rows(
+            obs, gas, temperature, rest, pure_priors(obs, gas, temperature, rest, mixtures)
         )
         if not obs.pure and _on_a_step(obs, outlier, rest, without, assumed):
             break
@@ -117,7 +106,7 @@ def fit_pure(obs: Observations, gas: int, temperature: float, nearby: Index) -> 
 
     chosen, scale = choose_prior([trial.model for trial in trials], len(kept), trust(assumed))
     repeats = _repeats(obs, gas, kept, trials[chosen], assumed)
-    curve = _posterior(trials[chosen], scale)
+    curve = posterior(trials[chosen], scale)
     if not obs.pure:
         offset = max([ASSUMED_OFFSET * assumed, *(abs(repeat.offset) / 2 for repeat in repeats)])
         curve = continue_ends(curve.widened(np.full((len(curve.mean), 1), offset)))
@@ -126,12 +115,12 @@ def fit_pure(obs: Observations, gas: int, temperature: float, nearby: Index) -> 
 
 
 def _on_a_step(
-    obs: Observations, row: Outlier, rest: Index, trials: list[_Trial], assumed: bool
+    obs: Observations, row: Outlier, rest: Index, trials: list[Trial], assumed: bool
 ) -> bool:
     """Whether the other rows are not smooth either, and the row lies between its neighbours."""
     chosen, scale = choose_prior([trial.model for trial in trials], len(rest), trust(assumed))
     smooth = chosen < len(trials) - STEPPED_PRIORS and scale < ROUGH_SCATTER
-    smooth &= not jumps(*_points(obs, row.gas, rest))
+    smooth &= not jumps(*pure_points(obs, row.gas, rest))
     fugacity, loading = obs.fugacity[:, row.gas], obs.loading[:, row.gas]
     slack = LEAST_SIGNAL * np.sqrt(2) * obs.loading_uncertainty[row.row, row.gas]
     out_of_order = np.sign(fugacity[rest] - fugacity[row.row]) * (loading[row.row] - loading[rest])
@@ -144,94 +133,8 @@ def _without_copies(obs: Observations, rows: Index, gas: int) -> Index:
     return rows[np.sort(np.unique(values, axis=0, return_index=True)[1])]
 
 
-def _priors(
-    obs: Observations, gas: int, temperature: float, rows: Index, mixtures: Index
-) -> list[PureCurve]:
-    ln_f, ln_n, spread = _points(obs, gas, rows)
-    if obs.pure:
-        pressures = np.log(obs.fugacity[mixtures].sum(axis=1))
-        return [_prior_of_model(obs, gas, temperature, np.append(ln_f, pressures))]
-
-    hint_f, hint_n = _hints(obs, gas, mixtures)
-    covered = ln_f if len(rows) else hint_f
-    priors = free_priors(
-        (covered.min(), max(covered.max(), covered.min() + GRID_STEP)),
-        np.append(ln_f, hint_f),
-        np.append(ln_n, hint_n),
-        np.append(1 / spread, np.full_like(hint_f, HINT_WEIGHT)),
-        len(np.unique(ln_f.round(2))),
-    )
-    steps = jumps(ln_f, ln_n, spread)
-    return [with_jumps(prior, steps) for prior in priors]
-
-
-def _points(obs: Observations, gas: int, rows: Index) -> tuple[Array, Array, Array]:
-    """ln f, ln n, and a rough uncertainty of ln n for use before the slope is known."""
-    loading = obs.loading[rows, gas]
-    spread = np.hypot(obs.loading_uncertainty[rows, gas] / loading, ASSUMED_OFFSET)
-    spread = np.hypot(spread, obs.ln_f_uncertainty[rows, gas] / 2)
-    return np.log(obs.fugacity[rows, gas]), np.log(loading), spread
-
-
-def _hints(obs: Observations, gas: int, mixtures: Index) -> tuple[Array, Array]:
-    """ln f° and ln n° if the solution were ideal and all gases took the same room."""
-    loading = np.clip(obs.loading[mixtures], 0, None)
-    total = np.fmax(obs.total[mixtures], np.nansum(loading, axis=1))
-    total = np.maximum(total, LEAST_FRACTION * total.max(initial=0) or 1.0)
-    complete = np.isfinite(loading).all(axis=1)
-    x = np.where(complete, loading[:, gas] / total, obs.y[mixtures, gas])
-    return np.log(obs.fugacity[mixtures, gas] / np.maximum(x, LEAST_FRACTION)), np.log(total)
-
-
-def _prior_of_model(obs: Observations, gas: int, temperature: float, needed: Array) -> PureCurve:
-    assert obs.pure is not None
-    component = obs.pure.mixture.components[gas]
-    uncertainty = max(obs.pure.uncertainty.get(component.name, MODEL_UNCERTAINTY), FLOOR)
-    high = float(needed.max())
-    wide = model_prior(component, temperature, (high - GRID_STEP, high), uncertainty)
-    lowest = np.interp(high, wide.ln_f, wide.mean) + np.log(MODEL_LOWEST_SHARE)
-    low = float(np.interp(lowest, wide.mean, wide.ln_f))
-    if fitted := obs.pure.fitted_range.get(component.name):
-        low, high = float(np.log(fitted[0])) if fitted[0] > 0 else low, float(np.log(fitted[1]))
-    return model_prior(component, temperature, (min(low, high - GRID_STEP), high), uncertainty)
-
-
-def _trials(
-    obs: Observations, gas: int, temperature: float, rows: Index, priors: list[PureCurve]
-) -> list[_Trial]:
-    ln_f, loading = np.log(obs.fugacity[rows, gas]), obs.loading[rows, gas]
-    warmth = 1 - temperature / obs.data.temperature[rows]
-    of_loading = np.hypot(obs.loading_uncertainty[rows, gas] / loading, FLOOR)
-
-    def trial(prior: PureCurve, slope: Array) -> _Trial:
-        spread = np.hypot(of_loading, slope * obs.ln_f_uncertainty[rows, gas])
-        expected = prior.at(prior.mean, ln_f - warmth * prior.at(prior.heats[1], ln_f))
-        design = prior.at(prior.basis, ln_f) - np.outer(slope * warmth, prior.heat_basis)
-        model = LinearModel(design / spread[:, None], (np.log(loading) - expected) / spread)
-        return _Trial(prior, model, spread)
-
-    # An error of pressure counts by the slope, which on a step is far above the trend's.
-    loosest = priors[-1]
-    trend = np.abs(loosest.at(loosest.realise().slope, ln_f))
-    rough = loosest.realise(trial(loosest, trend).model.coefficients())
-    slope = np.maximum(trend, loosest.at(rough.slope, ln_f))
-    return [trial(prior, slope) for prior in priors]
-
-
-def _posterior(trial: _Trial, scale: float) -> PureCurve:
-    prior, model = trial.prior, trial.model
-    likely = prior.realise(model.coefficients(scale))
-    return replace(
-        prior,
-        mean=likely.ln_n,
-        basis=model.spread(prior.basis, scale),
-        heats=(prior.heats[0] + likely.heat_shift, prior.heats[1] + likely.heat_shift),
-        heat_basis=model.spread(prior.heat_basis, scale),
-    )
-
-
 def _repeats(
-    obs: Observations, gas: int, rows: Index, trial: _Trial, assumed: bool
+    obs: Observations, gas: int, rows: Index, trial: Trial, assumed: bool
 ) -> tuple[Repeat, ...]:
     """Each series, shifted in loading and in pressure. The offset is the largest change of ln n."""
     series = obs.data.series[rows]

@@ -6,12 +6,12 @@ root is ever chosen, and demixing rows are as easy as any others.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, Self
+from typing import Literal, Self, get_args
 
 import numpy as np
 
 from ...gibbs.newton import solve_increasing
-from ...numeric import Array, Index
+from ...numeric import Array, Index, Mask
 from .curve import PureCurve, Realisation
 from .excess_basis import ExcessBasis
 
@@ -72,12 +72,16 @@ class Surface:
             np.arange(self.gases) + self._starts[-1] + self.gases * (fault != "scale")
         )
 
+    @cached_property
+    def is_fault(self) -> Mask:
+        return np.isin(
+            np.arange(self.size), [self.fault_columns(fault) for fault in get_args(Fault)]
+        )
+
     def prior(self, amplitude: float, faults: float = 0.0) -> Array:
         """Standard deviations of the coefficients. Without faults, thermodynamics holds."""
-        spread = np.full(self.size, faults)
-        spread[: self._starts[-2]] = 1.0
+        spread = np.where(self.is_fault, faults, 1.0)
         spread[self.excess_columns] = amplitude * self.basis.weights.ravel()
-        spread[self.fault_columns("pure")] = faults
         return spread
 
     def realise(self, c: Array) -> "Potential":

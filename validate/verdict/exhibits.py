@@ -1,5 +1,6 @@
 """The pictures, tables and JSON of a check that belong to no single test."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -7,12 +8,13 @@ import numpy as np
 
 from ...numeric import Array
 from ..checks.pure_isotherm import pure_figure
-from ..checks.signals import measured_x
+from ..checks.signals import measured_x, percent
 from ..evidence import Evidence
 from ..potential.mixture_fit import MixtureFit
 from ..report.figure import Axis, Figure, Series, Table
 from ..report.phrases import with_uncertainty
 from .activity import Activities
+from .sensitivity import UNCERTAINTY_RANGE
 
 # A longer table is left to the JSON.
 MOST_TABLE_ROWS = 60
@@ -94,6 +96,26 @@ def _composition(evidence: Evidence, fit: MixtureFit, ideal: _Ideal | None) -> F
         series.insert(0, Series("", np.array([0.0, 1.0]), np.array([0.0, 1.0]), "line", colour=-1))
     title = f"Adsorbed composition{evidence.at(fit.group.temperature)}"
     return Figure(title, axis, Axis(f"x of {fit.name(0)}"), tuple(series))
+
+
+def sensitivity_table(smallest: float | None, bias: float) -> Table:
+    if smallest is None:
+        needed = "not tested"
+    elif 0 < smallest < math.inf:
+        needed = percent(smallest)
+    else:
+        low, high = map(percent, UNCERTAINTY_RANGE)
+        needed = f"above {high}" if smallest else f"below {low}"
+    caught = percent(bias) if bias < math.inf else "none would be caught"
+    caption = "P, y and the pure isotherms keep their own uncertainty."
+    rows = (
+        (
+            "Smallest uncertainty of the mixture loadings at which they are consistent",
+            needed,
+        ),
+        ("Smallest bias in any one gas's mixture loadings that the tests would catch", caught),
+    )
+    return Table("sensitivity", "What the tests could see", ("Quantity", "Value"), rows, caption)
 
 
 def activity_figure(evidence: Evidence, found: Activities) -> Figure:
