@@ -80,9 +80,9 @@ def observe(data: Dataset, pure: Model | None = None, gas: str = "auto") -> Obse
 def _choose_gas(data: Dataset, pure: Model | None, kind: str) -> tuple[Gas, str]:
     if kind != "auto":
         gas = pure.gas if pure and pure.gas.name == kind else make_gas(kind, data.components)
-        return gas, f"Gas phase: {gas.name}, as asked."
+        return gas, f"Gas phase: {_title(gas)}, as asked."
     if pure:
-        return pure.gas, f"Gas phase: {pure.gas.name}, as in the pure-gas model."
+        return pure.gas, f"Gas phase: {_title(pure.gas)}, as in the pure-gas model."
     if data.is_fugacity.all():
         return make_gas("ideal", data.components), "The rows give fugacities: no gas model is used."
     substances = [identify(name) for name in data.components]
@@ -91,6 +91,10 @@ def _choose_gas(data: Dataset, pure: Model | None, kind: str) -> tuple[Gas, str]
         return make_gas("ideal", data.components), note
     names = ", ".join(substance.name for substance in substances if substance)
     return make_gas("srk", data.components), f"Gas phase: SRK with every kij = 0, for {names}."
+
+
+def _title(gas: Gas) -> str:
+    return gas.name.upper() if gas.name in ("srk", "pr") else gas.name
 
 
 def _valid_states(data: Dataset) -> Mask:

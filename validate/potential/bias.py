@@ -84,9 +84,10 @@ def _at_ends(fit: MixtureFit) -> list[Bias]:
     y = fit.obs.y[np.ix_(fit.group.rows, fit.group.gases)]
     least_y = ALMOST_PURE if fit.group.shape in ("sweep", "point") else NEAR_END
     kept = fit.strict.targets.observed.any(axis=1, keepdims=True)
-    near = (fit.x > NEAR_END) & (y > least_y) & kept
+    rich = (fit.x > NEAR_END) & kept
+    near = rich & (y > least_y)
     return [
-        Bias(fit, "end-point", gas, False, fit.measure(fit.unit(scale[gas]), prior), near[:, gas])
+        Bias(fit, "end-point", gas, False, fit.measure(fit.unit(scale[gas]), prior), rich[:, gas])
         for gas, pure in enumerate(fit.pure)
         if pure.known and fit.reported[gas] and near[:, gas].any()
     ]
