@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..eos.registry import make_gas
+from ..eos.substances import position_of
 from ..errors import InputError
 from ..gibbs.mixture import Mixture
 from .dataset import FLAGS, PER_COMPONENT, PER_ROW, Dataset
 from .limits import MAX_CELLS, MAX_GASES, require_within
 from .loading_units import UNKNOWN
 from .model import Model
-from .readers.columns import position_of
 from .source import short_names
 
 Value = TypeVar("Value")
@@ -29,7 +29,7 @@ def merge(parts: Sequence[Dataset]) -> Dataset:
     leading = sorted(parts, key=lambda part: len(part.components) == 1)
     gases = _gases(leading)
     require_within("The input", len(gases) * sum(map(len, parts)), MAX_CELLS, "cells")
-    parts = [_widened(part, gases) for part in parts]
+    parts = [widened(part, gases) for part in parts]
     starts = np.cumsum([0, *(part.series.max(initial=0) + 1 for part in parts)])
     plain = (*PER_ROW, *PER_COMPONENT, *FLAGS, "source", "line")
     arrays: dict[str, Any] = {
@@ -67,7 +67,7 @@ def _gases(parts: Sequence[Dataset]) -> tuple[str, ...]:
     return tuple(gases)
 
 
-def _widened(part: Dataset, gases: tuple[str, ...]) -> Dataset:
+def widened(part: Dataset, gases: tuple[str, ...]) -> Dataset:
     """A data set with a column for each of `gases`."""
     places = [position_of(name, gases) or 0 for name in part.components]
 
@@ -79,8 +79,9 @@ def _widened(part: Dataset, gases: tuple[str, ...]) -> Dataset:
         return table
 
     has_x = np.isfinite(part.x).any(axis=1, keepdims=True)
-    widened = replace(
+    wider = replace(
         part,
+        components=gases,
         y=wide(part.y, 0.0),
         loading=wide(part.loading, 0.0),
         x=np.where(has_x, wide(part.x, 0.0), np.nan),
@@ -89,7 +90,7 @@ def _widened(part: Dataset, gases: tuple[str, ...]) -> Dataset:
         resolution={name: wide(part.step(name), 0.0) for name in part.resolution},
         implied={name: wide(cells, False) for name, cells in part.implied.items()},
     )
-    return widened if places[:2] == [0, 1] else _with_selectivity_of(widened, places[:2])
+    return wider if places[:2] == [0, 1] else _with_selectivity_of(wider, places[:2])
 
 
 def _with_selectivity_of(part: Dataset, pair: list[int]) -> Dataset:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..datasets.dataset import Dataset
 from ..datasets.load import Item, load_data
+from ..datasets.merge import widened
 from ..datasets.model import ADSORBED_SOLUTION, Model
 from ..datasets.model_reader import ModelLike, load_model
 from ..datasets.stated import Statements, with_uncertainty
@@ -123,7 +124,7 @@ def _report(survey: Survey, data: Dataset | None) -> Report:
         summary=f"{_summary(findings, verdict)} Screened: {_range_text(survey)}.",
         findings=findings,
         notes=tuple(dict.fromkeys(notes)),
-        data=data,
+        data=None if data is None else widened(data, subject.components),
         results={"range": span} | {k: v for o in outcomes for k, v in o.results.items()},
         tables=tuple(table for outcome in outcomes for table in outcome.tables),
         loading_unit=(model or data or Model).loading_unit,

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...eos.substances import position_of
 from ...errors import InputError
 from ...numeric import Array, Index, Mask
 from ..csv_writer import unescaped
@@ -12,7 +13,6 @@ from ..dataset import Dataset
 from ..spelling import plain
 from ..stated import with_uncertainty
 from .adsorbed_phase import molar_masses, read_adsorbed_phase
-from .columns import position_of
 from .gas_phase import read_gas_phase
 from .interpret import Interpretation
 from .meaning import FLAGS, IGNORE, OTHER_PREFIX

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...eos.substances import same_substance
+from ...eos.substances import position_of
 from ..hints import Hints
 from ..spelling import plain
 from .headers import understand
@@ -58,11 +58,6 @@ def gases_of(meanings: Sequence[Meaning], declared: Sequence[str]) -> tuple[str,
         if position_of(name, gases) is None:
             gases.append(name)
     return tuple(gases)
-
-
-def position_of(name: str, gases: Sequence[str]) -> int | None:
-    """Where a gas stands in a list, under any of its names."""
-    return next((index for index, gas in enumerate(gases) if same_substance(name, gas)), None)
 
 
 def _understood(table: Table, declared: Sequence[str]) -> list[Meaning]:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...eos.substances import position_of
 from ...numeric import Array, Index, Mask
 from ..stated import spread_of_partials, spread_to_implied
-from .columns import position_of
 from .measured import Measured, Reading
 
 ROUND_OFF = 1e-12

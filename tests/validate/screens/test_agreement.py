@@ -34,6 +34,15 @@ def test_the_true_model_agrees_over_the_range_of_its_data():
     assert document["deviations"]["model"]["x"] < 0.004 < 0.03 < document["deviations"]["iast"]["x"]
 
 
+def test_the_rows_of_a_report_are_in_the_order_of_its_components():
+    data = rows_of(TRUE.select(["gas 2", "gas 1"]))
+    wider = model_of(*PAIR, langmuir((2, 0.01)))
+    document = duhem.screen(wider, data, y=[0.5, 0.5, 0]).to_dict()
+    assert document["components"] == ["gas 1", "gas 2", "gas 3"]
+    assert document["data"][0]["y"] == pytest.approx([0.9, 0.1, 0])
+    assert document["data"][0]["loading"] == pytest.approx([*data.loading[0, ::-1], 0])
+
+
 def test_deviations_are_those_of_the_solved_states():
     data, ideal = rows_of(TRUE, noise=0), model_of(*PAIR)
     predicted = duhem.solve(ideal, data.pressure, data.y).loading
