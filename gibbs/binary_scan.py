@@ -177,6 +177,10 @@ def _refine(
         past = (value > 0) == rising
         low, high = np.where(past, low, now.logit), np.where(past, now.logit, high)
         trial = now.logit - value / slope
+        if not count:
+            # Toward a pure end h′ climbs from s to 1, so its asymptote is the better first guess.
+            asymptote = now.logit - value - np.sign(value) * np.maximum(1 - now.s, 0)
+            trial = np.where(high - low > FAR / 2, asymptote, trial)
         inside = (trial >= low) & (trial <= high)
         result.logit[rows] = np.where(inside, trial, now.logit)
         going = np.flatnonzero(

@@ -22,8 +22,8 @@ IDEAL_SOLVERS = {"fastias": fastias, "nested-loop": nested_loop, "naiv-ias": nai
 METHODS = ("auto", *IDEAL_SOLVERS, "tangent-plane")
 # States solved together: enough to hide NumPy's cost per call, few enough to stay in the cache.
 CHUNK = 10_000
-# Fewer where each state is sampled at hundreds of compositions.
-SAMPLED_CHUNK = 1000
+# Fewer where each state is scanned at a few compositions, or sampled at hundreds.
+SCANNED_CHUNK, SAMPLED_CHUNK = 5000, 1000
 # In Pa. Toth's isotherm nears Henry's law slowly; a higher power of f would underflow here.
 DEEP_VACUUM = 1e-100
 # Powers of f are found numerically, to about this.
@@ -55,7 +55,7 @@ def stable_state(
             return _without_folds(mixture, alone, temperature, fugacity)
     start = None if start is None else np.broadcast_to(start, states)
     sampled = gases > 2 and (method == "tangent-plane" or not mixture.ideal)
-    size = SAMPLED_CHUNK if sampled else CHUNK
+    size = SAMPLED_CHUNK if sampled else CHUNK if mixture.ideal else SCANNED_CHUNK
     if 0 < states <= size:
         return _solve_chunk(mixture, fugacity, temperature, method, start)
     solution = Solution.failed(states, gases, Reason.NOT_CONVERGED)
