@@ -177,6 +177,12 @@ def test_a_pure_row_that_stands_apart_is_named():
     assert (found.verdict, found.rows) == ("fail", (20,))
 
 
+def test_too_few_pure_rows_are_only_said_to_rise():
+    message = finding(duhem.check(isobar(pure=PURE_PRESSURES[::5])), "pure-isotherm").message
+    assert "rises" in message
+    assert "stands apart" not in message
+
+
 def test_a_step_in_a_pure_isotherm_is_no_outlier():
     def gated(fugacity):
         return loading(fugacity) * (1 + 1 / (1 + (2e4 / fugacity.sum(axis=1)[:, None]) ** 12))

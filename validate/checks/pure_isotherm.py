@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..evidence import Evidence
-from ..potential.pure_fit import PureFit, Repeat
+from ..potential.pure_fit import ROWS_TO_JUDGE_ONE, PureFit, Repeat
 from ..potential.surface import split
 from ..report.figure import Axis, Figure, Series
 from ..report.finding import Estimate, Finding
@@ -26,7 +26,7 @@ def pure_isotherm(evidence: Evidence) -> Finding:
     return conclude(
         "pure-isotherm",
         [signal for pure in measured for signal in _signals(evidence, pure, len(measured))],
-        "There are no pure-gas rows." if not measured else "One row has no neighbours.",
+        "There are no pure-gas rows." if not measured else "It needs two pure rows of one gas.",
         [pure_figure(evidence, pure) for pure in measured],
     )
 
@@ -38,7 +38,7 @@ def _signals(evidence: Evidence, pure: PureFit, isotherms: int) -> Iterator[Sign
     standard = f"the model of {subject} gives" if obs.pure else f"the other rows of {subject} imply"
     for outlier in pure.outliers:
         yield outlier_signal(evidence, outlier, pure.limit, standard)
-    if obs.pure or len(pure.rows) > 1:
+    if obs.pure or len(pure.rows) >= ROWS_TO_JUDGE_ONE:
         message = (
             f"No row of {subject} stands apart from {'the model' if obs.pure else 'the rest'}."
         )
@@ -56,7 +56,11 @@ def _falls(evidence: Evidence, pure: PureFit, subject: str, isotherms: int) -> I
     for series in np.unique(obs.data.series[rows]):
         members = rows[obs.data.series[rows] == series]
         cycle = worst_cycle(obs, members, gas, STABILITY_ALARMS / isotherms)
-        if cycle is None or cycle.weight <= 1:
+        if cycle is None:
+            continue
+        if cycle.weight <= 1:
+            message = f"The loading of {subject} rises with its fugacity."
+            yield Signal(cycle.deviations, cycle.threshold, message)
             continue
         message = (
             f"{sentence(places(obs.data, cycle.rows))}: the loading of {subject} falls as its "

@@ -32,11 +32,12 @@ def write_up(
     # The screen takes its gas from the finished model; only the fit knows why that gas was chosen.
     assumed = [note for note in screened.notes if not (obs and note.startswith("Gas phase"))]
     lead = headline(fitted, screened.results.get("deviations", {}))
+    sentences = (screened.summary, lead) if screened.verdict == "fail" else (lead, screened.summary)
     own = [*(obs.notes if obs else ()), *(n for fit in fitted.pure for n in fit.notes), *notes]
     return replace(
         screened,
         kind="fit",
-        summary=f"{lead} {screened.summary}".strip(),
+        summary=" ".join(filter(None, sentences)),
         advice=tuple(dict.fromkeys(text for text in (*warnings, *remedies) if text)),
         notes=tuple(
             note for note in dict.fromkeys([*own, *worse, *assumed]) if note not in warnings
