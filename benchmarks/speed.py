@@ -85,7 +85,7 @@ def against_pyrast(label, model, pressure, y):
     counts = ", ".join(f"{kinds.count(kind)} {kind}" for kind in sorted(set(kinds)))
     print(f"{label}: of {len(shared[0])} states pyRAST returned {counts}")
     require(ours().converged.all() and kinds.count("no root") < 0.05 * len(kinds), label)
-    own, peer = best_times(ours, theirs, rounds=3)
+    own, peer = best_times(ours, theirs)
     return label, "pyRAST", own / len(pressure), peer / len(shared[0]), 50
 
 
@@ -145,8 +145,11 @@ def million_states():
         require(solved == "1", f"{count} states of {name}")
         return 1e6 * float(seconds) / count, float(peak)
 
+    def best(name, count):
+        return min(measure(name, count) for _ in range(3))
+
     rows = [
-        (name, measure(name, 100_000)[0], *measure(name, 1_000_000))
+        (name, best(name, 100_000)[0], *best(name, 1_000_000))
         for name in (BINARY, TEN_GASES, "three-roots")
     ]
     show(rows, "Model", "µs a state of 100,000", "µs a state of 1,000,000", "Peak memory, MB")

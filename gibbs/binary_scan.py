@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numeric import Array, Index
+from ..numeric import Array, Index, Mask
 from .batch import Batch
 from .candidates import Candidates
-from .survey import LOGITS, Survey, binary_curvature, binary_fractions, curvature
+from .survey import LOGITS, Survey, binary_curvature, binary_fractions
 
 # The stretch of t that can be unstable is cut into this many cells, and again where s turns.
 CELLS = 2
@@ -29,8 +29,10 @@ LN_SMALLEST = -30.0
 SMALLEST_PSI = 1e-280
 # A relative step in ψ whose square is negligible.
 PATH_TOLERANCE = 3e-7
-# A step in t that ends a search. It is still taken, and ψ, being stationary at a root, stays.
-TOLERANCE = 1e-6
+# Steps in t that end a search, and are still taken. Newton's leaves only its square as the error.
+FOLD_TOLERANCE, ROOT_TOLERANCE = 1e-6, 1e-5
+# A bracket this narrow cannot be cut further.
+NARROWEST = 1e-12
 MAX_STEPS = 120
 # After so many steps every second one is a bisection, so that no bracket shrinks slowly.
 PATIENCE = 8
@@ -94,13 +96,10 @@ def _on_path(batch: Batch, state: Index, logit: Array, guess: Array) -> Nodes:
 
     A binary's ln γ is its loading factor times a function of x, which is evaluated only once.
     """
-    part, excess = batch.take(state), batch.mixture.excess
-    (pair,) = excess.pairs.values()
+    part = batch.take(state)
+    ((key, pair),) = batch.mixture.excess.pairs.items()
     ln_x, x = binary_fractions(logit)
-    factor = pair.loading_factor(guess)
-    factor[factor == 0] = 1.0
-    shape = excess.ln_gamma(x.T, guess, part.temperature).T / factor
-    bend = (curvature(excess, x, guess, part.temperature) - 1) / factor
+    shape, bend = pair.binary_terms(key, x, np.asarray(part.temperature))
 
     psi, h, h_slope, reciprocal = np.full((4, len(state)), np.nan)
     spread = x[0] * x[1]
@@ -150,12 +149,12 @@ def _folds(batch: Batch, left: Nodes, right: Nodes) -> Nodes:
     def secant(now: Nodes, before: Nodes) -> tuple[Array, Array]:
         return now.s, (now.s - before.s) / (now.logit - before.logit)
 
-    return _refine(batch, left, right, secant)
+    return _refine(batch, left, right, secant, FOLD_TOLERANCE)
 
 
 def _roots(batch: Batch, left: Nodes, right: Nodes) -> Nodes:
     """The zeros of h, by Newton's method."""
-    return _refine(batch, left, right, lambda now, _: (now.h, now.slope))
+    return _refine(batch, left, right, lambda now, _: (now.h, now.slope), ROOT_TOLERANCE)
 
 
 def _refine(
@@ -163,15 +162,15 @@ def _refine(
     left: Nodes,
     right: Nodes,
     value_and_slope: Callable[[Nodes, Nodes], tuple[Array, Array]],
+    tolerance: float,
 ) -> Nodes:
     """One zero in each bracket; a step that would leave the bracket gives way to bisection."""
     left_value, right_value = value_and_slope(left, right)[0], value_and_slope(right, left)[0]
-    size = len(left.state)
-    nearer = np.arange(size) + size * (np.abs(right_value) < np.abs(left_value))
-    both = _joined(left, right)
-    now, before = both.take(nearer), both.take((nearer + size) % max(2 * size, 1))
-    result = now.take(np.arange(size))
-    rows, low, high, rising = np.arange(size), left.logit, right.logit, right_value > left_value
+    nearer = np.abs(right_value) < np.abs(left_value)
+    now, before = _either(nearer, right, left), _either(nearer, left, right)
+    result = now.take(np.arange(len(nearer)))
+    rows, rising = np.arange(len(nearer)), right_value > left_value
+    low, high = left.logit, right.logit
     for count in range(MAX_STEPS):
         value, slope = value_and_slope(now, before)
         past = (value > 0) == rising
@@ -182,23 +181,34 @@ def _refine(
             asymptote = now.logit - value - np.sign(value) * np.maximum(1 - now.s, 0)
             trial = np.where(high - low > FAR / 2, asymptote, trial)
         inside = (trial >= low) & (trial <= high)
-        result.logit[rows] = np.where(inside, trial, now.logit)
-        going = np.flatnonzero(
-            (np.abs(trial - now.logit) > TOLERANCE) & (high - low > TOLERANCE**2)
-        )
-        if not going.size:
+        unfinished = (np.abs(trial - now.logit) > tolerance) & (high - low > NARROWEST)
+        unfinished &= count < MAX_STEPS - 1
+        if (done := np.flatnonzero(~unfinished)).size:
+            last = now.take(done)
+            last = _moved(last, np.where(inside[done], trial[done], last.logit))
+            for column, values in zip(result, last, strict=True):
+                column[rows[done]] = values
+            going = np.flatnonzero(unfinished)
+            rows, low, high, rising = rows[going], low[going], high[going], rising[going]
+            now, trial, inside = now.take(going), trial[going], inside[going]
+        if not rows.size:
             break
         if count >= PATIENCE and count % 2:
             inside[:] = False
         trial[~inside] = _middle(low[~inside], high[~inside])
-        rows, low, high, rising = rows[going], low[going], high[going], rising[going]
-        before, trial = now.take(going), trial[going]
-        # ψ is a parabola in t about a root.
-        change = np.clip(before.drift * (trial - before.logit) / (2 * before.psi), -0.3, 0.3)
-        now = _on_path(batch, before.state, trial, before.psi * (1 + change))
-        for column, values in zip(result, now, strict=True):
-            column[rows] = values
+        before, now = now, _on_path(batch, now.state, trial, _moved(now, trial).psi)
     return result
+
+
+def _moved(nodes: Nodes, logit: Array) -> Nodes:
+    """Toward a root, about which ψ is a parabola in t."""
+    change = np.clip(nodes.drift * (logit - nodes.logit) / (2 * nodes.psi), -0.3, 0.3)
+    return nodes._replace(logit=logit, psi=nodes.psi * (1 + change))
+
+
+def _either(which: Mask, chosen: Nodes, other: Nodes) -> Nodes:
+    state, *columns = (np.where(which, a, b) for a, b in zip(chosen, other, strict=True))
+    return Nodes(state, *columns)
 
 
 def _middle(low: Array, high: Array) -> Array:

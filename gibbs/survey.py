@@ -80,12 +80,7 @@ def psi_levels(excess: Excess) -> Array:
 
 def binary_curvature(excess: Excess, logit: Array, psi: Array, temperature: Array | float) -> Array:
     """x₁x₂ ∂²(Δg/RT)/∂x₁² at t = ln(x₁/x₂): one if ideal, negative inside the spinodal."""
-    return curvature(excess, binary_fractions(logit)[1], psi, temperature)
-
-
-def curvature(excess: Excess, x: Array, psi: Array, temperature: Array | float) -> Array:
-    """The same at x of shape (2, M)."""
-    matrix = excess.stability_matrix(x.T, psi, temperature)
+    matrix = excess.stability_matrix(binary_fractions(logit)[1].T, psi, temperature)
     return np.asarray(matrix[0, 0] - matrix[1, 0])
 
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
@@ -25,6 +25,9 @@ DIFFERENCE_STEP = 1e-5
 LOADING_FACTOR_RANGE = (0.005, 5.0)
 # ln γ at infinite dilution, from the strongest attraction reported to well past demixing.
 LN_GAMMA_RANGE = (-10.0, 4.0)
+
+# A C at which the loading factor is exactly one at ψ = 1.
+SATURATING = 100.0
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,12 @@ class ExcessModel(ABC):
 
     def loading_factor_slope(self, psi: Array) -> Array:
         return np.zeros_like(psi) if self.C is None else self.C * np.exp(-self.C * psi)
+
+    def binary_terms(self, key: tuple[int, int], x: Array, t: Array) -> tuple[Array, Array]:
+        """ln γ and x₁x₂ ∂²g/∂x₁² of a binary without its loading factor, at x of shape (2, M)."""
+        bare, psi = {key: replace(self, C=SATURATING)}, np.ones(x.shape[1])
+        slopes = self.ln_gamma_slopes(bare, x.T, psi, t)
+        return self.ln_gamma(bare, x.T, psi, t), slopes[0, 0] - slopes[1, 0]
 
     @classmethod
     def combine(

@@ -22,6 +22,10 @@ class RegularModel(ExcessModel):
     def g(self, x1: Analytic, x2: Analytic, temperature: Analytic) -> Analytic:
         return np.asarray(self.strength(temperature) * x1 * x2)
 
+    def binary_terms(self, key: tuple[int, int], x: Array, t: Array) -> tuple[Array, Array]:
+        pull = self.strength(t) * x[::-1]
+        return pull * x[::-1], -2 * pull[0] * x[0]
+
     @classmethod
     def ln_gamma(
         cls, pairs: Mapping[tuple[int, int], Self], x: Array, psi: Array, t: Array

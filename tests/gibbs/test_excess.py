@@ -120,6 +120,13 @@ def test_wilson_ternary_matches_thermo_and_a_common_loading_factor_multiplies_it
     assert excess.ln_gamma(X, 2.0, T)[0] == pytest.approx(expected * -math.expm1(-0.8), rel=1e-10)
 
 
+def test_the_binary_terms_of_abc_match_the_general_ones():
+    pair, x = EXCESS_MODELS["abc"](A=9000.0, B=-4.0, C=0.3), np.array([[0.2, 0.9], [0.8, 0.1]])
+    general = ExcessModel.binary_terms(pair, (0, 1), x, np.asarray(T))
+    for fast, slow in zip(pair.binary_terms((0, 1), x, np.asarray(T)), general, strict=True):
+        np.testing.assert_allclose(fast, slow, rtol=1e-9)
+
+
 def test_closed_forms_of_abc_match_the_general_derivatives():
     excess, psi, t = (
         ternary("abc", (-9e3, 12.0), (4e3,), (-2e3, 3.0), C=0.2),
