@@ -50,6 +50,7 @@ _NOT_A_GAS = re.compile(
 _OTHER_SYMBOL = re.compile(r"[Nts]|[NtsSFX] ?[\[(/].*")
 """Without a fitting unit these are a count, a time, an area, a flow or a position."""
 _NATIVE = re.compile(r"(y|x|n|p|f|heat)_(.+)")
+_CAPITALS = ("Y_", "X_", "N_")
 _ROLE = re.compile(r"(u|step) ?\((.+)\)|(u)_(.+)")
 _SEPARATOR = re.compile(r" ?[\[({/,_] ?| in | ")
 _BRACKETED = re.compile(r"(.+?) ?(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))+)\)|/ (.+))")
@@ -134,7 +135,7 @@ def _named(name: str, gases: Sequence[str], *, native: bool) -> Meaning | None:
     if role := _ROLE.fullmatch(name):
         meaning = _named(role[2] or role[4], gases, native=native)
         return meaning and replace(meaning, role=role[1] or role[3])
-    form = _NATIVE.fullmatch(name)
+    form = _NATIVE.fullmatch(name[0].lower() + name[1:] if name[:2] in _CAPITALS else name)
     if form and form[2] in gases:
         return Meaning(form[1], form[2])
     for quantity, phrase in _PHRASES:

@@ -4,7 +4,7 @@ import pytest
 from data_files import at_300, read
 from numpy.testing import assert_allclose
 
-from duhem import InputError
+from duhem import InputError, load_data
 
 HEADER, ROW = "P [kPa],y_CO2,y_N2,n_CO2 [mol/kg],n_N2 [mol/kg]", "100,0.15,0.85,2.84,0.071"
 TABLE = f"{HEADER}\n{ROW}\n"
@@ -104,3 +104,14 @@ def test_a_bare_uncertainty_of_a_total_is_in_the_totals_unit():
 
 def test_a_list_of_gases_may_hold_a_quotation_mark_and_a_line_break():
     assert at_300("P [bar],n [mol/kg]\n1,2\n", adsorbate='a"\nb').components == ('a" b',)
+
+
+def test_capital_headers_name_gases_that_are_no_substance(tmp_path):
+    path = tmp_path / "capitals.csv"
+    path.write_text(
+        "# temperature: 300 K\nP [kPa],Y_A,Y_B,N_A [mol/kg],N_B [mol/kg],N_POINTS\n"
+        "100,0.2,0.8,1.5,0.7,12\n"
+    )
+    data = load_data(path)
+    assert data.components == ("A", "B")
+    assert data.loading.tolist() == [[1.5, 0.7]]
