@@ -45,6 +45,16 @@ class Evidence:
         tested = {(id(bias.fit), bias.gas) for bias in self.biases}
         return threshold(BIAS_ALARMS, BIAS_TESTS_PER_GAS * max(len(tested), 2))
 
+    @property
+    def fired_biases(self) -> list[Bias]:
+        limit = self.bias_limit
+        return [bias for bias in self.biases if bias.measure.deviations > limit]
+
+    @property
+    def outlying_rows(self) -> set[int]:
+        """The pure and the mixture rows that stand apart."""
+        return {outlier.row for fit in self.fits + self.pure for outlier in fit.outliers}
+
     def at(self, temperature: float) -> str:
         """Words that place a result, if there are several temperatures: " at 298 K"."""
         unit = self.obs.data.units.temperature

@@ -10,6 +10,7 @@ from ...numeric import GAS_CONSTANT, Array, Mask
 from ..observations import Observations
 from ..report.finding import Finding
 from .capacity import MICROPORE_FILLING, beyond_capacity
+from .convexity import LARGEST_PORE_VOLUME
 from .faults import Fault, conclude, threshold_for
 from .slack import fraction_rounding, fraction_spread, loading_spread, reading_error
 
@@ -20,9 +21,8 @@ HIGHEST_PRESSURE = 2e9
 # A gas this many times above its dew pressure, and this cold, is an ice: T is not in kelvin.
 # Warmer than that, it may be a liquid or a supercritical solvent that was studied on purpose.
 FROZEN_RATIO, FROZEN_BELOW = 100.0, 250.0
-# An excess loading may be negative by the gas in this pore volume, in m³/kg. For loadings that
-# are not per mass, it may be so above this pressure.
-LARGE_PORE_VOLUME, EXCESS_PRESSURE = 2e-3, 5e5
+# An excess loading that is not per mass may be negative above this pressure.
+EXCESS_PRESSURE = 5e5
 # Pure vapours are measured up to saturation, and a record's temperature is rounded to a kelvin.
 PURE_NEAR_SATURATION = 1.2
 # Below this share of the highest pressure, a negative reading is a gauge's offset.
@@ -107,7 +107,7 @@ def _negative_loadings(data: Dataset) -> Iterator[Fault]:
     negative = (below > 0) & ~data.is_excess[:, None]
     if data.loading_unit == "mol/kg":
         density = data.pressure / (GAS_CONSTANT * data.temperature)
-        as_excess = below < LARGE_PORE_VOLUME * density[:, None] * data.y
+        as_excess = below < LARGEST_PORE_VOLUME * density[:, None] * data.y
     else:
         as_excess = np.broadcast_to((data.pressure > EXCESS_PRESSURE)[:, None], below.shape)
     for gas, name in enumerate(data.components):

@@ -34,7 +34,7 @@ class Activities:
 def activities(evidence: Evidence) -> list[Activities]:
     """Wherever the rows are tied to a state of known ψ, and agree with it."""
     anchored = {id(bias.fit) for bias in evidence.biases}
-    anchored -= {id(b.fit) for b in evidence.biases if b.measure.deviations > evidence.bias_limit}
+    anchored -= {id(bias.fit) for bias in evidence.fired_biases}
     fits = [fit for fit in evidence.fits if id(fit) in anchored and fit.complete]
     found = [_of(evidence, fit) for fit in fits if all(pure.known for pure in fit.pure)]
     return [part for part in found if len(part.rows)]

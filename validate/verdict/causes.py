@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...datasets.dataset import Dataset
+from ...datasets.units import parse_unit
 from ...eos.substances import identify
 from ...numeric import Array, Index, Mask
 from ..checks.signals import apart
@@ -57,7 +58,7 @@ class Cause:
 
 def bad_rows(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
     data = evidence.obs.data
-    named = {row.row for fit in evidence.fits + evidence.pure for row in fit.outliers}
+    named = evidence.outlying_rows
     named |= {row for f in failed if f.check in ("arithmetic", "plausibility") for row in f.rows}
     pairs = [f.rows for f in failed if f.check in ("stability", "pure-isotherm")]
     for rows in [named] if named else [{row} for pair in pairs if len(pair) == 2 for row in pair]:
@@ -73,12 +74,11 @@ def temperature_scales(evidence: Evidence, failed: Sequence[Finding]) -> Iterato
     data = evidence.obs.data
     low = data.temperature < HIGHEST_MISREAD
     if low.any() and {finding.check for finding in failed} & {"plausibility", "heats"}:
-        for unit, kelvin in (
-            ("°C", data.temperature + 273.15),
-            ("°F", (data.temperature + 459.67) / 1.8),
-        ):
+        for scale in ("°C", "°F"):
+            unit = parse_unit(scale, "temperature")
+            kelvin = data.temperature * unit.factor + unit.offset
             changed = replace(data, temperature=np.where(low, kelvin, data.temperature))
-            yield Cause("temperature-unit", f"temperatures in {unit} were taken for K", changed)
+            yield Cause("temperature-unit", f"temperatures in {scale} were taken for K", changed)
 
 
 def swapped_gases(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
@@ -129,9 +129,8 @@ def scaled_gases(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Caus
     """One gas's mixture loadings, or its pure isotherm, by the factor that the fit asks for."""
     obs = evidence.obs
     best: dict[tuple[int, bool], Bias] = {}
-    for bias in sorted(evidence.biases, key=lambda bias: -bias.measure.deviations):
-        if bias.measure.deviations > evidence.bias_limit:
-            best.setdefault((int(bias.fit.group.gases[bias.gas]), bias.of_pure), bias)
+    for bias in sorted(evidence.fired_biases, key=lambda bias: -bias.measure.deviations):
+        best.setdefault((int(bias.fit.group.gases[bias.gas]), bias.of_pure), bias)
     for (gas, of_pure), bias in best.items():
         name, size = obs.data.components[gas], bias.measure.value
         how = f"{apart(np.expm1(size))} the truth{_known_factor(size, name)}"
@@ -149,7 +148,7 @@ def scaled_gases(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Caus
 def other_sample(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
     """All pure isotherms against the mixture, by one factor."""
     obs = evidence.obs
-    for fit in list(dict.fromkeys(b.fit for b in evidence.biases if b.route == "potential"))[:1]:
+    if fit := next((bias.fit for bias in evidence.biases if bias.route == "potential"), None):
         columns = fit.surface.fault_columns("scale")
         size = np.mean(
             [fit.relaxed.estimate(fit.unit(k), fit.allowing(columns))[0] for k in columns]
@@ -194,21 +193,20 @@ CAUSES = (
 def _nearer_ideal(evidence: Evidence, fugacity: Array, loading: Array) -> bool:
     """A cheap sieve: whether changed rows are much nearer to IAST than the rows as they are."""
     obs = evidence.obs
-    for group in sorted(evidence.groups, key=lambda group: -len(group.rows))[:1]:
-        block = np.ix_(group.rows, group.gases)
-        pure = [
-            p for p in evidence.pure if p.temperature == group.temperature and p.gas in group.gases
-        ]
-        if not all(gas.known for gas in pure):
-            break
-        curves = [gas.curve.realise() for gas in pure]
-        misses = [
-            np.abs(np.log(n[block] / ideal_loadings(curves, np.log(f[block]))))
-            for f, n in ((obs.fugacity, obs.loading), (fugacity, loading))
-        ]
-        before, after = (np.mean(np.nan_to_num(np.minimum(miss, GROSS_MISS))) for miss in misses)
-        return bool(after < min(NEARER * before, NEAR_IDEAL))
-    return False
+    group = max(evidence.groups, key=lambda group: len(group.rows), default=None)
+    if group is None:
+        return False
+    block = np.ix_(group.rows, group.gases)
+    pure = [p for p in evidence.pure if p.temperature == group.temperature and p.gas in group.gases]
+    if not all(gas.known for gas in pure):
+        return False
+    curves = [gas.curve.realise() for gas in pure]
+    misses = [
+        np.abs(np.log(n[block] / ideal_loadings(curves, np.log(f[block]))))
+        for f, n in ((obs.fugacity, obs.loading), (fugacity, loading))
+    ]
+    before, after = (np.mean(np.nan_to_num(np.minimum(miss, GROSS_MISS))) for miss in misses)
+    return bool(after < min(NEARER * before, NEAR_IDEAL))
 
 
 def _known_factor(ln_factor: float, gas: str) -> str:

@@ -44,7 +44,7 @@ def _is_excused(finding: Finding) -> bool:
 
 def _failure(evidence: Evidence, failed: list[Finding]) -> str:
     first, is_record = failed[0], evidence.obs.data.is_record
-    apart = {outlier.row for fit in evidence.fits + evidence.pure for outlier in fit.outliers}
+    apart = evidence.outlying_rows
     if first.check in ("point", "pure-isotherm") and apart.intersection(first.rows):
         subject = "A row" if len(apart) == 1 else "Some rows"
         subject += " of this database record" * is_record

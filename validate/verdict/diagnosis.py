@@ -62,7 +62,7 @@ def _misfit(before: Evidence, cause: Cause, gas: str) -> float:
     lost = len(after.unfitted) > len(before.unfitted)
     lost |= not obs.usable.any() or (~obs.usable).sum() > (~before.obs.usable).sum()
     scattered = any(fit.strict.targets.scale > MOST_SCATTER for fit in after.fits)
-    biased = any(bias.measure.deviations > after.bias_limit for bias in after.biases)
+    biased = bool(after.fired_biases)
     if lost or scattered or biased or any(one.verdict == "fail" for one in run_checks(after)):
         return np.inf
     misfit = sum(fit.strict.chi_square * fit.strict.targets.scale**2 for fit in after.fits)
