@@ -12,30 +12,30 @@ from .errors import InputError
 if TYPE_CHECKING:
     from .datasets.bundled import list_datasets
     from .datasets.load import load_data
-    from .datasets.model_reader import load_model
-    from .datasets.model_writer import save_model
-    from .datasets.save import save_data
+    from .datasets.model_file.reader import load_model
+    from .datasets.model_file.writer import save_model
+    from .datasets.writers.save import save_data
+    from .equilibrium.solve import gibbs_of_mixing, roots, solve
     from .service.audit.run import audit
-    from .validate.check import check
-    from .validate.equilibrium.solve import gibbs_of_mixing, roots, solve
+    from .validate.check.run import check
     from .validate.fit.run import fit
     from .validate.gravimetry.run import gravimetry
-    from .validate.screen import screen
+    from .validate.screen.run import screen
 
 _HOMES = {
     "audit": ".service.audit.run",
-    "check": ".validate.check",
+    "check": ".validate.check.run",
     "fit": ".validate.fit.run",
-    "gibbs_of_mixing": ".validate.equilibrium.solve",
+    "gibbs_of_mixing": ".equilibrium.solve",
     "gravimetry": ".validate.gravimetry.run",
     "list_datasets": ".datasets.bundled",
     "load_data": ".datasets.load",
-    "load_model": ".datasets.model_reader",
-    "roots": ".validate.equilibrium.solve",
-    "save_data": ".datasets.save",
-    "save_model": ".datasets.model_writer",
-    "screen": ".validate.screen",
-    "solve": ".validate.equilibrium.solve",
+    "load_model": ".datasets.model_file.reader",
+    "roots": ".equilibrium.solve",
+    "save_data": ".datasets.writers.save",
+    "save_model": ".datasets.model_file.writer",
+    "screen": ".validate.screen.run",
+    "solve": ".equilibrium.solve",
 }
 
 __all__ = [

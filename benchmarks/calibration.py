@@ -22,10 +22,10 @@ from synthetic import (
 )
 from tabulate import tabulate
 
-from duhem.validate.checks.registry import run_checks
-from duhem.validate.evidence import gather
-from duhem.validate.observe import observe
-from duhem.validate.verdict.decision import decide
+from duhem.validate.check.evidence import gather
+from duhem.validate.check.laws.registry import run_checks
+from duhem.validate.check.verdict import decide
+from duhem.validate.measurements.observations import observe
 
 # The classic area tests of vapour-liquid data allow a fixed 10 %.
 TRAPEZOID_LIMIT = 0.10

@@ -34,7 +34,7 @@ from duhem.validate.fit.assemble import Method, fit_pairs
 from duhem.validate.fit.constants import excess_constants, isotherm_constants
 from duhem.validate.fit.forms import form_of
 from duhem.validate.fit.pure import fit_pure
-from duhem.validate.observe import observe
+from duhem.validate.measurements.observations import observe
 
 TERNARY_FUGACITY = np.array([[3e4, 5e4, 7e4]])
 PROGRESS_EVERY = 20

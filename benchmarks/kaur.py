@@ -22,7 +22,7 @@ from duhem.eos.substances import same_substance
 from duhem.gibbs.mixture import Mixture
 from duhem.validate.fit.assemble import Method, fit_pairs
 from duhem.validate.fit.pure import fit_pure
-from duhem.validate.observe import observe
+from duhem.validate.measurements.observations import observe
 
 METHOD = Method.parse("anrtl", "kaur", loading_factor=False)
 PAPERS_FORMS = ("langmuir:1", "sips")

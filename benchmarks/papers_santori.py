@@ -7,7 +7,7 @@ from papers_page import Column, misses, side_by_side
 
 import duhem
 from duhem.eos.gas import IdealGas
-from duhem.validate.observe import observe
+from duhem.validate.measurements.observations import observe
 
 TABLE_2 = """x₁ n ψ P₁° P₂°
     0.840 0.259 0.275 78.22 239.71

@@ -17,8 +17,7 @@ from duhem.gibbs.excess.abc_model import AbcModel
 from duhem.gibbs.excess.base import Excess
 from duhem.gibbs.isotherms.langmuir import Langmuir
 from duhem.gibbs.mixture import Mixture
-from duhem.gibbs.roots import all_roots
-from duhem.gibbs.stable import stable_state
+from duhem.gibbs.stable import all_roots, stable_state
 from duhem.numeric import GAS_CONSTANT
 
 T = 300.0

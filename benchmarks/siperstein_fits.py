@@ -13,7 +13,7 @@ import duhem
 from duhem.validate.fit.assemble import Method, fit_pairs
 from duhem.validate.fit.comparison import compare
 from duhem.validate.fit.pure import given_isotherms
-from duhem.validate.observe import observe
+from duhem.validate.measurements.observations import observe
 
 TABLES = ("C1", "C2", "C3", "C4", "C5", "C6")
 # The paper's A₀ = A + BT is for room temperature, in K.

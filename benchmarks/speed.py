@@ -24,7 +24,7 @@ from tabulate import tabulate
 import duhem
 from duhem.eos.gas import IdealGas
 from duhem.eos.registry import make_gas
-from duhem.validate.equilibrium.result import states_of
+from duhem.equilibrium.result import states_of
 
 ROUNDS = 5
 BINARY, TEN_GASES, SANTORI = "mangano-CO2-C3H8-Norit", "mangano-ten-gases", "santori-CO2-C3H8-13X"

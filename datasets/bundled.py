@@ -38,7 +38,7 @@ def list_datasets() -> tuple[Bundled, ...]:
 
 def bundled_data(name: str) -> tuple[Source, Model] | None:
     """The table and the model of a data set's name; None if there is no such data set."""
-    from .model_reader import read_model  # which looks up bundled names in turn
+    from .model_file.reader import read_model
 
     found = _match(name, _names("csv"))
     if found is None:

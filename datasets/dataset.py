@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..numeric import Array, Index, Mask
-from .display import DisplayUnits
 from .model import Model
 from .source import short_names
+from .units import DisplayUnits
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -139,6 +139,6 @@ class Dataset:
 
     def to_frame(self) -> "pd.DataFrame":
         """The rows in SI under native headers, with the header lines in `attrs`."""
-        from .layout import frame_of  # which reads data sets back, and so imports this module
+        from .writers.native import frame_of
 
         return frame_of(self)

@@ -12,10 +12,9 @@ from ..eos.substances import position_of
 from ..errors import InputError
 from ..gibbs.mixture import Mixture
 from .dataset import FLAGS, PER_COMPONENT, PER_ROW, Dataset
-from .limits import MAX_CELLS, MAX_GASES, require_within
-from .loading_units import UNKNOWN
 from .model import Model
-from .source import short_names
+from .source import MAX_CELLS, MAX_GASES, require_within, short_names
+from .units import UNKNOWN
 
 Value = TypeVar("Value")
 

@@ -13,7 +13,7 @@ from ..eos.gas import Gas, IdealGas
 from ..eos.substances import position_of
 from ..errors import InputError
 from ..gibbs.mixture import Mixture
-from .display import DisplayUnits
+from .units import DisplayUnits
 
 ADSORBED_SOLUTION = "adsorbed-solution"
 RULES = (ADSORBED_SOLUTION, "extended-langmuir", "extended-sips")

@@ -10,9 +10,7 @@ from ..eos.substances import identify, same_substance
 from ..errors import InputError
 from ..numeric import Array, Mask
 from .dataset import Dataset
-from .loading_units import parse_loading_unit
-from .spelling import plain
-from .units import Kind, parse_unit, split_quantity
+from .units import Kind, parse_loading_unit, parse_unit, plain, split_quantity
 
 Statements = str | Iterable[str] | Mapping[str, str | float]
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..errors import InputError
 from ..numeric import Array, Index
-from .display import DisplayUnits
 from .hints import Hints
 from .readers.adsorbed_phase import molar_masses, read_adsorbed_phase
 from .readers.columns import gases_of, meanings_of
@@ -17,6 +16,7 @@ from .readers.measured import Reading
 from .readers.preamble import read_preamble
 from .readers.registry import read_tables
 from .source import Source
+from .units import DisplayUnits
 
 
 @dataclass(frozen=True, eq=False)

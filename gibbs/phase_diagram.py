@@ -9,9 +9,9 @@ from ..errors import InputError
 from ..numeric import Array
 from .mixture import Mixture
 from .properties import selectivity
+from .rast.convexity import binary_curvature, binary_fractions
 from .specifications import GasProperty
 from .stable import stable_state
-from .survey import binary_curvature, binary_fractions
 
 # Values of t = ln(x₁/x₂) between which the spinodal is sought, and of ln(y₁/y₂) for azeotropes.
 SPINODAL_LOGITS = np.linspace(-30.0, 30.0, 3001)

@@ -1,4 +1,7 @@
-"""The stable equilibrium at given fugacities: the one way in to every solver."""
+"""The stable equilibrium at given fugacities: the one way in to every solver.
+
+Every root of the isofugacity equations, with its kind.
+"""
 
 import math
 
@@ -7,16 +10,14 @@ import numpy as np
 from ..errors import InputError
 from ..numeric import Array, Index, Mask
 from .batch import Batch, compact, groups, one_group, take
-from .iast.domain import highest_pressure
-from .iast.fastias import fastias
+from .iast.fastias import fastias, one_state
 from .iast.naiv import naiv_ias
-from .iast.nested_loop import nested_loop
-from .iast.one_state import one_state
+from .iast.nested_loop import highest_pressure, nested_loop
 from .mixture import VANISHING, Mixture
-from .root_table import TIE, RootTable, root_table
-from .solution import Reason, Solution
-from .survey import survey
-from .tangent_plane import tangent_plane
+from .rast.convexity import survey
+from .rast.roots import TIE, RootTable, root_table
+from .rast.tangent_plane import tangent_plane
+from .solution import Reason, Root, RootKind, Solution
 
 IDEAL_SOLVERS = {"fastias": fastias, "nested-loop": nested_loop, "naiv-ias": naiv_ias}
 METHODS = ("auto", *IDEAL_SOLVERS, "tangent-plane")
@@ -205,3 +206,58 @@ def _cross_check(solution: Solution, rows: Index, roots: RootTable) -> None:
 def denser_first(x: Array, total: Array) -> Index:
     """The order of coexisting phases, x being (C, R). Of two as dense, more of gas 1 leads."""
     return np.lexsort((-x[0], -np.round(total / total.max(), DENSITY_DIGITS)))
+
+
+def all_roots(mixture: Mixture, fugacity: Array, temperature: float) -> tuple[Root, ...]:
+    """The roots at one set of fugacities: stable, metastable, unstable, then unphysical."""
+    return roots_of_states(mixture, np.asarray(fugacity, dtype=float)[None], temperature)[0]
+
+
+@np.errstate(all="ignore")
+def roots_of_states(
+    mixture: Mixture, fugacity: Array, temperature: Array | float
+) -> list[tuple[Root, ...]]:
+    """`all_roots` for (N, C) fugacities. An unusable state has none."""
+    temperature = compact(temperature)
+    found: list[tuple[Root, ...]] = [()] * len(fugacity)
+    for group, gases in groups(fugacity, temperature):
+        part = mixture.subset(gases.tolist())
+        for first in range(0, len(group), CHUNK):
+            rows = group[first : first + CHUNK]
+            table = _table(part, fugacity[np.ix_(rows, gases)], take(temperature, rows))
+            x = np.zeros((len(table.psi), fugacity.shape[1]))
+            x[:, gases] = table.x.T
+            ends = np.searchsorted(table.state, np.arange(len(rows) + 1))
+            for state, row in enumerate(rows):
+                found[row] = _ranked(table, x, np.arange(ends[state], ends[state + 1]))
+    return found
+
+
+def _table(mixture: Mixture, fugacity: Array, temperature: Array | float) -> RootTable:
+    if not mixture.ideal:
+        batch = Batch(mixture, np.log(fugacity.T, order="C"), temperature)
+        return root_table(batch, survey(batch))
+    only = stable_state(mixture, fugacity, temperature)
+    rows = np.flatnonzero(only.reason == 0)
+    always, total = np.ones(len(rows), dtype=bool), only.loading[rows].sum(axis=1)
+    return RootTable(rows, only.x[rows].T, only.psi[rows], total, always, ~always)
+
+
+def _ranked(table: RootTable, x: Array, roots: Index) -> tuple[Root, ...]:
+    """The roots of one state, which come by falling ψ. The first physical minimum is stable."""
+    physical = ~table.unphysical[roots]
+    minima = roots[physical & table.minimum[roots]]
+    stable = minima[table.psi[minima] >= table.psi[minima].max(initial=0.0) * (1 - TIE)]
+    if len(stable) > 1:
+        stable = stable[denser_first(table.x[:, stable], table.total[stable])]
+    kinds: dict[RootKind, Index] = {
+        "stable": stable,
+        "metastable": minima[len(stable) :],
+        "unstable": roots[physical & ~table.minimum[roots]],
+        "unphysical": roots[~physical],
+    }
+    return tuple(
+        Root(kind, x[k], x[k] * table.total[k], float(table.psi[k]))
+        for kind, members in kinds.items()
+        for k in members
+    )

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypedDict
 
-from ..datasets.display import Unit
 from ..datasets.model import Model
-from ..datasets.units import Kind, parse_quantity
+from ..datasets.units import Kind, Unit, parse_quantity
 from ..errors import InputError
 
 NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")

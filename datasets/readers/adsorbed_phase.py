@@ -7,9 +7,7 @@ import numpy as np
 
 from ...eos.substances import identify, same_substance
 from ...numeric import Array, Mask
-from ..display import Unit
-from ..loading_units import PER_MASS, UNKNOWN
-from ..spelling import plain
+from ..units import PER_MASS, UNKNOWN, Unit, plain
 from .gas_phase import GasPhase, read_fractions
 from .measured import Measured, Reading
 from .preamble import quantity_of

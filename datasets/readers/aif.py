@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ...errors import InputError
-from ..limits import require_shape
+from ..source import require_shape
 from .cif import Block, read_blocks
 from .meaning import Meaning
 from .preamble import join_names

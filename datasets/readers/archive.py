@@ -9,8 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ...errors import InputError
-from ..limits import MAX_BYTES, require_shape, require_within
-from ..source import Source
+from ..source import MAX_BYTES, Source, require_shape, require_within
 from .refusals import NotADataFile
 
 MAX_UNPACKED = 4 * MAX_BYTES

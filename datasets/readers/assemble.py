@@ -8,10 +8,10 @@ import numpy as np
 from ...eos.substances import position_of
 from ...errors import InputError
 from ...numeric import Array, Index, Mask
-from ..csv_writer import unescaped
+from ..csv_text import unescaped
 from ..dataset import Dataset
-from ..spelling import plain
 from ..stated import with_uncertainty
+from ..units import plain
 from .adsorbed_phase import molar_masses, read_adsorbed_phase
 from .gas_phase import read_gas_phase
 from .interpret import Interpretation

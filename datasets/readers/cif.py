@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...errors import InputError
-from ..limits import MAX_ROWS, require_shape, require_within
+from ..source import MAX_ROWS, require_shape, require_within
 from .grid import HEADER_SEARCH
 
 _TOKEN = re.compile(r"""#.*|'.*?'(?=\s|$)|".*?"(?=\s|$)|\S+""")

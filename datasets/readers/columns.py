@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ...eos.substances import position_of
 from ..hints import Hints
-from ..spelling import plain
+from ..units import plain
 from .headers import understand
 from .lookalikes import Neighbours
 from .meaning import IGNORE, KINDS, PER_GAS, Meaning

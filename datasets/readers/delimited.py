@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ...errors import InputError
-from ..limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, require_within
+from ..source import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, require_within
 from .grid import HEADER_SEARCH, Row, find_table, known_headers
 from .numbers import is_number
 from .table import Table

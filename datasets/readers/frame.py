@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ...errors import InputError
-from ..limits import require_shape
+from ..source import require_shape
 from .numbers import cell_text
 from .table import Column, Table
 

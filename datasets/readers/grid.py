@@ -7,9 +7,8 @@ from itertools import zip_longest
 
 from ...eos.substances import identify
 from ...errors import InputError
-from ..limits import require_shape
-from ..spelling import plain
-from ..units import TEMPERATURE_IN_TEXT
+from ..source import require_shape
+from ..units import TEMPERATURE_IN_TEXT, plain
 from .headers import is_unit, understand
 from .meaning import IGNORE
 from .numbers import MISSING, is_number

@@ -5,9 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ...eos.substances import identify, same_substance
-from ..loading_units import tabulated_loading_unit
-from ..spelling import plain
-from ..units import tabulated_unit
+from ..units import plain, tabulated_loading_unit, tabulated_unit
 from .meaning import FLAGS, KINDS, LABELS, OTHER_PREFIX, PER_GAS, Meaning
 
 LONGEST_HEADER = 200

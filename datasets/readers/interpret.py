@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from ...eos.substances import position_of
 from ...errors import InputError
 from ..hints import Hints, option
-from ..limits import MAX_CELLS, MAX_GASES, require_within
-from ..spelling import plain
+from ..source import MAX_CELLS, MAX_GASES, require_within
+from ..units import plain
 from .columns import gases_of, meanings_of
 from .meaning import IGNORE, KINDS, PER_GAS, Meaning
 from .measured import Key, Reading

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError
-from ..limits import require_shape
-from ..loading_units import UNKNOWN
+from ..source import require_shape
+from ..units import UNKNOWN
 from .isodb_composition import composition_columns
 from .isodb_record import Record, key_of, number_or_nan, read_record
 from .json_text import Json, cell_of, objects_of, point_lines, text_of

@@ -7,9 +7,8 @@ from typing import TypeGuard
 
 from ...eos.substances import identify
 from ...errors import InputError
-from ..limits import MAX_GASES, require_within
-from ..loading_units import UNKNOWN, tabulated_loading_unit
-from ..spelling import plain
+from ..source import MAX_GASES, require_within
+from ..units import UNKNOWN, plain, tabulated_loading_unit
 from .json_text import Json, objects_of, text_of
 
 CATEGORIES = {"exp": "measured", "sim": "simulated", "mod": "modelled"}

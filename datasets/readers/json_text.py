@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...errors import InputError
-from ..limits import MAX_NESTING, require_within
+from ..source import MAX_NESTING, require_within
 
 Json = Mapping[str, object]
 

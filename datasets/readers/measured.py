@@ -8,10 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...numeric import Array, Index, Mask
-from ..display import DisplayUnits, Unit
-from ..loading_units import LoadingUnit, parse_loading_unit
-from ..spelling import unit_key
-from ..units import Kind, parse_unit
+from ..units import DisplayUnits, Kind, LoadingUnit, Unit, parse_loading_unit, parse_unit, unit_key
 from .meaning import KINDS, Meaning
 from .numbers import Numbers, decimal_marks, read_numbers
 from .resolution import rounding_step

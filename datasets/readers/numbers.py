@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...numeric import Array
-from ..spelling import plain
+from ..units import plain
 from .headers import is_unit
 from .table import Column, Table
 

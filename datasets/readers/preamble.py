@@ -10,8 +10,7 @@ from itertools import pairwise
 from ...eos.substances import identify
 from ...errors import InputError
 from ..hints import Hints, option
-from ..spelling import plain
-from ..units import TEMPERATURE_IN_TEXT, Kind, parse_quantity, split_quantity
+from ..units import TEMPERATURE_IN_TEXT, Kind, parse_quantity, plain, split_quantity
 from .headers import understand
 from .meaning import FLAGS, Meaning
 from .table import SCHEMA, Column, Table

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import TypeGuard
 
 from ...errors import InputError
-from ..limits import require_shape
+from ..source import require_shape
 from .grid import HEADER_SEARCH, Row
 from .headers import understand
 from .json_text import Json, cell_of, objects_of, point_lines, text_of

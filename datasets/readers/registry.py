@@ -5,8 +5,7 @@ from collections.abc import Callable
 from typing import TypeGuard
 
 from ..hints import Hints
-from ..limits import MAX_BYTES, require_within
-from ..source import Source
+from ..source import MAX_BYTES, Source, require_within
 from .aif import is_aif, read_aif
 from .delimited import delimited_table, split_rows
 from .isodb import read_isodb

@@ -3,8 +3,7 @@
 import codecs
 import re
 
-from ..limits import MAX_ROWS, require_within
-from ..source import Source
+from ..source import MAX_ROWS, Source, require_within
 from .refusals import NotADataFile
 
 SAMPLE_BYTES = 4096

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 from ...errors import InputError
 from ..hints import Hints
-from ..limits import require_shape
-from ..source import Source
+from ..source import Source, require_shape
 from .archive import Archive, damaged, inspect_archive
 from .grid import HEADER_SEARCH, Row, find_table, known_headers
 from .numbers import cell_text, is_number

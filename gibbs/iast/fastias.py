@@ -1,15 +1,83 @@
-"""FastIAS: Newton's method on all the standard states at once."""
+"""FastIAS: Newton's method on all the standard states at once.
 
+Starts for FastIAS in a large batch: the nested loop, on tables in place of the isotherms.
+
+FastIAS for a single state, in plain numbers: with arrays of one, NumPy's calls cost the most.
+"""
+
+import math
+import operator
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from ...numeric import Array
+from ...numeric import Array, Index
 from ..batch import Batch, take
 from ..component import Component
-from ..isotherms.base import Point
+from ..isotherms.base import Isotherm, Point
 from ..solution import Solution
-from .tables import tabulated_starts
+
+# Nodes in ln ψ. The tangent at the nearest is good to 1e-6, which leaves FastIAS a single step.
+LOWEST = -12.0
+SPACING = 1 / 512
+NODES = 20 * 512
+# A step in ln ψ after which the error is that of the tables.
+LAST_STEP = 1e-3
+MAX_TABLE_STEPS = 8
+
+
+class Tangents(NamedTuple):
+    """A quantity near node k is `intercept[k] + slope[k] · ln ψ`."""
+
+    intercept: Array
+    slope: Array
+
+    def at(self, node: Index, ln_psi: Array) -> tuple[Array, Array]:
+        """The quantity and its slope. Past the ends, the last tangent goes on."""
+        slope = self.slope.take(node, mode="clip")
+        return self.intercept.take(node, mode="clip") + slope * ln_psi, slope
+
+
+@lru_cache(maxsize=32)
+def _tables(isotherm: Isotherm) -> tuple[Tangents, Tangents]:
+    """Of ln f°, and of the coordinate u."""
+    ln_psi = LOWEST + SPACING * np.arange(NODES)
+    psi = np.exp(ln_psi)
+    u = isotherm.coordinate(psi)
+    point = isotherm.point(u)
+    ratio, span = psi / point.loading, psi / point.growth
+    return Tangents(point.ln_f - ratio * ln_psi, ratio), Tangents(u - span * ln_psi, span)
+
+
+def tabulated_starts(batch: Batch) -> list[Array]:
+    """The coordinate of each gas near the solution; NaN where the tables lead nowhere."""
+    gases = batch.mixture.components
+    ln_f = [own - gas.offset(batch.temperature) for gas, own in zip(gases, batch.ln_f, strict=True)]
+    standards, coordinates = zip(*(_tables(gas.isotherm) for gas in gases), strict=True)
+    # No gas alone has a larger ψ than the mixture, so no fᵢ/fᵢ° starts above one.
+    alone = [gas.isotherm.point(own).psi for gas, own in zip(gases, ln_f, strict=True)]
+    ln_psi = np.log(np.max(alone, axis=0))
+    for _ in range(MAX_TABLE_STEPS):
+        node = _nearest(ln_psi)
+        total, weight = np.zeros((2, len(batch)))
+        for own, table in zip(ln_f, standards, strict=True):
+            ln_standard, slope = table.at(node, ln_psi)
+            share = np.exp(own - ln_standard)
+            total += share
+            weight += share * slope
+        step = total * np.log(total) / weight
+        ln_psi += np.minimum(step, 1.0)
+        if not np.abs(step).max() > LAST_STEP:
+            break
+    node = _nearest(ln_psi)
+    return [table.at(node, ln_psi)[0] for table in coordinates]
+
+
+def _nearest(ln_psi: Array) -> Index:
+    return ((ln_psi - (LOWEST - SPACING / 2)) / SPACING).astype(np.intp)
+
 
 # The sum of the relative differences between the gases' ψ, after which one more step is taken.
 TOLERANCE = 1e-11
@@ -126,3 +194,80 @@ def _composition(
 
 def _add(terms: Sequence[Array]) -> Array:
     return sum(terms[1:], terms[0])
+
+
+# A state that needs more than this is left to the general solvers.
+MAX_SINGLE_STEPS = 20
+
+
+def one_state(
+    gases: Sequence[Component], fugacity: Sequence[float], temperature: float, start: float | None
+) -> Solution | None:
+    """The steps of `fastias`. None for anything unusual, such as an absent gas or an overflow."""
+    try:
+        ln_f = [math.log(f) for f in fugacity]
+        if 0 < temperature < math.inf:
+            return _iterate(
+                gases, ln_f, temperature, _single_starts(gases, fugacity, temperature, start)
+            )
+    except (ArithmeticError, ValueError):
+        pass
+    return None
+
+
+def _single_starts(
+    gases: Sequence[Component], fugacity: Sequence[float], temperature: float, psi: float | None
+) -> list[float]:
+    if psi is not None and 0 < psi < math.inf:
+        return [float(gas.isotherm.rough_coordinate(np.asarray(psi))) for gas in gases]
+    # In each isotherm's own fugacity, at its own temperature.
+    own = [f * math.exp(-gas.offset(temperature)) for gas, f in zip(gases, fugacity, strict=True)]
+    henry = [gas.isotherm.henry_constant or math.nan for gas in gases]
+    pressure, linear = sum(own), sum(map(operator.mul, henry, own))
+    return [math.log(min(pressure, linear / constant)) for constant in henry]
+
+
+def _iterate(
+    gases: Sequence[Component], ln_f: Sequence[float], temperature: float, u: list[float]
+) -> Solution | None:
+    curves = []
+    for gas, given in zip(gases, ln_f, strict=True):
+        curve, offset = gas.plain_curve(temperature)
+        curves.append((curve, given - offset, 1 / gas.isotherm.initial_exponent))
+    for count in range(1, MAX_SINGLE_STEPS + 1):
+        total = weight = moment = miss = 0.0
+        terms = []
+        for i, (curve, given, least_span) in enumerate(curves):
+            ln_standard, psi, loading, growth = curve(u[i])
+            share, level, ratio = math.exp(given - ln_standard), math.log(psi), psi / loading
+            total += share
+            weight += share * ratio
+            moment += share * ratio * level
+            terms.append((share, level, ratio, psi / growth, least_span))
+        rise = total * math.log(total) / weight
+        ln_psi = moment / weight + math.copysign(math.log1p(abs(rise)), rise)
+        for i, (_, level, _, span, least_span) in enumerate(terms):
+            gap = ln_psi - level
+            exponential = span if span < least_span else least_span
+            u[i] += exponential * gap + (span - exponential) * math.expm1(gap)
+            miss += abs(gap)
+        if miss <= TOLERANCE and abs(total - 1) <= CLOSURE:
+            x = [share * (1 - (ln_psi - level) * ratio) for share, level, ratio, _, _ in terms]
+            return _solution(x, math.exp(moment / weight) * total / weight, math.exp(ln_psi), count)
+    return None
+
+
+def _solution(x: Sequence[float], total: float, psi: float, count: int) -> Solution:
+    closure = sum(x)
+    fractions = np.array([[share / closure for share in x]])
+    return Solution(
+        x=fractions,
+        loading=fractions * total,
+        psi=np.array([psi]),
+        reason=np.zeros(1, dtype=np.intp),
+        multiple=np.zeros(1, dtype=bool),
+        coexistence=np.zeros(1, dtype=bool),
+        proven=np.array([True]),
+        unphysical=np.zeros(1, dtype=bool),
+        iterations=np.array([count]),
+    )

@@ -1,11 +1,25 @@
-"""The nested loop: Newton's method on ψ, with every isotherm inverted at each step."""
+"""The nested loop: Newton's method on ψ, with every isotherm inverted at each step.
+
+The pressure above which isotherms of types II and III leave a mixture without a solution.
+"""
 
 import numpy as np
 
 from ...numeric import Array, Index
 from ..batch import Batch, normalised
+from ..mixture import Mixture
 from ..newton import first_zero
 from ..solution import Solution
+
+
+def highest_pressure(mixture: Mixture, y: Array, temperature: Array | float) -> Array:
+    """1/P_max = Σ yᵢ/Pᵢ,max: Mangano et al. (2015), Eq. 38. Infinite if no gas has a limit."""
+    reciprocal = np.zeros(y.shape[:-1])
+    for i, component in enumerate(mixture.components):
+        reciprocal = reciprocal + y[..., i] / component.max_fugacity(temperature)
+    with np.errstate(divide="ignore"):
+        return 1 / reciprocal
+
 
 # Largest |Σxᵢ − 1| that counts as a solution.
 TOLERANCE = 1e-10

@@ -6,9 +6,8 @@ from typing import Annotated, Self
 
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import Isotherm, Point
+from .base import Isotherm, Outline, Point
 from .bet import Bet
-from .outline import Outline
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,7 @@ import numpy as np
 
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import LN_F_LIMIT, Isotherm, Point, inverse_softplus
-from .outline import Outline
+from .base import LN_F_LIMIT, Isotherm, Outline, Point, inverse_softplus
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,7 @@ from typing import Annotated, Self
 
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import Isotherm
-from .outline import Outline
+from .base import Isotherm, Outline
 from .toth import toth_coverage
 
 

@@ -10,8 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import LN_F_LIMIT, Isotherm
-from .outline import Outline
+from .base import LN_F_LIMIT, Isotherm, Outline
 
 
 @dataclass(frozen=True)

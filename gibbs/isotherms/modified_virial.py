@@ -8,8 +8,7 @@ import numpy as np
 
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import LN_F_LIMIT, START_TABLE, Isotherm, Point, fold_of, invert_ln_f
-from .outline import Outline
+from .base import LN_F_LIMIT, START_TABLE, Isotherm, Outline, Point, fold_of, invert_ln_f
 
 
 @dataclass(frozen=True)

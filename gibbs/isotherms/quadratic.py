@@ -7,8 +7,7 @@ import numpy as np
 
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import Isotherm
-from .outline import Outline
+from .base import Isotherm, Outline
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,7 @@ import numpy as np
 
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import Isotherm, inverse_softplus, softplus
-from .outline import Outline
+from .base import Isotherm, Outline, inverse_softplus, softplus
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from typing import TypeVar
 
 from rich.progress import Progress
 
-from ...datasets.survey import Survey
+from ...datasets.companions import Survey
 from ...errors import InputError
-from ...validate.report.finding import Finding
+from ...report.finding import Finding
 from ..isolation import Mishap
 from .folder import Folder
 from .plan import Options, fingerprint

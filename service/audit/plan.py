@@ -9,7 +9,7 @@ from itertools import product
 
 from ...datasets.companions import SAME_TEMPERATURE, companions
 from ...datasets.hints import Hints
-from ...validate.report.report import version
+from ...report.report import version
 from .profile import Profile
 
 Uncertainty = str | Sequence[str] | Mapping[str, str] | None

@@ -5,10 +5,10 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
+from ...datasets.companions import Survey, survey
 from ...datasets.hints import Hints
 from ...datasets.load import load_data
 from ...datasets.source import Source
-from ...datasets.survey import Survey, survey
 from ...eos.substances import identify
 from ...errors import InputError
 from .results import is_results

@@ -15,7 +15,7 @@ from ...datasets.hints import HintKeywords, Hints
 from ...datasets.stated import with_uncertainty
 from ...eos.registry import make_gas
 from ...errors import InputError
-from ...validate.report.report import Report
+from ...report.report import Report
 from .folder import Folder, list_folder
 from .job import Job
 from .plan import Options, Uncertainty, plan

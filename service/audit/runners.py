@@ -17,7 +17,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from ...errors import InputError
-from ...validate.report.report import version
+from ...report.report import version
 from ..isolation import Mishap, Workers, cores
 
 Key = TypeVar("Key")

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from ...validate.checks.runs import LEAST_GAP
-from ...validate.checks.triangle import Closure, triangle, triangles
-from ...validate.report.finding import Finding
+from ...report.finding import Finding
+from ...validate.check.laws.heats import LEAST_GAP
+from ...validate.check.laws.triangle import Closure, triangle, triangles
 from .plan import systems
 from .profile import Profile
 from .results import Line

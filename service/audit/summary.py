@@ -8,10 +8,10 @@ from itertools import islice
 from pathlib import PurePosixPath
 from typing import Any
 
-from ...validate.report.catalogue import entry
-from ...validate.report.figure import Table
-from ...validate.report.finding import Finding, FindingVerdict, Verdict
-from ...validate.report.report import Report
+from ...report.catalogue import entry
+from ...report.figure import Table
+from ...report.finding import Finding, FindingVerdict, Verdict
+from ...report.report import Report
 from .results import Line
 from .spanning import SPANNING_TESTS, Spanning
 

@@ -4,11 +4,11 @@ import math
 from pathlib import Path
 
 from ...datasets.atomic import write_file
-from ...datasets.csv_writer import csv_text
+from ...datasets.companions import survey
+from ...datasets.csv_text import csv_text
 from ...datasets.source import read_source
-from ...datasets.survey import survey
 from ...errors import InputError
-from ...validate.report.report import Report
+from ...report.report import Report
 
 COLUMNS = ("source", "category", "verdict", "severity")
 

@@ -9,11 +9,11 @@ from ...datasets.load import load_data
 from ...datasets.source import Source
 from ...datasets.stated import with_uncertainty
 from ...errors import InputError
-from ...validate.check import check
-from ...validate.checks.heats import heats
-from ...validate.observe import observe
-from ...validate.report.finding import Finding
-from ...validate.report.report import Report
+from ...report.finding import Finding
+from ...report.report import Report
+from ...validate.check.laws.heats import heats
+from ...validate.check.run import check
+from ...validate.measurements.observations import observe
 from .plan import Options, fingerprint
 from .profile import Profile, profile
 from .results import Line

@@ -12,8 +12,8 @@ def datasets(
 ) -> None:
     """List the bundled data sets and models."""
     from ... import list_datasets
-    from ...validate.report.figure import Table
-    from ...validate.report.text import table_text
+    from ...report.figure import Table
+    from ...report.text import table_text
     from ..catalogue import catalogue
 
     if as_json:

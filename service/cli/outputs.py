@@ -10,7 +10,7 @@ from ...errors import InputError
 from .terminal import Status, remark, say, say_json
 
 if TYPE_CHECKING:
-    from ...validate.report.report import Report
+    from ...report.report import Report
 
 
 def guard_output(output: Path | None, *inputs: Iterable[str | Path | None]) -> None:
@@ -33,7 +33,7 @@ def _same_file(one: Path, other: Path) -> bool:
 
 
 def guard_report(output: Path | None, *inputs: Iterable[str | Path | None]) -> None:
-    from ...validate.report.report import check_report_path
+    from ...report.report import check_report_path
 
     guard_output(output, *inputs)
     if output is not None:

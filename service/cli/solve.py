@@ -11,7 +11,7 @@ from .outputs import guard_output, guard_report, save_report
 from .terminal import Status, remark, say, say_file, say_json
 
 if TYPE_CHECKING:
-    from ...validate.equilibrium.result import Equilibrium
+    from ...equilibrium.result import Equilibrium
 
 
 def solve(
@@ -65,7 +65,7 @@ def solve(
     from ... import load_model, solve
     from ...datasets.bundled import bundled_data
     from ...datasets.source import read_source
-    from ...validate.equilibrium.table import solve_table
+    from ...equilibrium.table import solve_table
     from ..options import solve_keywords
 
     guard = guard_output if _is_table(output) else guard_report
@@ -104,8 +104,8 @@ def _deliver(
     import numpy as np
 
     from ...datasets.atomic import write_file
-    from ...validate.equilibrium.document import solve_report, solve_text
-    from ...validate.equilibrium.table import table_csv
+    from ...equilibrium.document import solve_report, solve_text
+    from ...equilibrium.table import table_csv
 
     if as_json:
         say_json(equilibrium.to_dict())

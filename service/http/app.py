@@ -13,7 +13,7 @@ from fastapi.responses import FileResponse
 from starlette.exceptions import HTTPException
 
 from ...errors import InputError
-from ...validate.report.report import version
+from ...report.report import version
 from ..catalogue import catalogue
 from ..isolation import Mishap
 from . import jobs

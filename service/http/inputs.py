@@ -6,7 +6,7 @@ from ...datasets.bundled import bundled_model
 from ...datasets.dataset import Dataset
 from ...datasets.load import load_bundled, load_data
 from ...datasets.model import Model
-from ...datasets.model_reader import read_model
+from ...datasets.model_file.reader import read_model
 from ...datasets.source import Source
 from ...errors import InputError
 from .form import LONGEST_NAME, Form

@@ -45,7 +45,7 @@ def screen(form: Form, wanted: Format) -> Reply:
 
 def fit(form: Form, wanted: Format) -> Reply:
     from ... import fit
-    from ...datasets.model_writer import model_text
+    from ...datasets.model_file.writer import model_text
 
     result = fit(
         data_of(form, _hints(form)),
@@ -61,8 +61,8 @@ def fit(form: Form, wanted: Format) -> Reply:
 
 def solve(form: Form, wanted: Format) -> Reply:
     from ... import solve
-    from ...validate.equilibrium.document import solve_report
-    from ...validate.equilibrium.table import solve_table, table_csv
+    from ...equilibrium.document import solve_report
+    from ...equilibrium.table import solve_table, table_csv
 
     model, given = solve_keywords(required_model(form), **form.given(*STATE_FIELDS))
     method = form.text("method") or "auto"

@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect, Request
 
 from ...datasets.source import Source
 from ...errors import InputError
-from ...validate.report.phrases import printable
+from ...report.phrases import printable
 from .form import LONGEST_NAME, Form
 
 # A stalled upload gives up its place in the queue after this many seconds.

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...errors import InputError
-from ...validate.report.report import FORMS, Report
+from ...report.report import FORMS, Report
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,9 @@ from data_files import pure_record, read, record, source
 from numpy.testing import assert_allclose
 
 from duhem import InputError, load_data
-from duhem.datasets.companions import companions
+from duhem.datasets.companions import companions, survey
 from duhem.datasets.readers.refusals import LiquidMixture
 from duhem.datasets.source import read_source
-from duhem.datasets.survey import survey
 
 CO2, N2 = "Carbon Dioxide", "Nitrogen"
 POINTS = [(1.25, {CO2: (0.15, 2.5), N2: (0.85, 0.125)}), (2, {N2: (0.5, 0.1), CO2: (1, 3.125)})]

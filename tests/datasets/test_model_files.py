@@ -7,11 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import duhem
-from duhem.datasets.display import DisplayUnits, Unit
 from duhem.datasets.model import Model
-from duhem.datasets.model_writer import model_text
+from duhem.datasets.model_file.writer import model_text
 from duhem.datasets.source import Source
-from duhem.datasets.units import parse_unit
+from duhem.datasets.units import DisplayUnits, Unit, parse_unit
 from duhem.gibbs.component import Component
 from duhem.gibbs.excess import EXCESS_MODELS
 from duhem.gibbs.excess.base import Excess

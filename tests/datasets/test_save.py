@@ -15,7 +15,7 @@ from same_data import assert_same_data
 from duhem import InputError, list_datasets, load_data, save_data
 from duhem.datasets.atomic import write_file
 from duhem.datasets.dataset import Dataset
-from duhem.datasets.save import WRITERS
+from duhem.datasets.writers.save import WRITERS
 
 FROZEN = Path(__file__).with_name("frozen")
 FORMS = ["csv", "aif", "frame"]

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from duhem import InputError, load_data
-from duhem.datasets import limits
+from duhem.datasets import source as limits
 from duhem.datasets.hints import Hints
 from duhem.datasets.load import preview
 from duhem.datasets.readers.headers import understand

@@ -6,8 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from duhem import InputError
-from duhem.datasets.loading_units import parse_loading_unit
-from duhem.datasets.units import parse_quantity, parse_unit, pint_unit
+from duhem.datasets.units import parse_loading_unit, parse_quantity, parse_unit, pint_unit
 
 PER_CM3_STP = 1 / 22.41397  # mol/kg; CODATA's molar volume at 273.15 K and 101.325 kPa
 

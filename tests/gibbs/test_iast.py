@@ -15,7 +15,7 @@ from mixtures import (
 from duhem import InputError
 from duhem.gibbs import stable
 from duhem.gibbs.iast import fastias
-from duhem.gibbs.iast.domain import highest_pressure
+from duhem.gibbs.iast.nested_loop import highest_pressure
 from duhem.gibbs.isotherms import ISOTHERMS
 from duhem.gibbs.mixture import Mixture
 from duhem.gibbs.solution import Reason

@@ -13,9 +13,8 @@ from mixtures import (
 
 from duhem.gibbs.isotherms import ISOTHERMS
 from duhem.gibbs.solution import Reason
-from duhem.gibbs.specifications import from_composition, from_loading, gas_state
+from duhem.gibbs.specifications import closed_vessel, from_composition, from_loading, gas_state
 from duhem.gibbs.stable import stable_state
-from duhem.gibbs.vessel import closed_vessel
 from duhem.numeric import GAS_CONSTANT
 
 CONDENSING = mixture_of(ISOTHERMS["bet"](2.0, 1e-3, 2e-6), ISOTHERMS["sips"](3.0, 1e-4, 0.7))

@@ -21,9 +21,8 @@ from duhem.gibbs import stable
 from duhem.gibbs.excess import EXCESS_MODELS
 from duhem.gibbs.excess.base import Excess
 from duhem.gibbs.isotherms import ISOTHERMS
-from duhem.gibbs.roots import all_roots, roots_of_states
 from duhem.gibbs.solution import Reason, Solution
-from duhem.gibbs.stable import henry_composition, stable_state
+from duhem.gibbs.stable import all_roots, henry_composition, roots_of_states, stable_state
 
 GAS = 101_325 * np.array([0.8, 0.2])
 TWIN = langmuir((3, 0.01))

@@ -9,7 +9,7 @@ from duhem.gibbs.mixture import Mixture
 from duhem.validate.fit.assemble import Method, fit_pairs
 from duhem.validate.fit.constants import excess_constants
 from duhem.validate.fit.pure import given_isotherms
-from duhem.validate.observe import observe
+from duhem.validate.measurements.observations import observe
 
 GASES = (
     Component("A", Langmuir((5.0,), (6e-5,)), TEMPERATURE, (35e3,)),

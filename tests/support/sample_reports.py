@@ -3,10 +3,10 @@
 import numpy as np
 
 from duhem.datasets.dataset import Dataset
-from duhem.datasets.display import DisplayUnits, Unit
-from duhem.validate.report.figure import Axis, Figure, Series, Table
-from duhem.validate.report.finding import Estimate, Finding
-from duhem.validate.report.report import Report
+from duhem.datasets.units import DisplayUnits, Unit
+from duhem.report.figure import Axis, Figure, Series, Table
+from duhem.report.finding import Estimate, Finding
+from duhem.report.report import Report
 
 AWKWARD_NAMES = ["<script>alert(1)</script>", "=CMD()", "$x^$", "a_b & 50%"]
 BAR_AND_CELSIUS = DisplayUnits(

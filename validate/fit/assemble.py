@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-from ...datasets.model_reader import IDEAL
-from ...datasets.model_section import spelled_as
+from ...datasets.model_file.keys import spelled_as
+from ...datasets.model_file.reader import IDEAL
 from ...errors import InputError
 from ...gibbs.excess import EXCESS_MODELS
 from ...gibbs.excess.abc_model import AbcModel
 from ...gibbs.excess.base import ExcessModel
-from ..observations import Observations
+from ..measurements.observations import Observations
 from .correlation import estimate_abc, obstacle
 from .excess import NoFit, fit_excess
 from .fitted import Fitted

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from ...datasets.display import DisplayUnits, Unit
+from ...datasets.units import DisplayUnits, Unit
 from ...gibbs.excess.base import ExcessModel
 from ...gibbs.parameters import Parameter, parameters_of
 from ...numeric import Array

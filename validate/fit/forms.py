@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...datasets.model_section import spelled_as
+from ...datasets.model_file.keys import spelled_as
 from ...eos.substances import position_of
 from ...errors import InputError
 from ...gibbs.isotherms import ISOTHERMS

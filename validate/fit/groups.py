@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ...gibbs.mixture import Mixture
 from ...numeric import Index
-from ..observations import Observations
+from ..measurements.observations import Observations
 from .mixture_points import MixturePoints
 from .objectives import Objective, stable_states
 from .problem import TYPICAL_PSI, Group, Pair

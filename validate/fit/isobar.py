@@ -6,7 +6,7 @@ import numpy as np
 
 from ...datasets.model import TEMPERATURE_REACH, Model
 from ...numeric import Array, Mask
-from ..observations import Observations
+from ..measurements.observations import Observations
 
 # In Pa: where neither mixture rows nor fitted ranges suggest a pressure.
 ONE_BAR = 1e5

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from ...numeric import Array, Index, Mask
-from ..observations import Observations
+from ..measurements.observations import Observations
 
 
 @dataclass(frozen=True, eq=False)

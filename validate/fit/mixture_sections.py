@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...datasets.model import Model
-from ...datasets.model_reader import IDEAL
+from ...datasets.model_file.reader import IDEAL
 from ...gibbs.mixture import Mixture
 from ...numeric import Array
-from ..observations import Observations
-from ..report.figure import Axis, Figure, Series, Table
-from ..report.phrases import number, with_uncertainty
+from ...report.figure import Axis, Figure, Series, Table
+from ...report.phrases import number, with_uncertainty
+from ..measurements.observations import Observations
 from .comparison import compare
 from .fitted import Fitted
 from .isobar import IN_TABLES, GasStates, rows_on, typical_isobar

@@ -12,8 +12,8 @@ from ...gibbs.isotherms.base import Isotherm
 from ...gibbs.isotherms.sum import Sum
 from ...gibbs.parameters import constants_of, rescaled
 from ...numeric import Array
-from ..observations import Observations
-from ..potential.pure_trials import MODEL_UNCERTAINTY
+from ..measurements.observations import Observations
+from ..potential.pure import MODEL_UNCERTAINTY
 from .coordinates import bounds_of
 from .forms import AUTO, Form, parse_forms, starting_isotherms
 from .pure_form import FormFit, constant_count, fit_form

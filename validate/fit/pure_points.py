@@ -8,7 +8,7 @@ import numpy as np
 from ...datasets.model import TEMPERATURE_REACH
 from ...gibbs.component import Component
 from ...numeric import Array, Index
-from ..observations import Observations
+from ..measurements.observations import Observations
 
 # J/mol. Siperstein and Myers (2001) fit their calorimeter's heats to 1.3 %, or about this.
 TYPICAL_HEAT_ERROR = 500.0

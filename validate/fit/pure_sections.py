@@ -7,9 +7,9 @@ import numpy as np
 from ...datasets.model import TEMPERATURE_REACH, Model
 from ...gibbs.stable import stable_state
 from ...numeric import Array
-from ..observations import Observations
-from ..report.figure import Axis, Figure, Series, Table
-from ..shapes import clusters
+from ...report.figure import Axis, Figure, Series, Table
+from ..measurements.observations import Observations
+from ..measurements.shapes import clusters
 from .fitted import Fitted
 from .isobar import typical_isobar
 from .pure import PureFit

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...datasets.model_reader import IDEAL
+from ...datasets.model_file.reader import IDEAL
 from ...gibbs.excess import EXCESS_MODELS
 from ...numeric import Array
 from .excess import NoFit, free_coordinates, search

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...numeric import Index, Mask
-from ..observations import Observations
+from ..measurements.observations import Observations
 
 
 def rows_to_fit(obs: Observations, among: Mask) -> Index:

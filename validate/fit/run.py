@@ -8,16 +8,15 @@ from numpy.typing import ArrayLike
 
 from ...datasets.load import Item, load_data
 from ...datasets.model import ADSORBED_SOLUTION, SAME_TEMPERATURE, TEMPERATURE_REACH, Model
-from ...datasets.model_reader import ModelLike, load_model
+from ...datasets.model_file.reader import ModelLike, load_model
 from ...datasets.stated import Statements, with_uncertainty
 from ...eos.registry import make_gas
+from ...equilibrium.result import states_of
+from ...equilibrium.solve import solve
 from ...errors import InputError
 from ...numeric import Array
-from ..equilibrium.result import states_of
-from ..equilibrium.solve import solve
-from ..observations import Observations
-from ..observe import observe
-from ..report.report import Report
+from ...report.report import Report
+from ..measurements.observations import Observations, observe
 from .assemble import Method, complete_pairs, fit_pairs
 from .fitted import Fitted
 from .forms import AUTO

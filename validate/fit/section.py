@@ -6,9 +6,9 @@ from itertools import combinations
 
 import numpy as np
 
-from ...datasets.display import DisplayUnits
-from ..report.figure import Figure, Table
-from ..report.phrases import number
+from ...datasets.units import DisplayUnits
+from ...report.figure import Figure, Table
+from ...report.phrases import number
 from .constants import (
     Block,
     Constant,

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ...datasets.display import DisplayUnits, Unit
-from ..report.phrases import number
+from ...datasets.units import DisplayUnits, Unit
+from ...report.phrases import number
 from .constants import Constant, excess_constants, isotherm_constants
 from .excess import TEMPERATURE_SPAN
 from .excess_fit import ExcessFit

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...datasets.model import Model
-from ..observations import Observations
-from ..report.report import Report
-from ..screen import screen
+from ...report.report import Report
+from ..measurements.observations import Observations
+from ..screen.run import screen
 from .fitted import Fitted
 from .mixture_sections import comparison_section, prediction_section, ranking_section
 from .pure_sections import forms_section

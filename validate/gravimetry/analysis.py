@@ -9,8 +9,8 @@ from ...datasets.model import TEMPERATURE_REACH, Model
 from ...errors import InputError
 from ...gibbs.stable import stable_state
 from ...numeric import Array, Index
-from ..observations import Observations
-from ..shapes import clusters
+from ..measurements.observations import Observations
+from ..measurements.shapes import clusters
 from .enthalpy import Enthalpy, excess_enthalpy
 from .isobars import FEWEST_COMPOSITIONS, Isobar, analyse_isobar, has_curve
 from .isotherms import isotherms_at

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..report.figure import Axis, Figure, Series
+from ...report.figure import Axis, Figure, Series
 from .analysis import PREDICTED_Y, Analysis
 from .isobars import Isobar
 from .tables import MOST_IN_FULL

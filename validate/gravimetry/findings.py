@@ -4,11 +4,11 @@ import numpy as np
 
 from ...datasets.model import Model
 from ...numeric import Array
-from ..report.finding import Finding, FindingVerdict
-from ..report.phrases import with_uncertainty
-from ..screens import herington
-from ..screens.subject import Subject, stable_states
-from ..screens.survey import state_at
+from ...report.finding import Finding, FindingVerdict
+from ...report.phrases import with_uncertainty
+from ..screen import herington
+from ..screen.subject import Subject, stable_states
+from ..screen.survey import state_at
 from .analysis import Analysis
 from .isobars import Isobar
 

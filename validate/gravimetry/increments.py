@@ -12,7 +12,7 @@ import numpy as np
 from ...gibbs.mixture import Mixture
 from ...gibbs.stable import stable_state
 from ...numeric import Array, Index
-from ..observations import Observations
+from ..measurements.observations import Observations
 from .dilution import SOLVENTS, Limits
 from .series import Target, fit_series
 from .table import Uptake

@@ -11,7 +11,7 @@ from ...gibbs.excess.isac import Isac
 from ...gibbs.mixture import Mixture
 from ...gibbs.stable import stable_state
 from ...numeric import Array, Index
-from ..observations import Observations
+from ..measurements.observations import Observations
 from .constants import FROM_LIMITS
 from .dilution import SOLVENTS, Limits, dilute_limits, isac_models, ras_gamma
 from .increments import Ends, ends_of_curve

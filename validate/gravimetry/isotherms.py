@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...datasets.display import Unit
 from ...datasets.model import TEMPERATURE_REACH, Model
+from ...datasets.units import Unit
 from ...gibbs.mixture import Mixture
 from ...numeric import Array
 from ..fit.pure import PureFit, pure_isotherms
-from ..observations import Observations
-from ..observe import observe
+from ..measurements.observations import Observations, observe
 from .dilution import Limits
 
 # With this many pure rows of each gas a temperature has its own fit, as in the paper. With fewer,

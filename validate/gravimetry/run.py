@@ -9,17 +9,17 @@ from ...datasets.bundled import bundled_model
 from ...datasets.dataset import Dataset
 from ...datasets.load import Item, load_data
 from ...datasets.model import Model
-from ...datasets.model_reader import ModelLike, load_model
+from ...datasets.model_file.reader import ModelLike, load_model
 from ...datasets.stated import Statements, with_uncertainty
 from ...errors import InputError
 from ...gibbs.excess.isac import Isac
 from ...gibbs.mixture import Mixture
-from ..observe import observe
-from ..report.catalogue import entry
-from ..report.finding import Finding
-from ..report.report import Report
-from ..screens.outcome import overall_verdict
-from ..uncertainty import assumptions
+from ...report.catalogue import entry
+from ...report.finding import Finding
+from ...report.report import Report
+from ..measurements.observations import observe
+from ..measurements.uncertainty import assumptions
+from ..screen.outcome import overall_verdict
 from .analysis import Analysis, analyse
 from .figures import figures
 from .findings import judge

@@ -8,15 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...datasets.dataset import Dataset
-from ...datasets.display import Unit
 from ...datasets.readers.numbers import MISSING, cell_text
-from ...datasets.spelling import plain
-from ...datasets.units import parse_quantity, parse_unit
+from ...datasets.units import Unit, parse_quantity, parse_unit, plain
 from ...eos.substances import identify, same_substance
 from ...errors import InputError
 from ...numeric import Array
-from ..observations import Observations
-from ..uncertainty import ROUNDING
+from ..measurements.observations import Observations
+from ..measurements.uncertainty import ROUNDING
 
 SLOPE_HEADER = re.compile(r"\s*(?P<u>u\()?dm/dp(?(u)\))\s*(?:\[(?P<unit>.*)\])?\s*", re.IGNORECASE)
 MOLAR_MASS = re.compile(r"molar mass (.+)", re.IGNORECASE)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...gibbs.parameters import constants_of, parameters_of
-from ..report.figure import Table
-from ..report.phrases import MISSING, number, with_uncertainty
+from ...report.figure import Table
+from ...report.phrases import MISSING, number, with_uncertainty
 from .analysis import PREDICTED_Y, Analysis
 from .isobars import Candidate, Dilute, Isobar
 

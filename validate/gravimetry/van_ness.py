@@ -12,7 +12,7 @@ import numpy as np
 from ...gibbs.mixture import Mixture
 from ...gibbs.stable import stable_state
 from ...numeric import Array, Index
-from ..observations import Observations
+from ..measurements.observations import Observations
 from .increments import row_uncertainty
 from .isotherms import Isotherms
 from .series import Target, fit_series

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from ...numeric import Array, Mask
-from .mixture_fit import GROSS_FAULTS, Measure, MixtureFit
+from .mixture import GROSS_FAULTS, Measure, MixtureFit
 from .regression import Fit
 from .surface import split
 

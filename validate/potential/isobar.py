@@ -6,9 +6,9 @@ import numpy as np
 
 from ...gibbs.newton import solve_increasing
 from ...numeric import Array, Index
-from .mixture_fit import Measure, MixtureFit
+from .curve_prior import HIDDEN_SPAN
+from .mixture import Measure, MixtureFit
 from .surface import DIFFERENCE_STEP, Potential, split
-from .tails import HIDDEN_SPAN
 
 # The path ends where ln(x₁/x₂) and ln(y₁/y₂) are both beyond this.
 PATH_REACH = 9.0

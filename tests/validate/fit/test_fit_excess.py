@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from duhem import InputError
 from duhem.datasets.dataset import Dataset
-from duhem.datasets.display import DisplayUnits
+from duhem.datasets.units import DisplayUnits
 from duhem.gibbs.excess import EXCESS_MODELS
 from duhem.gibbs.stable import stable_state
 from duhem.validate.fit import ranking

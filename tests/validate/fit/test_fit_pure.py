@@ -12,7 +12,7 @@ from duhem.numeric import GAS_CONSTANT
 from duhem.validate.fit import pure_form
 from duhem.validate.fit.constants import isotherm_constants
 from duhem.validate.fit.pure import fit_pure
-from duhem.validate.observe import observe
+from duhem.validate.measurements.observations import observe
 
 PRESSURE = np.geomspace(1e2, 1e6, 16)
 

@@ -1,0 +1,262 @@
+"""Reading a model file."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import combinations
+from pathlib import Path
+
+from ...eos.gas import Gas
+from ...eos.registry import GASES, make_gas
+from ...eos.substances import same_substance
+from ...errors import InputError
+from ...gibbs.component import Component
+from ...gibbs.excess import EXCESS_MODELS
+from ...gibbs.excess.base import Excess, ExcessModel
+from ...gibbs.mixture import Mixture
+from ...gibbs.parameters import parameters_of
+from ..bundled import bundled_model
+from ..model import ADSORBED_SOLUTION, RULES, Model
+from ..readers.refusals import NotADataFile
+from ..readers.text import decode
+from ..source import MAX_GASES, Source, read_source, require_within
+from ..units import DisplayUnits, Unit, parse_loading_unit, parse_quantity, parse_unit
+from .keys import Section, heat_units, read_constants, read_isotherm
+
+SCHEMA = "duhem.model/1"
+IDEAL = "ideal"
+MODEL_KEYS = (
+    *("schema", "adsorbent", "citation", "notes", "temperature", "gas", "excess", "rule"),
+    *("units", "component", "pair"),
+)
+COMPONENT_KEYS = ("name", "temperature", "heat", "second_virial", "uncertainty", "fitted_range")
+PAIR_KEYS = ("components", "temperature", "kij", "second_virial")
+# Published heat polynomials have five terms at most.
+MAX_HEAT_TERMS = 10
+# What comes with constants that are pasted from a paper or typed in a word processor.
+TYPESET = str.maketrans("\u00a0\u2009\u202f−“”", '   -""')
+
+ModelLike = Model | Source | str | os.PathLike[str]
+
+
+def load_model(model: ModelLike) -> Model:
+    """The model of a TOML file or of a bundled name. A file of that name comes first."""
+    if isinstance(model, Model):
+        return model
+    if isinstance(model, Source):
+        return read_model(model)
+    if not isinstance(model, str | os.PathLike):
+        raise InputError(f"A model is a file's path or a bundled name, not {type(model).__name__}.")
+    name = os.fspath(model)
+    exists = os.access(name.replace("\0", ""), os.F_OK)
+    if not (exists and Path(name).is_file()) and (bundled := bundled_model(name)):
+        return read_model(bundled)
+    if not exists and not re.search(r"[./\\]", name):
+        raise InputError(f"{name!r} is no file and no bundled model. `duhem datasets` lists those.")
+    return read_model(read_source(name))
+
+
+def read_model(source: Source) -> Model:
+    """The model that a file describes, in SI."""
+    top = Section(source.name, _parse(source))
+    _require_schema(top)
+    top.allow(MODEL_KEYS)
+    temperature, temperature_unit = _temperature(top)
+    sections = top.tables("component")
+    names = _names(top, sections)
+    pairs = _pair_sections(top, names)
+    form = EXCESS_MODELS.get(top.choice("excess", [IDEAL, *EXCESS_MODELS], IDEAL))
+    units, loading_unit = _units(top.table("units"), _needs_energy(sections, pairs, form))
+    units = replace(units, temperature=temperature_unit)
+    components = tuple(_component(section, temperature, units) for section in sections)
+    excess = _excess(pairs, form, temperature, units)
+    rule = top.choice("rule", RULES, ADSORBED_SOLUTION)
+    if rule != ADSORBED_SOLUTION and form:
+        raise top.error(f'the {rule} rule has no excess model: set excess = "ideal"')
+    with top.blamed():
+        mixture = Mixture(components, excess)
+    notes = top.texts("notes") if "notes" in top else ()
+    if form and mixture.ideal and len(names) > 1:
+        notes += (f"No [[pair]] gives {form.name} constants, so every pair is ideal.",)
+    by_name = dict(zip(names, sections, strict=True))
+    return Model(
+        mixture=mixture,
+        temperature=temperature,
+        gas=_gas(top, by_name, pairs),
+        rule=rule,
+        uncertainty={k: _uncertainty(s) for k, s in by_name.items() if "uncertainty" in s},
+        fitted_range={k: _range(s, units) for k, s in by_name.items() if "fitted_range" in s},
+        adsorbent=top.text("adsorbent", ""),
+        citation=top.text("citation", ""),
+        source=source.name,
+        loading_unit=loading_unit,
+        units=units,
+        notes=notes,
+        inputs={source.name: source.digest},
+    )
+
+
+def _parse(source: Source) -> dict[str, object]:
+    try:
+        text = decode(source)
+    except NotADataFile:
+        raise InputError(f"{source.name} is not text, so it is no model file (TOML).") from None
+    try:
+        with suppress(tomllib.TOMLDecodeError):
+            return tomllib.loads(text)
+        return tomllib.loads(text.translate(TYPESET))
+    except RecursionError:
+        raise InputError(f"{source.name} is nested too deeply to be a model file.") from None
+    except ValueError as error:
+        raise InputError(
+            f"{source.name} is not a valid model file (TOML): {error}. Text, such as a temperature "
+            'with its unit, needs quotation marks ("300 K"), and a decimal point a digit '
+            "on each side (0.3)."
+        ) from None
+
+
+def _require_schema(top: Section) -> None:
+    schema = top.text("schema", SCHEMA)
+    if schema != SCHEMA:
+        newer = re.fullmatch(r"duhem\.model/([2-9]|[1-9]\d+)", schema)
+        remedy = "It needs a newer version of Duhem" if newer else "It is not a model file"
+        raise top.error(f"its schema is {schema!r}, and this version reads {SCHEMA!r}. {remedy}")
+
+
+def _temperature(section: Section) -> tuple[float, Unit]:
+    if isinstance(section.content.get("temperature"), int | float):
+        raise section.error('the temperature has no unit. Write, for example, "298.15 K"')
+    text = section.text("temperature")
+    with section.blamed():
+        temperature, unit = parse_quantity(text, "temperature")
+    if temperature <= 0:
+        raise section.error(f"the temperature {text!r} is not above absolute zero")
+    return temperature, unit
+
+
+def _names(top: Section, sections: Sequence[Section]) -> list[str]:
+    if not sections:
+        raise top.error("it describes no gas. Add a [[component]] with a name and an isotherm")
+    require_within(top.place, len(sections), MAX_GASES, "gases")
+    for section in sections:
+        if not section.text("name", ""):
+            raise section.error('it has no name. Add a line such as name = "CO2"')
+    names = [section.text("name") for section in sections]
+    for first, second in combinations(names, 2):
+        if same_substance(first, second):
+            raise top.error(f"the components {first!r} and {second!r} are the same gas")
+    return names
+
+
+def _pair_sections(top: Section, names: list[str]) -> dict[tuple[int, int], Section]:
+    """Each [[pair]] by the positions of its gases, in the order in which it lists them."""
+    pairs: dict[tuple[int, int], Section] = {}
+    for section in top.tables("pair"):
+        listed = section.texts("components")
+        found = [i for name in listed for i, own in enumerate(names) if same_substance(name, own)]
+        if len(listed) != 2 or len(set(found)) != 2:
+            raise section.error(
+                f"components = {list(listed)} must name two of the gases {', '.join(names)}"
+            )
+        i, j = found
+        if (i, j) in pairs or (j, i) in pairs:
+            raise section.error(f"the pair {names[i]}–{names[j]} is given twice")
+        pairs[i, j] = replace(section, place=f"{top.place}, pair {names[i]}–{names[j]}")
+    return pairs
+
+
+def _needs_energy(
+    components: Sequence[Section],
+    pairs: Mapping[tuple[int, int], Section],
+    form: type[ExcessModel] | None,
+) -> bool:
+    keys = [key for key, p in parameters_of(form).items() if p.energy] if form else []
+    in_pairs = any(key in section for section in pairs.values() for key in keys)
+    return in_pairs or any("heat" in section for section in components)
+
+
+def _units(section: Section, needs_energy: bool) -> tuple[DisplayUnits, str]:
+    """The file's units, and the SI unit that its loadings become."""
+    examples = {"pressure": "kPa", "loading": "mol/kg", "energy": "kJ/mol"}
+    section.allow(examples)
+    for kind, example in examples.items():
+        if kind not in section and (needs_energy or kind != "energy"):
+            raise section.error(f'the unit of {kind} is missing. Add, say, {kind} = "{example}"')
+    text = {kind: section.text(kind, example) for kind, example in examples.items()}
+    with section.blamed():
+        loading = parse_loading_unit(text["loading"])
+        units = DisplayUnits(
+            pressure=parse_unit(text["pressure"], "pressure"),
+            loading=loading.molar(),
+            energy=parse_unit(text["energy"], "energy"),
+        )
+    return units, loading.basis
+
+
+def _component(section: Section, temperature: float, units: DisplayUnits) -> Component:
+    isotherm = read_isotherm(section, units, COMPONENT_KEYS)
+    heat = section.numbers("heat") if "heat" in section else ()
+    if len(heat) > MAX_HEAT_TERMS:
+        raise section.error(f"heat is a polynomial in the loading of up to {MAX_HEAT_TERMS} terms")
+    return Component(
+        name=section.text("name"),
+        isotherm=isotherm,
+        temperature=_temperature(section)[0] if "temperature" in section else temperature,
+        heat=tuple(d * unit for d, unit in zip(heat, heat_units(units, len(heat)), strict=True)),
+    )
+
+
+def _excess(
+    pairs: Mapping[tuple[int, int], Section],
+    form: type[ExcessModel] | None,
+    temperature: float,
+    units: DisplayUnits,
+) -> Excess:
+    keys = list(parameters_of(form)) if form else []
+    remedy = "" if form else 'Constants need an excess model at the top, such as excess = "abc"'
+    found = {}
+    for positions, section in pairs.items():
+        section.allow([*PAIR_KEYS, *keys], remedy)
+        if form and any(key in section for key in keys):
+            own = _temperature(section)[0] if "temperature" in section else temperature
+            found[positions] = read_constants(section, form, units, temperature=own)
+    return Excess(found)
+
+
+def _gas(
+    top: Section, components: Mapping[str, Section], pairs: Mapping[tuple[int, int], Section]
+) -> Gas:
+    kind = top.choice("gas", GASES, IDEAL)
+    sections = {(i, i): section for i, section in enumerate(components.values())}
+    sections |= {(min(positions), max(positions)): s for positions, s in pairs.items()}
+    kij = {key: s.number("kij") for key, s in sections.items() if "kij" in s}
+    for key, value in kij.items():
+        if not -1 < value < 1:
+            raise sections[key].error("kij must lie between -1 and 1")
+    virial = {k: s.numbers("second_virial") for k, s in sections.items() if "second_virial" in s}
+    with top.blamed():
+        return make_gas(
+            kind, list(components), kij=kij, second_virial={k: v for k, v in virial.items() if v}
+        )
+
+
+def _uncertainty(section: Section) -> float:
+    given = section.content["uncertainty"]
+    if isinstance(given, str):
+        with section.blamed():
+            value = parse_quantity(given, "fraction")[0]
+    else:
+        value = section.number("uncertainty")
+    if not 0 <= value < 1:
+        raise section.error('the uncertainty is relative and below 100 %: write "2%" or 0.02')
+    return value
+
+
+def _range(section: Section, units: DisplayUnits) -> tuple[float, float]:
+    ends = section.numbers("fitted_range")
+    if len(ends) != 2 or not 0 <= ends[0] <= ends[1]:
+        raise section.error("fitted_range must be the lowest and the highest pressure: [0.1, 100]")
+    return ends[0] * units.pressure.factor, ends[1] * units.pressure.factor

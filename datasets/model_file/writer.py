@@ -1,0 +1,124 @@
+"""Writing a model file that reads back as the same model."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+import tomli_w
+
+from ...errors import InputError
+from ..atomic import write_file
+from ..model import ADSORBED_SOLUTION, Model
+from ..units import DisplayUnits, Kind, Unit, parse_loading_unit, parse_unit
+from .keys import constant_keys, heat_units, isotherm_keys, shortened
+from .reader import SCHEMA, ModelLike, load_model
+
+
+def save_model(model: ModelLike, path: str | os.PathLike[str]) -> None:
+    """Write a model as TOML, in its own units. An existing file survives any failure."""
+    write_file(path, model_text(load_model(model)))
+
+
+def model_text(model: Model) -> str:
+    """The text of a model's file."""
+    units = _writable_units(model)
+    top = {
+        "schema": SCHEMA,
+        "adsorbent": model.adsorbent,
+        "citation": model.citation,
+        "temperature": _temperature(model.temperature, units.temperature),
+        "gas": model.gas.name,
+        "excess": model.mixture.excess.name,
+        "rule": None if model.rule == ADSORBED_SOLUTION else model.rule,
+        "notes": model.notes,
+    }
+    labels = {kind: getattr(units, kind).label for kind in ("pressure", "loading", "energy")}
+    blocks = [_block("", top), _block("[units]\n", labels)]
+    for position in range(len(model.components)):
+        keys = _component(model, position, units)
+        terms = keys.pop("term", [])
+        blocks.append(_block("[[component]]\n", keys))
+        blocks += [_block("[[component.term]]\n", term) for term in terms]
+    blocks += [_block("[[pair]]\n", keys) for keys in _pairs(model, units)]
+    return "\n".join(blocks)
+
+
+def _component(model: Model, position: int, units: DisplayUnits) -> dict[str, Any]:
+    component = model.mixture.components[position]
+    heat = zip(component.heat, heat_units(units, len(component.heat)), strict=True)
+    ends = model.fitted_range.get(component.name, ())
+    return {
+        "name": component.name,
+        **isotherm_keys(component.isotherm, units),
+        "temperature": _own_temperature(component.temperature, model, units),
+        "heat": shortened(tuple(term / unit for term, unit in heat)),
+        "second_virial": model.gas.second_virial.get((position, position)),
+        "uncertainty": model.uncertainty.get(component.name),
+        "fitted_range": shortened(tuple(end / units.pressure.factor for end in ends)),
+    }
+
+
+def _pairs(model: Model, units: DisplayUnits) -> Iterator[dict[str, Any]]:
+    """Each pair keeps the order of gases in which its constants name them."""
+    gas, excess = model.gas, model.mixture.excess.pairs
+    others = [(i, j) for i, j in {*gas.kij, *gas.second_virial} if i != j and (j, i) not in excess]
+    for i, j in sorted({*excess, *others}, key=sorted):
+        keys: dict[str, Any] = {"components": (model.components[i], model.components[j])}
+        if pair := excess.get((i, j)):
+            keys |= constant_keys(pair, units)
+            keys["temperature"] = _own_temperature(pair.temperature, model, units)
+        ordered = min(i, j), max(i, j)
+        yield keys | {"kij": gas.kij.get(ordered), "second_virial": gas.second_virial.get(ordered)}
+
+
+def _own_temperature(temperature: float | None, model: Model, units: DisplayUnits) -> str | None:
+    if temperature is None or temperature == model.temperature:
+        return None
+    return _temperature(temperature, units.temperature)
+
+
+def _temperature(temperature: float, unit: Unit) -> str:
+    shown = (temperature - unit.offset) / unit.factor
+    for digits in range(6, 18):
+        text = f"{shown:.{digits}g}"
+        if float(text) * unit.factor + unit.offset == temperature:
+            return f"{text} {unit.label}"
+    return f"{float(temperature)!r} K"
+
+
+def _writable_units(model: Model) -> DisplayUnits:
+    """The model's units, less those that only a data file can explain, such as P/P₀ or mg/g."""
+
+    def readable(unit: Unit, kind: Kind) -> Unit:
+        with suppress(InputError):
+            return parse_unit(unit.label, kind)
+        default: Unit = getattr(DisplayUnits(), kind)
+        return default
+
+    loading = Unit(model.loading_unit)
+    with suppress(InputError):
+        parsed = parse_loading_unit(model.units.loading.label)
+        if parsed.basis == model.loading_unit and parsed.label:
+            loading = parsed.molar()
+    return DisplayUnits(
+        pressure=readable(model.units.pressure, "pressure"),
+        loading=loading,
+        temperature=readable(model.units.temperature, "temperature"),
+        energy=readable(model.units.energy, "energy"),
+    )
+
+
+def _block(header: str, keys: Mapping[str, Any]) -> str:
+    given = {key: _value(value) for key, value in keys.items() if value is not None}
+    return header + "".join(
+        f"{k} = {text}\n" for k, text in given.items() if text not in ('""', "[]")
+    )
+
+
+def _value(value: Any) -> str:
+    """A value in TOML. tomli-w would give each number of a list its own line."""
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(_value, value))}]"
+    plain = value if isinstance(value, str) else float(value)
+    return tomli_w.dumps({"key": plain}).removeprefix("key = ").removesuffix("\n")

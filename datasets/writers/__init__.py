@@ -1,0 +1,1 @@
+"""Writers of data files, one for each format."""

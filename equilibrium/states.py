@@ -1,0 +1,252 @@
+"""Solved states as flat arrays, with everything that follows from them on demand.
+
+The phase diagram of a binary, at the conditions of one solved state.
+
+What a reader must know before trusting solved states.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Literal, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..datasets.model import Model
+from ..errors import InputError
+from ..gibbs import phase_diagram, properties
+from ..gibbs.iast.nested_loop import highest_pressure
+from ..gibbs.mixture import Mixture
+from ..gibbs.solution import Reason, Root, Solution
+from ..gibbs.stable import roots_of_states
+from ..numeric import Array, Index, Mask
+
+Value = TypeVar("Value", bound=np.generic)
+
+# The gas's equations work on this many states at once, which bounds their memory.
+GAS_BLOCK = 16_384
+# Substitutions of the fugacity coefficients into a pressure; each gains a factor of |Z − 1|.
+REAL_GAS_STEPS = 40
+_CODES = {reason: reason.name.lower().replace("_", "-") for reason in Reason if reason}
+REASONS = np.array([_CODES.get(Reason(value)) for value in range(len(Reason))], dtype=object)
+
+
+@dataclass(eq=False)
+class States:
+    """Arrays are (N,) or (N, C), in SI. `notes` are those on the caller's input."""
+
+    model: Model
+    temperature: Array
+    pressure: Array
+    y: Array
+    fugacity: Array
+    solution: Solution
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.pressure)
+
+    def take(self, rows: Index) -> Self:
+        parts = {item.name: getattr(self.solution, item.name)[rows] for item in fields(Solution)}
+        return replace(
+            self,
+            temperature=self.temperature[rows],
+            pressure=self.pressure[rows],
+            y=self.y[rows],
+            fugacity=self.fugacity[rows],
+            solution=Solution(**parts),
+        )
+
+    @property
+    def solved(self) -> Mask:
+        return np.asarray(self.solution.reason == Reason.SOLVED.value)
+
+    @property
+    def reason(self) -> NDArray[np.object_]:
+        return REASONS[self.solution.reason]
+
+    @np.errstate(all="ignore")
+    def derive(self, quantity: Callable[[Mixture, Array, Array, Array], Array]) -> Array:
+        """A function of x, ψ and T; NaN where a state has no solution."""
+        rows, solution = self.solved, self.solution
+        part = quantity(
+            self.model.mixture, solution.x[rows], solution.psi[rows], self.temperature[rows]
+        )
+        whole = np.full((len(self), *part.shape[1:]), np.nan)
+        whole[rows] = part
+        return whole
+
+    def excess(self, name: Literal["gibbs", "enthalpy", "entropy"]) -> Array:
+        return self.derive(lambda *state: getattr(properties.excess_functions(*state), name))
+
+    @np.errstate(all="ignore")
+    def selectivity(self) -> Array:
+        """(xᵢ/yᵢ)/(xⱼ/yⱼ), shape (N, C, C)."""
+        ln_phi = in_blocks(self.model.gas.ln_phi, self.temperature, self.pressure, self.y)
+        # An empty solid leaves y open, and a vacuum is ideal whatever it is.
+        ln_phi = np.where(self.pressure[:, None] == 0, 0.0, ln_phi)
+        by_fugacity = self.derive(properties.selectivity)
+        return np.asarray(by_fugacity * np.exp(ln_phi[:, :, None] - ln_phi[:, None, :]))
+
+    @cached_property
+    def condenses(self) -> Mask:
+        return in_blocks(self.model.gas.condenses, self.temperature, self.pressure, self.y)
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def highest_pressure(self) -> Array:
+        """Mangano et al. (2015), Eq. 38, with each yᵢ weighted by its φᵢ at that pressure."""
+        mixture, gas = self.model.mixture, self.model.gas
+        limit = np.array(highest_pressure(mixture, self.y, self.temperature))
+        rows = np.isfinite(limit)
+        y, temperature = self.y[rows], self.temperature[rows]
+        for _ in range(REAL_GAS_STEPS if gas.name != "ideal" and rows.any() else 0):
+            phi = np.exp(gas.ln_phi(temperature, limit[rows], y))
+            limit[rows] = highest_pressure(mixture, y * phi, temperature)
+        return limit
+
+    @cached_property
+    def messages(self) -> NDArray[np.object_]:
+        """Why each state has no solution, in words; None where it has one."""
+        words = [Reason(value).explanation if value else None for value in range(len(Reason))]
+        messages = np.array(words, dtype=object)[self.solution.reason]
+        beyond = np.flatnonzero(self.solution.reason == Reason.BEYOND_DOMAIN.value)
+        for row, limit in zip(beyond, self.take(beyond).highest_pressure, strict=True):
+            if np.isfinite(limit):
+                highest = self.model.units.pressure.text(limit, 6)
+                messages[row] += f": at this composition the highest pressure is {highest}"
+        given = np.isfinite(self.temperature + self.pressure + self.y.sum(axis=1))
+        no_gas = f"the {self.model.gas.name} equation gives no gas at this pressure"
+        messages[given & (self.solution.reason == Reason.INVALID_INPUT.value)] = no_gas
+        return messages
+
+    def roots(self, row: int) -> tuple[Root, ...]:
+        """Every root of one state, the stable one first."""
+        solution = self.solution
+        if row in self.searched_roots or solution.reason[row] != Reason.SOLVED:
+            return self.searched_roots.get(row, ())
+        return (Root("stable", solution.x[row], solution.loading[row], float(solution.psi[row])),)
+
+    @cached_property
+    def searched_roots(self) -> dict[int, tuple[Root, ...]]:
+        """The roots of those states whose solution does not tell the whole story, by row."""
+        solution = self.solution
+        rejected = np.isin(solution.reason, (Reason.NO_SOLUTION, Reason.UNPHYSICAL))
+        known = np.isfinite(self.fugacity).all(axis=1)
+        rows = np.flatnonzero(known & (rejected | self.solved & solution.multiple))
+        if not rows.size:
+            return {}
+        found = roots_of_states(self.model.mixture, self.fugacity[rows], self.temperature[rows])
+        return {
+            row: tuple(map(_outranked, roots)) if rejected[row] else roots
+            for row, roots in zip(rows.tolist(), found, strict=True)
+        }
+
+
+def _outranked(root: Root) -> Root:
+    """Where the lowest Gibbs energy is that of an unphysical phase, no other minimum is stable."""
+    return replace(root, kind="metastable") if root.kind == "stable" else root
+
+
+@np.errstate(all="ignore")
+def in_blocks(
+    equation: Callable[[Array, Array, Array], NDArray[Value]],
+    temperature: Array,
+    pressure: Array,
+    y: Array,
+) -> NDArray[Value]:
+    """One of the gas's equations for any number of states."""
+    if len(pressure) <= GAS_BLOCK:
+        return equation(temperature, pressure, y)
+    blocks = [slice(start, start + GAS_BLOCK) for start in range(0, len(pressure), GAS_BLOCK)]
+    return np.concatenate([equation(temperature[b], pressure[b], y[b]) for b in blocks])
+
+
+def binodal(states: States) -> Array:
+    return phase_diagram.binodal(states.model.mixture, *_psi_and_temperature(states))
+
+
+def spinodal(states: States) -> Array:
+    return phase_diagram.spinodal(states.model.mixture, *_psi_and_temperature(states))
+
+
+def azeotropes(states: States) -> Array:
+    """Each x₁ = y₁ at the state's pressure and temperature."""
+    _, temperature = _psi_and_temperature(states)
+    model, pressure = states.model, float(states.pressure[0])
+    return phase_diagram.azeotropes(model.mixture, pressure, temperature, model.gas.ln_phi)
+
+
+def _psi_and_temperature(states: States) -> tuple[float, float]:
+    if len(states.model.components) != 2:
+        raise InputError("Azeotropes, the binodal and the spinodal need a model of two gases.")
+    if len(states) != 1:
+        raise InputError("Azeotropes, the binodal and the spinodal need one state: take eq[i].")
+    if not states.solved[0]:
+        raise InputError(f"This state has no solution: {states.messages[0]}.")
+    return float(states.solution.psi[0]), float(states.temperature[0])
+
+
+# Beyond this |Z − 1| the virial series needs its third coefficient.
+VIRIAL_REACH = 0.15
+# A standard state this close to the end of the fitted range is not worth a warning.
+RANGE_MARGIN = 0.01
+
+
+def notes(states: States) -> tuple[str, ...]:
+    """The model's assumptions, then each warning with the number of states that it concerns."""
+    solution = states.solution
+    searched = states.solved & ~solution.proven & (np.count_nonzero(states.y, axis=1) > 2)
+    warnings = [
+        (states.condenses, "the gas lies above its dew point: a real one would condense"),
+        (_beyond_virial(states), "the gas is too dense for the virial equation: use srk or pr"),
+        (searched, "stability was searched for, not proven by convexity"),
+        *_extrapolations(states),
+    ]
+    return (
+        *states.model.notes_at(states.temperature),
+        *states.notes,
+        *(f"{_among(rows)}{text}." for rows, text in warnings if rows.any()),
+    )
+
+
+def _among(rows: Mask) -> str:
+    return "Here " if len(rows) == 1 else f"In {np.count_nonzero(rows):,} of {len(rows):,} states "
+
+
+def _beyond_virial(states: States) -> Mask:
+    gas = states.model.gas
+    if gas.name != "virial":
+        return np.zeros(len(states), dtype=bool)
+    z = in_blocks(gas.compressibility, states.temperature, states.pressure, states.y)
+    return np.abs(z - 1) > VIRIAL_REACH
+
+
+def _extrapolations(states: States) -> list[tuple[Mask, str]]:
+    """A mixture needs each isotherm up to its own ψ, often far above the gas's pressure."""
+    model, solution = states.model, states.solution
+    present = solution.loading > 0
+    past_points = present & (states.derive(_past_last_point) == 1)
+    warnings = [
+        (past_points[:, i], f"the isotherm of {name} is extrapolated past its last point")
+        for i, name in enumerate(model.components)
+    ]
+    if not model.fitted_range:
+        return warnings
+    standard = states.derive(_standard_fugacity)
+    for name, (_, highest) in model.fitted_range.items():
+        i, unit = model.components.index(name), model.units.pressure
+        rows = present[:, i] & (standard[:, i] > highest * (1 + RANGE_MARGIN))
+        needed = unit.text(standard[rows, i].max(initial=0.0))
+        text = f"the isotherm of {name} is needed up to {needed}, but was fitted only up to"
+        warnings.append((rows, f"{text} {unit.text(highest)}"))
+    return warnings
+
+
+def _past_last_point(mixture: Mixture, x: Array, psi: Array, temperature: Array) -> Array:
+    return properties.extrapolated(mixture, psi, temperature).astype(float)
+
+
+def _standard_fugacity(mixture: Mixture, x: Array, psi: Array, temperature: Array) -> Array:
+    return np.exp(mixture.standard_states(psi, temperature)[0])

@@ -1,0 +1,108 @@
+"""A table of states in, and a table of solutions out."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..datasets import states as state_tables
+from ..datasets.csv_text import csv_text
+from ..datasets.model import Model
+from ..datasets.model_file.reader import ModelLike, load_model
+from ..datasets.source import Source
+from ..errors import InputError
+from ..gibbs.specifications import gas_state
+from ..numeric import Array
+from .conditions import Origin, conditions
+from .result import Equilibrium, states_of
+from .solve import solve_states
+from .states import States
+
+# The solvers are good to about this many digits; more would only show the noise of unit conversion.
+NUMBER = "%.12g"
+FLAGS = ("multiple", "coexistence")
+
+
+def solve_table(
+    model: ModelLike, source: Source, *, temperature: float | None = None, method: str = "auto"
+) -> Equilibrium:
+    """Solve each row: from P and y if the table has them, else from P and x, else from loadings."""
+    model = load_model(model)
+    table = state_tables.read_states(source, model.components)
+    given: dict[str, Array | float | None] = {**_given(model, table, source.name)}
+    shown = {kind: getattr(table.units, kind) for kind in given.keys() & {"pressure", "loading"}}
+    if np.isnan(table.temperature).all():
+        given["temperature"] = temperature
+    elif temperature is None:
+        given["temperature"], shown["temperature"] = table.temperature, table.units.temperature
+    else:
+        raise InputError(f"{source.name} gives its own temperature. Leave out --temperature.")
+    model = replace(model, units=replace(model.units, **shown))
+    found = conditions(model, given, Origin(source.name, table.line))
+    values = dict(found.values)
+    if table.is_fugacity:
+        values |= _gas_of_fugacities(model, values["pressure"], values["y"], found.temperature)
+    found = found._replace(values=values, notes=(*table.notes, *found.notes))
+    return Equilibrium(solve_states(model, found, method), found.shape)
+
+
+def table_csv(equilibrium: Equilibrium) -> str:
+    """One row a state, with the column names of a data file.
+
+    Numbers bypass the CSV writer, whose care for text would cost far more than solving.
+    """
+    states = states_of(equilibrium)
+    numbers = _numbers(states) | {flag: getattr(states.solution, flag) for flag in FLAGS}
+    pattern = f"{NUMBER}," * len(numbers)
+    rows = zip(*(column.tolist() for column in numbers.values()), strict=True)
+    lines = [pattern % row + "\n" for row in rows]
+    reasons = states.reason
+    for row in np.flatnonzero(~states.solved).tolist():
+        reason = csv_text([[f"{reasons[row]}: {states.messages[row]}"]])
+        lines[row] = lines[row].removesuffix("\n") + reason
+    return csv_text([[*numbers, "reason"]]) + "".join(lines).replace("nan,", ",")
+
+
+def _given(model: Model, table: state_tables.States, name: str) -> dict[str, Array]:
+    if table.pressure is not None and table.y is not None:
+        return {"pressure": table.pressure, "y": table.y}
+    if table.pressure is not None and table.x is not None:
+        return {"pressure": table.pressure, "x": table.x}
+    if table.loading is None:
+        raise InputError(f"{name} needs columns of P and y, of P and x, or of loadings.")
+    if table.loading_unit != model.loading_unit:
+        raise InputError(
+            f"{name} gives loadings in {table.loading_unit}, and the model in "
+            f"{model.loading_unit}. Use one basis for both."
+        )
+    return {"loading": table.loading}
+
+
+def _gas_of_fugacities(
+    model: Model, total: Array, shares: Array, temperature: Array | float
+) -> dict[str, Array]:
+    pressure, y = gas_state(total[:, None] * shares, temperature, model.gas.ln_phi)
+    return {"pressure": pressure, "y": np.where(total[:, None] == 0, shares, y)}
+
+
+def _numbers(states: States) -> dict[str, Array]:
+    model, units = states.model, states.model.units
+    flat = Equilibrium(states, (len(states),))
+
+    def per_gas(symbol: str, values: Array, unit: str = "") -> dict[str, Array]:
+        suffix = f" [{unit}]" if unit else ""
+        return {f"{symbol}_{name}{suffix}": values[:, i] for i, name in enumerate(model.components)}
+
+    numbers = {
+        f"T [{units.temperature.label}]": units.temperature.from_si(flat.temperature),
+        f"P [{units.pressure.label}]": units.pressure.from_si(flat.pressure),
+        **per_gas("y", flat.y),
+        **per_gas("x", flat.x),
+        **per_gas("n", units.loading.from_si(flat.loading), units.loading.label),
+        f"psi [{units.loading.label}]": units.loading.from_si(flat.psi),
+    }
+    if not model.mixture.ideal:
+        numbers |= per_gas("gamma", flat.activity_coefficients)
+    if all(component.heat for component in model.mixture.components):
+        heats = units.energy.from_si(flat.differential_enthalpies)
+        numbers |= per_gas("heat", heats, units.energy.label)
+    return numbers

@@ -1,0 +1,162 @@
+"""Solved states as tables and sentences, in the model's units."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from ..datasets.model import Model
+from ..gibbs.solution import Root
+from ..numeric import Array
+from ..report.figure import Table
+from ..report.phrases import number
+from .result import Equilibrium
+from .states import States
+
+# More rows than this are not read on a screen; the CSV table and the JSON hold them all.
+MOST_ROWS = 100
+# One digit more than a measurement has, and enough to tell close roots apart.
+DIGITS = 6
+# With more gases than this, the selectivities of all pairs would crowd out the rest.
+MOST_GASES_PAIRED = 3
+# The entropy is a difference, whose rounding noise lies below this many decimal places.
+ENTROPY_PLACES = 12
+
+
+def describe_model(states: States) -> str:
+    model = states.model
+    system = " + ".join(model.components) + (f" on {model.adsorbent}" if model.adsorbent else "")
+    about = f"{system} ({model.mixture.excess.name} adsorbed solution, {model.gas.name} gas)"
+    return f"{model.source}: {about}" if model.source else about
+
+
+def describe_state(states: States, row: int) -> str:
+    units, pressure = states.model.units, states.pressure[row]
+    temperature = units.temperature.text(states.temperature[row], DIGITS)
+    return (
+        temperature
+        if np.isnan(pressure)
+        else f"{temperature} and {units.pressure.text(pressure, DIGITS)}"
+    )
+
+
+def summary(states: States) -> str:
+    """What was found, in a sentence or two."""
+    solution = states.solution
+    if len(states) != 1:
+        counts = {
+            "solved": states.solved.sum(),
+            "with several roots": solution.multiple.sum(),
+            "with two coexisting phases": solution.coexistence.sum(),
+            "with no solution": (~states.solved).sum(),
+        }
+        found = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
+        return f"{len(states):,} states: {found or 'nothing to solve'}."
+    at, count = f"At {describe_state(states, 0)}", len(states.roots(0))
+    if not states.solved[0]:
+        return f"{at} there is no solution: {states.messages[0]}."
+    if solution.coexistence[0]:
+        return f"{at} two adsorbed phases coexist. The denser is shown first."
+    if count > 1:
+        x = ", ".join(number(value, 3) for value in solution.x[0])
+        return f"{at} isofugacity has {count} roots. The stable one has x = ({x})."
+    return f"{at} there is one root" + (
+        ", proven unique." if solution.proven[0] else "; a search found no other."
+    )
+
+
+def tables(states: States) -> list[Table]:
+    if len(states) != 1:
+        return [_batch(states)] if len(states) else []
+    state = [_gases(states), _mixture(states)] if states.solved[0] else []
+    if roots := states.searched_roots.get(0):
+        state.append(roots_table(states.model, roots, "Roots of the isofugacity equations"))
+    return state
+
+
+def _gases(states: States) -> Table:
+    state, units = Equilibrium(states, ()), states.model.units
+    columns = {
+        "y": state.y,
+        "x": state.x,
+        f"n [{units.loading.label}]": units.loading.from_si(state.loading),
+        "γ": state.activity_coefficients,
+    }
+    if states.model.gas.name != "ideal":
+        columns[f"f [{units.pressure.label}]"] = units.pressure.from_si(state.fugacity)
+    if np.isfinite(state.differential_enthalpies).any():
+        columns[f"heat [{units.energy.label}]"] = units.energy.from_si(
+            state.differential_enthalpies
+        )
+    return _table("gases", "The equilibrium", {"Gas": state.components} | _shown(columns))
+
+
+def _mixture(states: States) -> Table:
+    state, units = Equilibrium(states, ()), states.model.units
+    names, loading, energy = state.components, units.loading, units.energy
+    values = {
+        f"Total loading [{loading.label}]": state.loading.sum() / loading.factor,
+        f"ψ [{loading.label}]": state.psi / loading.factor,
+    }
+    if len(names) <= MOST_GASES_PAIRED:
+        for i, j in combinations(range(len(names)), 2):
+            values[f"Selectivity {names[i]}/{names[j]}"] = state.selectivity[i, j]
+    if not states.model.mixture.ideal:
+        values[f"Excess Gibbs energy [{energy.label}]"] = state.excess_gibbs / energy.factor
+        values[f"Excess enthalpy [{energy.label}]"] = state.excess_enthalpy / energy.factor
+        values["Excess entropy [J/(mol K)]"] = round(state.excess_entropy, ENTROPY_PLACES)
+    return _table(
+        "mixture",
+        "The adsorbed phase",
+        {"Quantity": list(values), "Value": _digits(values.values())},
+    )
+
+
+def roots_table(model: Model, roots: Sequence[Root], title: str) -> Table:
+    unit = model.units.loading
+    columns = {
+        f"x {name}": np.array([root.x[i] for root in roots])
+        for i, name in enumerate(model.components)
+    }
+    columns[f"total n [{unit.label}]"] = unit.from_si(np.array([r.loading.sum() for r in roots]))
+    columns[f"ψ [{unit.label}]"] = unit.from_si(np.array([root.psi for root in roots]))
+    return _table("roots", title, {"Kind": [root.kind for root in roots]} | _shown(columns))
+
+
+def _batch(states: States) -> Table:
+    shown = states.take(np.arange(min(len(states), MOST_ROWS)))
+    units, solution = states.model.units, shown.solution
+    columns = {
+        f"T [{units.temperature.label}]": units.temperature.from_si(shown.temperature),
+        f"P [{units.pressure.label}]": units.pressure.from_si(shown.pressure),
+    }
+    for symbol, fractions in (("y", shown.y), ("x", solution.x)):
+        columns |= {
+            f"{symbol} {name}": fractions[:, i]
+            for i, name in enumerate(states.model.components[:-1])
+        }
+    columns[f"total n [{units.loading.label}]"] = units.loading.from_si(
+        solution.loading.sum(axis=1)
+    )
+    columns[f"ψ [{units.loading.label}]"] = units.loading.from_si(solution.psi)
+    remarks = np.select(
+        [~shown.solved, solution.coexistence, solution.multiple],
+        [shown.messages, "two phases coexist", "several roots"],
+        "",
+    )
+    title = "States" if len(shown) == len(states) else f"The first {len(shown)} states"
+    return _table(
+        "states", title, _shown(columns) | ({"Remark": remarks.tolist()} if any(remarks) else {})
+    )
+
+
+def _shown(columns: Mapping[str, Array]) -> dict[str, Sequence[str]]:
+    return {header: _digits(values) for header, values in columns.items()}
+
+
+def _digits(values: Iterable[float]) -> Sequence[str]:
+    return [number(float(value), DIGITS) for value in values]
+
+
+def _table(key: str, title: str, columns: Mapping[str, Sequence[str]]) -> Table:
+    return Table(key, title, tuple(columns), tuple(zip(*columns.values(), strict=True)))

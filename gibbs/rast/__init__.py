@@ -1,0 +1,1 @@
+"""Real adsorbed solution theory (RAST): the tangent plane, and every root."""

@@ -1,0 +1,72 @@
+"""Pictures and tables as plain data, so that a check draws nothing itself.
+
+What kind of thing the columns of a table hold.
+"""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from ..numeric import Array
+
+Quantity = Literal["pressure", "loading", "temperature", "energy"]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """With a `quantity`, values are in SI and are shown, and labelled, in the user's unit."""
+
+    label: str
+    quantity: Quantity | None = None
+    log: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Points, a curve or a filled region. Series of one `colour` number belong together.
+
+    `error` is a standard uncertainty of y: bars on points, a band round a line. "area" fills to
+    zero, "flagged" rings the points at fault, "span" shades x[0] to x[1], and "cells" marks the
+    cells of a map.
+    """
+
+    label: str
+    x: Array
+    y: Array
+    style: Literal["points", "line", "dashed", "area", "flagged", "span", "cells"] = "points"
+    error: Array | None = None
+    colour: int = 0
+
+
+@dataclass(frozen=True)
+class Figure:
+    title: str
+    x: Axis
+    y: Axis
+    series: tuple[Series, ...]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are ready to show: the headers name their units. `key` names the table in JSON."""
+
+    key: str
+    title: str
+    headers: tuple[str, ...]
+    rows: tuple[tuple[str | float | None, ...], ...]
+    caption: str = ""
+
+
+# Ready-made cells such as "2.1 ± 0.3" or "12 %" line up like the numbers that they are.
+NUMBER_LIKE = re.compile(r"[-−+<>≤≥ ]*(∞|[\d.]+(e[-+]?\d+)?)( ± [\d.e+-]+)?( ?[%σ])?|[–-]?")
+
+
+def is_numeric(table: Table) -> list[bool]:
+    return [
+        all(_is_number(row[column]) for row in table.rows) for column in range(len(table.headers))
+    ]
+
+
+def _is_number(value: str | float | None) -> bool:
+    return not isinstance(value, str) or NUMBER_LIKE.fullmatch(value) is not None

@@ -1,0 +1,99 @@
+import re
+
+import matplotlib.figure
+import numpy as np
+import pytest
+from page_reader import read_page
+from sample_reports import BAR_AND_CELSIUS
+
+from duhem.datasets.units import DisplayUnits
+from duhem.report import svg
+from duhem.report import svg as marks
+from duhem.report.figure import Axis, Figure, Series
+
+X = np.array([1.0, 2.0, 3.0])
+LOG = Axis("log", log=True)
+PLAIN = Axis("plain")
+
+
+def labels(figure, units=BAR_AND_CELSIUS):
+    return re.findall(r"<text[^>]*>([^<]*)</text>", svg.render(figure, units, "test"))
+
+
+def drawn(*series, scale="linear"):
+    axes = matplotlib.figure.Figure().add_subplot(xscale=scale, yscale=scale)
+    for part in series:
+        marks.draw(axes, part, series)
+    return axes
+
+
+def test_axes_are_scaled_to_and_labelled_with_the_users_units():
+    series = Series("", np.array([273.15, 373.15]), np.array([0.0, 5e5]))
+    shown = labels(Figure("", Axis("T", "temperature"), Axis("P", "pressure"), (series,)))
+    assert shown == [*["0", "20", "40", "60", "80", "100"], "T [°C]", *"012345", "P [bar]"]
+
+
+def test_error_bars_are_scaled_like_their_values():
+    series = Series("", X, X * 1e5, error=np.full(3, 2e4))
+    figure = Figure("", PLAIN, Axis("P", "pressure"), (series,))
+    bars = drawn(*svg._visible(figure, BAR_AND_CELSIUS)).collections[0].get_segments()
+    np.testing.assert_allclose(bars[1], [[2, 1.8], [2, 2.2]])
+
+
+def test_one_wild_error_bar_does_not_flatten_the_plot():
+    axes = drawn(Series("", X, X, error=np.array([0.1, 1e6, 0.1])))
+    np.testing.assert_allclose(axes.dataLim.intervaly, [0.9, 3.1])
+
+
+def test_a_logarithmic_axis_has_powers_of_ten_in_plain_text():
+    shown = labels(Figure("", LOG, PLAIN, (Series("", np.array([1e-6, 1e-4, 1e-2]), X),)))
+    assert shown[:5] == ["10⁻⁶", "10⁻⁵", "10⁻⁴", "10⁻³", "10⁻²"]
+
+
+def test_the_legend_names_each_labelled_series_once():
+    series = tuple(Series(label, X, X) for label in ("_first", "", "second", "second"))
+    assert labels(Figure("", PLAIN, PLAIN, series))[-3:] == ["plain", "_first", "second"]
+
+
+def test_groups_differ_in_marker_as_well_as_in_colour():
+    lines = drawn(*(Series("", X, X, colour=colour) for colour in range(7))).lines
+    assert len({line.get_color() for line in lines}) == 7
+    assert len({line.get_marker() for line in lines}) == 7
+
+
+def test_cells_reach_midway_to_their_neighbours_and_merge_along_a_row():
+    x, y = (grid.ravel() for grid in np.meshgrid([1.0, 100.0, 1e4], [1.0, 4.0]))
+    chosen = (y == 4) & (x > 1)
+    rest = Series("one root", x[~chosen], y[~chosen], "cells", colour=-1)
+    axes = drawn(Series("three", x[chosen], y[chosen], "cells"), rest, scale="log")
+    (box,) = axes.collections[0].get_paths()
+    np.testing.assert_allclose(box.get_extents().get_points(), [[10, 2], [1e5, 8]])
+
+
+def test_a_span_from_zero_on_a_logarithmic_axis_starts_with_the_data():
+    span = Series("needed", np.array([0.0, 50.0]), np.zeros(2), "span")
+    figure = Figure("", LOG, LOG, (Series("", X, X), span))
+    (patch,) = drawn(*svg._visible(figure, DisplayUnits()), scale="log").patches
+    assert (patch.get_x(), patch.get_width()) == (1, 49)
+
+
+@pytest.mark.parametrize("axis", [PLAIN, LOG])
+@pytest.mark.filterwarnings("error")
+def test_every_style_copes_with_values_that_an_axis_cannot_show(axis):
+    values = np.array([0.0, -1.0, np.nan, np.inf, 2.0])
+    styles = [*marks.STYLES, "cells"]
+    series = tuple(Series(f"氮 {style}", values, values, style, values) for style in styles)
+    picture = svg.render(Figure("", axis, axis, series), DisplayUnits(), "test")
+    assert "nan" not in picture
+    assert all(f"氮 {style}" in read_page(picture).text for style in styles)
+
+
+def test_a_figure_with_nothing_to_show_is_left_out():
+    figure = Figure("", LOG, PLAIN, (Series("", -X, X), Series("", X[:2], X[:2], "span")))
+    assert not svg.has_content(figure, DisplayUnits())
+
+
+def test_a_picture_of_very_many_points_stays_small():
+    x = np.linspace(0, 1, 20_000)
+    figure = Figure("", PLAIN, PLAIN, (Series("", x, x**2),))
+    assert len(svg.render(figure, DisplayUnits(), "test")) < 200_000

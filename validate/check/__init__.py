@@ -1,0 +1,1 @@
+"""`check`: can these measurements be true? Start at `run.py`."""

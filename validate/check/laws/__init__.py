@@ -1,0 +1,1 @@
+"""The tests of data, one file for each law."""

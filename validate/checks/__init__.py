@@ -1,1 +1,0 @@
-"""Consistency tests of measurements, one file each."""

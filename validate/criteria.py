@@ -1,0 +1,1 @@
+"""Every number that can change a verdict, each with its reason."""

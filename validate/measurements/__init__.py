@@ -1,0 +1,1 @@
+"""Rows as fugacities and absolute loadings, with their covariances and their shapes."""

@@ -1,0 +1,155 @@
+"""The range of P, y and T to screen: the user's, else the data's, else the isotherms' own."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...datasets.model import TEMPERATURE_REACH
+from ...equilibrium.conditions import compositions
+from ...errors import InputError
+from ...gibbs.rast.convexity import binary_fractions
+from ...numeric import Array, Mask
+from .measured import Measured
+from .subject import Subject
+
+# Adsorption is seldom measured above 100 bar, and no correlation for the gas is good far beyond.
+CEILING = 1e7
+# Shares of the loading at the ceiling that count as Henry's region and as near saturation.
+HENRY_SHARE, SATURATED_SHARE = 0.01, 0.95
+# Stands in where a function n(f) has no temperature; it enters no calculation.
+ROOM_TEMPERATURE = 298.15
+# The default compositions of a pair run from one part in this many to the reverse.
+DILUTION = 1e4
+ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """Compositions lie between the rows of `corners`; with none, they are all screened."""
+
+    pressure: tuple[float, float]
+    temperature: tuple[float, float]
+    corners: Array | None
+    count: int
+    origin: str
+
+    def pressures(self, points: int) -> Array:
+        low, high = self.pressure
+        return np.geomspace(low, high, points if high > low else 1)
+
+    def temperatures(self) -> Array:
+        low, high = self.temperature
+        return np.linspace(low, high, 3 if high > low else 1)
+
+    @property
+    def gases(self) -> list[int]:
+        """Those that are present somewhere in the range."""
+        if self.corners is None:
+            return list(range(self.count))
+        return [int(gas) for gas in np.flatnonzero(self.corners.any(axis=0))]
+
+    def compositions(self, points: int) -> Array:
+        """About `points` compositions. Those of a binary are evenly spaced in ln(y₁/y₂)."""
+        corners = np.eye(self.count) if self.corners is None else self.corners
+        if len(corners) == 1:
+            return corners
+        if len(self.gases) > 2:
+            return _weights(len(corners), points) @ corners
+        first = corners[:, self.gases[0]]
+        low = first.min() or min(1 / DILUTION, first.max() / 2)
+        high = first.max() if first.max() < 1 else max(1 - 1 / DILUTION, (1 + low) / 2)
+        logit = np.linspace(np.log(low / (1 - low)), np.log(high / (1 - high)), points)
+        return binary(logit) @ np.eye(self.count)[self.gases]
+
+    def holds(self, pressure: Array, y: Array) -> Mask:
+        """Whether states lie within the bounds of the pressure and of each mole fraction."""
+        low, high = self.pressure
+        inside = (pressure >= low * (1 - ROUNDING)) & (pressure <= high * (1 + ROUNDING))
+        if self.corners is None:
+            return inside & np.isfinite(y).all(axis=1)
+        above = y >= self.corners.min(axis=0) - ROUNDING
+        below = y <= self.corners.max(axis=0) + ROUNDING
+        return np.asarray(inside & (above & below).all(axis=1))
+
+
+def binary(logit: Array) -> Array:
+    """(y₁, y₂) from ln(y₁/y₂), each exact even as a trace."""
+    return binary_fractions(logit)[1].T
+
+
+def all_compositions(count: int, points: int) -> Array:
+    """Compositions over the whole simplex, its edges and its dilute corners included."""
+    return Window((1.0, 1.0), (1.0, 1.0), None, count, "").compositions(points)
+
+
+def _weights(corners: int, points: int) -> Array:
+    """The centre, points along the edges, and seeded random points inside."""
+    random = np.random.default_rng(0)
+    edges = random.permutation(list(combinations(range(corners), 2)))[: points // 2]
+    along = max(1, points // (2 * len(edges)))
+    shares = binary(np.linspace(-5.0, 5.0, along + 2)[1:-1])
+    on_edges = [shares @ np.eye(corners)[edge] for edge in edges]
+    inside = random.dirichlet(np.full(corners, 0.6), points // 2)
+    return np.vstack([np.full(corners, 1 / corners), *on_edges, inside])
+
+
+def choose_window(
+    subject: Subject,
+    measured: Measured | None,
+    pressure: ArrayLike | None,
+    y: ArrayLike | None,
+    temperature: ArrayLike | None,
+) -> Window:
+    rows = measured.range_rows if measured else None
+    if temperature is not None:
+        temperatures = _span(temperature, "temperature", "K")
+    elif measured:
+        temperatures = _span(measured.temperature[rows], "temperature", "K")
+        if temperatures[1] - temperatures[0] <= TEMPERATURE_REACH:
+            temperatures = (float(np.mean(temperatures)),) * 2
+    else:
+        temperatures = (subject.model.temperature if subject.model else ROOM_TEMPERATURE,) * 2
+
+    if pressure is not None:
+        pressures, origin = _span(pressure, "pressure", "Pa", from_zero=True), "as asked"
+        if pressures[0] == 0:
+            henry = _henry_to_saturation(subject, temperatures[0])[0]
+            pressures = min(henry, HENRY_SHARE * pressures[1]), pressures[1]
+    elif measured:
+        pressures, origin = _span(measured.pressure[rows], "pressure", "Pa"), "the data's range"
+    else:
+        pressures = _henry_to_saturation(subject, temperatures[0])
+        origin = "from Henry's region to near saturation, or to 100 bar"
+
+    corners = None if y is None else np.unique(compositions(subject.components, y), axis=0)
+    if y is None and measured and measured.is_mixture.any():
+        corners = np.unique(measured.y[rows], axis=0)
+    return Window(pressures, temperatures, corners, len(subject.components), origin)
+
+
+def _span(values: ArrayLike, name: str, unit: str, from_zero: bool = False) -> tuple[float, float]:
+    remedy = f"Give one {name}, or the lowest and the highest, as numbers in {unit}."
+    try:
+        numbers = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"The {name} {values!r} is not a number. {remedy}") from None
+    allowed = np.isfinite(numbers) & (numbers >= 0 if from_zero else numbers > 0)
+    if not (allowed.all() and numbers.any()):
+        raise InputError(f"The {name} to screen must be finite and above 0 {unit}. {remedy}")
+    return float(numbers.min()), float(numbers.max())
+
+
+def _henry_to_saturation(subject: Subject, temperature: float) -> tuple[float, float]:
+    """From where every pure gas is nearly absent to where every one is nearly full."""
+    fugacity = np.geomspace(1e-10, CEILING, 17 * 10 + 1)
+    ends = []
+    for gas in range(len(subject.components)):
+        loading = subject.alone(gas, fugacity, temperature)
+        loading = np.where(np.isfinite(loading), loading, 0.0)
+        if loading.max() > 0:
+            shares = (HENRY_SHARE, SATURATED_SHARE)
+            ends += [fugacity[np.argmax(loading >= share * loading.max())] for share in shares]
+    low, high = (min(ends), max(ends)) if ends else (1.0, CEILING)
+    return float(f"{low:.1g}"), float(f"{high:.2g}")
