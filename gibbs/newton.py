@@ -1,4 +1,7 @@
-"""Newton's method for many increasing scalar equations at once, safeguarded by bisection."""
+"""Root finders: Newton's method for many equations at once, and a scan for all roots of one.
+
+None raises where it finds no root: the result is then NaN, or empty.
+"""
 
 from collections.abc import Callable
 
@@ -21,6 +24,11 @@ MARCH = 1.2
 LONGEST_STRIDE = 2.0
 # Enough to march over ten decades and then bisect.
 MAX_MARCH_STEPS = 200
+# `scan_roots` refines a root to this. Its residual must be below a share of the function's values
+# on the two nodes around it, apart from the rounding error of a function of order one.
+SCAN_TOLERANCE = 1e-14
+SCAN_RESIDUAL_SHARE = 1e-6
+SCAN_ROUNDING = 1e-12
 
 
 def solve_increasing(
@@ -103,6 +111,44 @@ def first_zero(
         going = ~(done | exhausted) & np.isfinite(value) & np.isfinite(u)
         rows, u, lower, upper = rows[going], u[going], lower[going], upper[going]
     return zero, steps
+
+
+@np.errstate(all="ignore")
+def scan_roots(function: Callable[[Array], Array], grid: Array) -> Array:
+    """The roots, ascending, where `function` is zero on a node or changes sign between two.
+
+    A run of nodes on which it is zero counts once. A pole or a jump is no root, nothing is sought
+    next to a NaN, and a root that only touches zero between two nodes is not seen.
+    """
+    nodes = np.unique(grid)
+    if not nodes.size:
+        return nodes
+    values = function(nodes)
+    runs = np.flatnonzero(np.diff(values == 0, prepend=False, append=False)).reshape(-1, 2)
+    signs = np.sign(values)
+    cells = np.flatnonzero(signs[:-1] * signs[1:] < 0)
+    between = np.array(
+        [_root_in_cell(function, nodes[k : k + 2], values[k : k + 2]) for k in cells]
+    )
+    return np.unique(np.append(nodes[(runs.sum(axis=1) - 1) // 2], between[~np.isnan(between)]))
+
+
+def _root_in_cell(function: Callable[[Array], Array], ends: Array, values: Array) -> float:
+    """Brent's method, or NaN. The ends are not evaluated again: rounding could change a sign."""
+    from scipy.optimize import brentq
+
+    known = dict(zip(ends.tolist(), values.tolist(), strict=True))
+
+    def at(u: float) -> float:
+        if u not in known:
+            known[u] = float(function(np.array([u]))[0])
+        # A NaN ends the search as a zero would, and then fails the test of the residual.
+        return float(np.nan_to_num(known[u], posinf=1e100, neginf=-1e100))
+
+    root = float(brentq(at, *ends, xtol=SCAN_TOLERANCE, maxiter=MAX_MARCH_STEPS, disp=False))
+    at(root)
+    allowed = min(np.abs(values).min(), SCAN_RESIDUAL_SHARE * np.abs(values).max())
+    return root if abs(known[root]) <= allowed + SCAN_ROUNDING else np.nan
 
 
 def solve_linear(matrix: Array, right: Array) -> tuple[Array, Array]:

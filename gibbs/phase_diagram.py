@@ -8,6 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..numeric import Array
 from .mixture import Mixture
+from .newton import scan_roots
 from .properties import selectivity
 from .rast.convexity import binary_curvature, binary_fractions
 from .specifications import GasProperty
@@ -18,7 +19,7 @@ SPINODAL_LOGITS = np.linspace(-30.0, 30.0, 3001)
 AZEOTROPE_LOGITS = np.sinh(np.linspace(-3.4, 3.4, 81))
 # A phase is taken as pure at this |t|.
 PURE = 700.0
-# |ln selectivity| that counts as zero. A larger remainder is the jump between two phases.
+# Below this |ln selectivity| the gases are alike, and rounding decides its sign.
 NO_SELECTIVITY = 1e-9
 
 
@@ -42,26 +43,26 @@ def binodal(mixture: Mixture, psi: float, temperature: float) -> Array:
         return float(np.subtract(*ln_activities(logit)))
 
     def touch(branch: Array, tangent: float) -> float:
-        return _zero(lambda logit: slope(logit) - tangent, *branch)
+        return _root(lambda logit: slope(logit) - tangent, *branch)
 
     def intercept(branch: Array, tangent: float) -> float:
         if not slope(branch[0]) <= tangent <= slope(branch[1]):
             return np.inf
         return float(ln_activities(touch(branch, tangent))[1])
 
-    def common_tangent(left: Array, right: Array) -> float | None:
+    def common_tangent(left: Array, right: Array) -> float:
         def gap(tangent: float) -> float:
             return intercept(left, tangent) - intercept(right, tangent)
 
         low, high = max(slope(left[0]), slope(right[0])), min(slope(left[1]), slope(right[1]))
-        return _zero(gap, low, high) if low < high and gap(low) * gap(high) <= 0 else None
+        return _root(gap, low, high) if low < high else np.nan
 
     ends = np.concatenate([[-PURE], _spinodal_logits(mixture, psi, temperature), [PURE]])
     branches = ends[: len(ends) // 2 * 2].reshape(-1, 2)
     gaps = []
     for left, right in itertools.combinations(branches, 2):
         tangent = common_tangent(left, right)
-        if tangent is None:
+        if np.isnan(tangent):
             continue
         lowest = min(intercept(branch, tangent) for branch in branches)
         if lowest >= min(intercept(left, tangent), intercept(right, tangent)):
@@ -81,14 +82,8 @@ def azeotropes(mixture: Mixture, pressure: float, temperature: float, ln_phi: Ga
         by_fugacity = selectivity(mixture, state.x, state.psi, temperature)[:, 0, 1]
         return np.asarray(np.log(by_fugacity) + correction[:, 0] - correction[:, 1])
 
-    def at(logit: float) -> float:
-        return float(np.nan_to_num(ln_selectivity(np.array([logit]))[0], nan=1.0))
-
-    values = ln_selectivity(AZEOTROPE_LOGITS)
-    clear = np.abs(values) > NO_SELECTIVITY
-    logits, signs = AZEOTROPE_LOGITS[clear], np.sign(values[clear])
-    zeros = [_zero(at, *logits[k : k + 2]) for k in np.flatnonzero(signs[:-1] != signs[1:])]
-    found = np.array([logit for logit in zeros if abs(at(logit)) <= NO_SELECTIVITY])
+    selective = np.abs(ln_selectivity(AZEOTROPE_LOGITS)) > NO_SELECTIVITY
+    found = scan_roots(ln_selectivity, AZEOTROPE_LOGITS[selective])
     return np.asarray(binary_fractions(found)[1][0])
 
 
@@ -98,15 +93,14 @@ def _spinodal_logits(mixture: Mixture, psi: float, temperature: float) -> Array:
     def curvature(logits: Array) -> Array:
         return binary_curvature(mixture.excess, logits, np.array([psi]), temperature)
 
-    unstable = curvature(SPINODAL_LOGITS) < 0
-    cells = [SPINODAL_LOGITS[k : k + 2] for k in np.flatnonzero(unstable[:-1] != unstable[1:])]
-    return np.array([_zero(lambda t: curvature(np.array([t]))[0], *cell) for cell in cells])
+    # At a critical point the curvature touches zero on a node, and no phase is unstable.
+    return scan_roots(curvature, SPINODAL_LOGITS[curvature(SPINODAL_LOGITS) != 0])
 
 
-def _zero(function: Callable[[float], float], low: float, high: float) -> float:
-    from scipy.optimize import brentq
-
-    return float(brentq(function, low, high, xtol=1e-13, disp=False))
+def _root(function: Callable[[float], float], low: float, high: float) -> float:
+    """The root of a monotonic function, or NaN if it has none between the two ends."""
+    roots = scan_roots(np.vectorize(function, otypes=[float]), np.array([low, high]))
+    return float(roots[0]) if len(roots) else np.nan
 
 
 def _require_binary(mixture: Mixture) -> None:
