@@ -16,12 +16,11 @@ import numpy as np
 from ..errors import InputError
 from .hints import Hints
 from .readers.assemble import assemble
-from .readers.interpret import interpret
-from .readers.isodb_record import Record, is_record, read_record
-from .readers.json_text import parse_json
-from .readers.refusals import LiquidMixture, NotADataFile
+from .readers.columns import interpret
+from .readers.isodb import Record, is_record, read_record
 from .readers.registry import is_json, read_tables
-from .readers.text import decode
+from .readers.table import LiquidMixture, NotADataFile
+from .readers.text import decode, parse_json
 from .source import Source, read_source
 from .units import UNKNOWN
 

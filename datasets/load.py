@@ -17,9 +17,8 @@ from .dataset import Dataset
 from .hints import HintKeywords, Hints
 from .merge import merge
 from .readers.assemble import assemble
-from .readers.columns import column_of, meanings_of
+from .readers.columns import column_of, declared_gases, interpret, meanings_of
 from .readers.frame import NAME, read_frame
-from .readers.interpret import declared_gases, interpret
 from .readers.preamble import read_preamble
 from .readers.registry import read_tables
 from .readers.table import Table

@@ -8,12 +8,16 @@ import numpy as np
 from ..errors import InputError
 from ..numeric import Array, Index
 from .hints import Hints
-from .readers.adsorbed_phase import molar_masses, read_adsorbed_phase
-from .readers.columns import gases_of, meanings_of
-from .readers.gas_phase import GasPhase, read_fractions, read_gas_phase
-from .readers.interpret import keyed_columns, with_constants
-from .readers.measured import Reading
+from .readers.columns import gases_of, keyed_columns, meanings_of, with_constants
 from .readers.preamble import read_preamble
+from .readers.quantities import (
+    GasPhase,
+    Reading,
+    molar_masses,
+    read_adsorbed_phase,
+    read_fractions,
+    read_gas_phase,
+)
 from .readers.registry import read_tables
 from .source import Source
 from .units import DisplayUnits

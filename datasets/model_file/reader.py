@@ -20,7 +20,7 @@ from ...gibbs.mixture import Mixture
 from ...gibbs.parameters import parameters_of
 from ..bundled import bundled_model
 from ..model import ADSORBED_SOLUTION, RULES, Model
-from ..readers.refusals import NotADataFile
+from ..readers.table import NotADataFile
 from ..readers.text import decode
 from ..source import MAX_GASES, Source, read_source, require_within
 from ..units import DisplayUnits, Unit, parse_loading_unit, parse_quantity, parse_unit

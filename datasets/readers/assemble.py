@@ -12,13 +12,11 @@ from ..csv_text import unescaped
 from ..dataset import Dataset
 from ..stated import with_uncertainty
 from ..units import plain
-from .adsorbed_phase import molar_masses, read_adsorbed_phase
-from .gas_phase import read_gas_phase
-from .interpret import Interpretation
-from .meaning import FLAGS, IGNORE, OTHER_PREFIX
-from .measured import Measured, Reading
+from .columns import Interpretation
 from .numbers import MISSING
 from .preamble import Preamble
+from .quantities import Measured, Reading, molar_masses, read_adsorbed_phase, read_gas_phase
+from .table import FLAGS, IGNORE, OTHER_PREFIX
 
 _TRUE = {"yes", "y", "true", "1", "des", "d", "desorption", "excess"}
 _FALSE = {"no", "n", "false", "0", "ads", "a", "adsorption", "absolute", "abs"}

@@ -1,18 +1,134 @@
-"""Giving each column of a table its meaning, from its header, its neighbours and the hints."""
+"""Giving each column of a table its meaning, from its header, its neighbours and the hints.
+
+Headers that only look meaningful, judged by the columns beside them.
+
+A table may hold any other column. `n_dosed [mmol]` or `heat_flow [mW]` must not become a gas.
+
+Deciding what a table is about: its gases, and which column gives what.
+"""
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
-from ...eos.substances import position_of
-from ..hints import Hints
+import numpy as np
+
+from ...eos.substances import identify, position_of
+from ...errors import InputError
+from ..hints import Hints, option
+from ..source import MAX_CELLS, MAX_GASES, require_within
 from ..units import plain
-from .headers import understand
-from .lookalikes import Neighbours
-from .meaning import IGNORE, KINDS, PER_GAS, Meaning
-from .numbers import MISSING
-from .table import Table
+from .headers import fits_unit, understand
+from .numbers import MISSING, read_numbers
+from .preamble import (
+    Preamble,
+    constant_column,
+    gas_in_title,
+    pore_volume,
+    read_preamble,
+    split_names,
+    temperature_in_title,
+    unused_lines,
+)
+from .quantities import Key, Reading
+from .table import IGNORE, KINDS, PER_GAS, Column, Meaning, NotADataFile, Table
+
+WHOLE = 0.01
+"""Gas fractions that typically miss their whole by less than this share leave room for no gas."""
+IN_GAS, ADSORBED = {"y", "p", "f"}, {"n", "x"}
+
+
+@dataclass(frozen=True)
+class Neighbours:
+    """What each header of a table means when it is taken alone, and the gases that are declared."""
+
+    table: Table
+    meanings: Sequence[Meaning]
+    declared: Sequence[str]
+
+    def rule_out(self, meaning: Meaning) -> bool:
+        """Whether a header only looks meaningful, or a better column holds the same quantity."""
+        rivals = [other for other in self.meanings if other.quantity == meaning.quantity]
+        if meaning.assumed and any(not other.assumed for other in rivals):
+            return True
+        if meaning.basis == "excess" and any(other.basis == "absolute" for other in rivals):
+            return True
+        if meaning.quantity == "mass":
+            return self._is_sample_mass(meaning)
+        if meaning.quantity == "adsorbate":  # only a label, where the headers name the gases
+            return bool(self._gases_with("n") or self._gases_with("y"))
+        if meaning.quantity not in PER_GAS:
+            return False
+        if not meaning.gas:
+            return self._is_spare(meaning)
+        return not (self._is_certain(meaning.gas) or self._may_be_gas(meaning))
+
+    def _is_sample_mass(self, meaning: Meaning) -> bool:
+        if meaning.unit:
+            return not re.search("[/%]|-1", meaning.unit)
+        return any(other.quantity in ("n", "n_total") for other in self.meanings)
+
+    def _is_spare(self, meaning: Meaning) -> bool:
+        """A column that names no gas, beside those that do. A loading beside x is the total."""
+        is_total = meaning.quantity == "n" and self._gases_with("x")
+        return not meaning.role and not is_total and len(self._gases_with(meaning.quantity)) > 1
+
+    def _gases_with(self, quantity: str) -> set[str]:
+        named = {other.gas for other in self.meanings if other.quantity == quantity and other.gas}
+        return set(filter(self._is_certain, named))
+
+    def _is_certain(self, gas: str) -> bool:
+        """A name that is declared, is a substance, is a number, or heads several quantities."""
+        if gas in self.declared or gas.isdigit() or identify(gas):
+            return True
+        quantities = {other.quantity for other in self.meanings if other.gas == gas}
+        if self._extends_a_name(gas):
+            return bool(quantities & IN_GAS and quantities & ADSORBED)
+        return len(quantities) > 1
+
+    def _extends_a_name(self, gas: str) -> bool:
+        """As "CO2_theory" does "CO2"."""
+        names = {other.gas for other in self.meanings if other.gas}
+        return any(gas.startswith((f"{name}_", f"{name} ")) for name in names)
+
+    def _may_be_gas(self, meaning: Meaning) -> bool:
+        """Whether an unknown name that heads only this quantity is one more gas."""
+        gas = meaning.gas
+        if self._extends_a_name(gas) or len(self.declared) > 1:
+            return False
+        if not (meaning.unit or meaning.quantity == "y" or len(gas) == 1):
+            return False
+        certain = [other for other in self.meanings if other.gas and self._is_certain(other.gas)]
+        if not certain:
+            return True
+        shares_unit = any(other.unit == meaning.unit for other in certain)
+        if meaning.unit and not (shares_unit or fits_unit(meaning)):
+            return False
+        if meaning.quantity in ("p", "f") and not self._gases_with(meaning.quantity):
+            return False
+        with_y = self._gases_with("y")
+        one_is_left_out = with_y and {other.gas for other in certain} - with_y
+        if one_is_left_out and meaning.quantity != "y":
+            return False
+        return not self._fractions_are_whole()
+
+    def _fractions_are_whole(self) -> bool:
+        gases = self._gases_with("y")
+        columns = [
+            column
+            for column, meaning in zip(self.table.columns, self.meanings, strict=True)
+            if meaning.quantity == "y" and meaning.gas in gases and not meaning.role
+        ]
+        if len(columns) < 2:
+            return False
+        try:
+            values = [read_numbers(self.table, column, set()).values for column in columns]
+        except InputError:  # it is reported when the table is read
+            return False
+        typical = np.median(np.nansum(values, axis=0))
+        return any(abs(typical / whole - 1) < WHOLE for whole in (1, 100))
+
 
 UNUSED = Meaning()
 _MEANINGS = "P [kPa], T [K], y_CO2, x_CO2, n_CO2 [mmol/g], n_total [mmol/g] or ignore"
@@ -92,3 +208,185 @@ def _with_unit(meaning: Meaning, hints: Hints) -> Meaning:
     if meaning.unit not in ("", "unknown") or meaning.role or kind not in ("pressure", "loading"):
         return meaning
     return replace(meaning, unit=hints.value(f"{kind}_unit") or meaning.unit)
+
+
+SLOPE = "dm/dp"
+"""Gravimetry reads this column itself, so a table may have it in place of loadings."""
+Columns = dict[Key, tuple[Column, Meaning]]
+
+
+@dataclass(frozen=True)
+class Interpretation:
+    """All that is needed to turn a table's cells into numbers."""
+
+    reading: Reading
+    preamble: Preamble
+    pore_volume: float | None
+
+
+def interpret(table: Table, hints: Hints) -> Interpretation:
+    """What the columns of a table of measurements hold."""
+    preamble = read_preamble(table)
+    declared = declared_gases(table, preamble, hints)
+    meanings = meanings_of(table, declared, hints)
+    _require_measurements(table, meanings)
+    notes: list[str] = []
+    constants = [column.meaning for column in preamble.constants if column.meaning]
+    gases = _gases(table, [*meanings, *constants], declared, notes)
+    columns = with_constants(keyed_columns(table, meanings, gases), preamble, gases)
+    reading = Reading(table, gases, columns, notes)
+    _add_hinted(reading, columns, hints)
+    notes += [
+        f"{column.header!r} is taken as the gas's composition, {meaning.header}."
+        for column, meaning in columns.values()
+        if meaning.assumed
+    ]
+    notes += unused_lines(key for key in preamble.other if SLOPE not in key)
+    return Interpretation(reading, preamble, pore_volume(table, preamble, hints))
+
+
+def declared_gases(table: Table, preamble: Preamble, hints: Hints) -> tuple[str, ...]:
+    """The gases that the file lists, else the user's, where the headers leave room for them.
+
+    A line such as "gas: ideal" or "gas: 99.99 % pure" lists none if the headers name others.
+    """
+    if preamble.lists_components:
+        return preamble.gases
+    hinted = split_names(hints.value("adsorbate"))
+    meanings = meanings_of(table, (), hints)
+    named = [gas for gas in gases_of(meanings, ()) if not gas.isdigit()]
+    if preamble.gases and _covers(preamble.gases, named):
+        return preamble.gases
+    if len(named) == 1 and not any(meaning.quantity in ("x", "y", "p") for meaning in meanings):
+        return ()  # a pure gas that names itself, among the files of a mixture
+    return hinted if _covers(hinted, named) else ()
+
+
+def _covers(gases: Sequence[str], names: Iterable[str]) -> bool:
+    return all(position_of(name, gases) is not None for name in names)
+
+
+def keyed_columns(table: Table, meanings: Sequence[Meaning], gases: Sequence[str]) -> Columns:
+    """The columns that have a meaning, by quantity, gas and role."""
+    present = {(meaning.quantity, meaning.gas, meaning.role): None for meaning in meanings}
+    columns: Columns = {}
+    for number, (column, meaning) in enumerate(zip(table.columns, meanings, strict=True), 1):
+        if meaning.quantity == IGNORE:
+            continue
+        key = _key(meaning, gases, present)
+        _require_gas(table, column, key, gases, present)
+        if key in columns:
+            raise table.error(
+                f"{columns[key][0].header!r} and {column.header!r} both give "
+                f"{replace(meaning, unit='').header}. Leave one out with --column {number}=ignore."
+            )
+        columns[key] = column, replace(meaning, quantity=key[0], gas=key[1])
+    return columns
+
+
+def with_constants(columns: Columns, preamble: Preamble, gases: Sequence[str]) -> Columns:
+    """The columns, and the header lines that stand in for those which the table lacks."""
+    constants = {
+        _key(column.meaning, gases, columns): (column, column.meaning)
+        for column in preamble.constants
+        if column.meaning
+    }
+    return columns | {key: pair for key, pair in constants.items() if key not in columns}
+
+
+def _key(meaning: Meaning, gases: Sequence[str], present: Iterable[Key]) -> Key:
+    """A column that names no gas belongs to the only one; beside x, a loading is the total."""
+    quantity, gas = meaning.quantity, meaning.gas
+    if quantity in PER_GAS and gas:
+        position = position_of(gas, gases)
+        gas = gas if position is None else gases[position]
+    elif quantity in PER_GAS and len(gases) == 1:
+        gas = gases[0]
+    elif quantity == "n" and any(name == "x" for name, _, _ in present):
+        quantity = "n_total"
+    return quantity, gas, meaning.role
+
+
+def _require_gas(
+    table: Table, column: Column, key: Key, gases: Sequence[str], present: Iterable[Key]
+) -> None:
+    quantity, gas, role = key
+    by_row = any(name == "adsorbate" for name, _, _ in present)
+    if quantity in ("y", "x", "n", "p", "f") and not gas and not role and not by_row:
+        raise table.error(
+            f"{column.header!r} does not say which of {', '.join(gases)} it belongs to. Say so "
+            f"with --column '{column.header}={quantity}_{gases[0]}'"
+            + (", =n_total or =ignore." if quantity == "n" else " or =ignore.")
+        )
+
+
+def _require_measurements(table: Table, meanings: Sequence[Meaning]) -> None:
+    quantities = {meaning.quantity for meaning in meanings if not meaning.role}
+    slopes = any(plain(column.header).lower().startswith(SLOPE) for column in table.columns)
+    if slopes or quantities & {"n", "n_total", "mass", "x"}:
+        return
+    problem = (
+        f"{table.name}: no column gives a loading. Head it as in 'n_CO2 [mmol/g]', or name it by "
+        f"header or number with --column '2=n_CO2 [mmol/g]'. {table.header_list}"
+    )
+    raise InputError(problem) if len(quantities & KINDS.keys()) > 1 else NotADataFile(problem)
+
+
+def _gases(
+    table: Table, meanings: Sequence[Meaning], declared: Sequence[str], notes: list[str]
+) -> tuple[str, ...]:
+    for column, meaning in zip(table.columns, meanings, strict=False):
+        if meaning.quantity == "adsorbate":
+            declared = [*declared, *map(plain, filter(None, dict.fromkeys(column.cells)))]
+    require_within(
+        table.name, len({*declared, *(m.gas for m in meanings)} - {""}), MAX_GASES, "gases"
+    )
+    gases = gases_of(meanings, declared)
+    _require_agreement(table, gases_of(meanings, ()), declared)
+    require_within(table.name, len(gases) * len(table.lines), MAX_CELLS, "cells")
+    if any(re.fullmatch("[1-9]", gas) and gas not in declared for gas in gases):
+        raise table.error(
+            "the gases are only numbered. Name them in order with --adsorbate CO2,N2 "
+            "or a line '# components: CO2, N2'."
+        )
+    if not gases and (gas := gas_in_title(table)):
+        notes.append(f"The gas, {gas}, is taken from the title.")
+        return (gas,)
+    if not gases:
+        raise table.error("the gas is not named. Give it with --adsorbate, or as in 'n_CO2'.")
+    return gases
+
+
+def _require_agreement(table: Table, named: Sequence[str], declared: Sequence[str]) -> None:
+    """One name in the list and another in the headers would make two gases of one."""
+    if len(declared) > 1 and not _covers(declared, named) and not _covers(named, declared):
+        raise table.error(
+            f"the components are given as {', '.join(declared)}, but the headers name "
+            f"{', '.join(named)}. Use the same names in both."
+        )
+
+
+def _add_hinted(reading: Reading, columns: Columns, hints: Hints) -> None:
+    """The temperature and pressure of a table that gives none."""
+    table = reading.table
+    has_pressure = any(map(reading.has, ("P", "P/P0", "p", "f")))
+    if (pressure := hints.value("pressure")) and not has_pressure:
+        columns["P", "", ""] = _constant(table, option("pressure"), "P", pressure)
+    if reading.has("T"):
+        if hints.value("temperature"):
+            reading.notes.append("The file's own temperature is used, not that of --temperature.")
+    elif temperature := hints.value("temperature"):
+        columns["T", "", ""] = _constant(table, option("temperature"), "T", temperature)
+    elif temperature := temperature_in_title(table):
+        columns["T", "", ""] = _constant(table, "the title", "T", temperature)
+        reading.notes.append(f"The temperature, {temperature}, is taken from the title.")
+    else:
+        raise table.error(
+            "the temperature is not given. Add a line '# temperature: 298 K' or a column "
+            "'T [K]', or give it with --temperature."
+        )
+
+
+def _constant(table: Table, label: str, quantity: str, text: str) -> tuple[Column, Meaning]:
+    column = constant_column(table, label, Meaning(quantity), text)
+    return column, column.meaning or Meaning(quantity)

@@ -10,10 +10,8 @@ from ...errors import InputError
 from ..source import require_shape
 from ..units import TEMPERATURE_IN_TEXT, plain
 from .headers import is_unit, understand
-from .meaning import IGNORE
 from .numbers import MISSING, is_number
-from .refusals import NotADataFile
-from .table import Column, Table
+from .table import IGNORE, Column, NotADataFile, Table
 
 HEADER_SEARCH = 500
 """Rows in which the header must lie. Instruments' reports have preambles of about a hundred."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...eos.substances import identify, same_substance
 from ..units import plain, tabulated_loading_unit, tabulated_unit
-from .meaning import FLAGS, KINDS, LABELS, OTHER_PREFIX, PER_GAS, Meaning
+from .table import FLAGS, KINDS, LABELS, OTHER_PREFIX, PER_GAS, Meaning
 
 LONGEST_HEADER = 200
 """Longer text is a remark, and is not searched for a meaning."""

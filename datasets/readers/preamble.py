@@ -12,8 +12,7 @@ from ...errors import InputError
 from ..hints import Hints, option
 from ..units import TEMPERATURE_IN_TEXT, Kind, parse_quantity, plain, split_quantity
 from .headers import understand
-from .meaning import FLAGS, Meaning
-from .table import SCHEMA, Column, Table
+from .table import FLAGS, SCHEMA, Column, Meaning, Table
 
 _KEYS = {name: name for name in ("schema", "adsorbent", "citation", "category", "components")}
 _KEYS |= dict.fromkeys(["adsorbate", "adsorbates", "adsorptive", "gas", "gases"], "components")

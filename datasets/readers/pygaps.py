@@ -7,11 +7,9 @@ from ...errors import InputError
 from ..source import require_shape
 from .grid import HEADER_SEARCH, Row
 from .headers import understand
-from .json_text import Json, cell_of, objects_of, point_lines, text_of
-from .meaning import Meaning
 from .preamble import join_names
-from .refusals import NotADataFile
-from .table import Column, Table
+from .table import Column, Meaning, NotADataFile, Table
+from .text import Json, cell_of, objects_of, point_lines, text_of
 
 _SHEET_KEYS = {"material_name": "material", "adsorbate_used": "adsorbate"}
 _SHEET_KEYS |= {"experiment_temperature_(k)": "temperature"}

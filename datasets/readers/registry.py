@@ -8,13 +8,10 @@ from ..hints import Hints
 from ..source import MAX_BYTES, Source, require_within
 from .aif import is_aif, read_aif
 from .delimited import delimited_table, split_rows
-from .isodb import read_isodb
-from .isodb_record import is_record
-from .json_text import Json, parse_json
+from .isodb import is_record, read_isodb
 from .pygaps import is_pygaps_json, is_pygaps_rows, read_pygaps_json, read_pygaps_rows
-from .refusals import NotADataFile
-from .table import Table
-from .text import decode
+from .table import NotADataFile, Table
+from .text import Json, decode, parse_json
 from .workbook import is_workbook, read_workbook
 
 JSON_FORMATS: list[

@@ -13,8 +13,7 @@ import numpy as np
 from ...numeric import Mask
 from ..dataset import Dataset
 from ..readers.aif import BRANCHES, ROW_TAG
-from ..readers.meaning import Meaning
-from ..readers.table import Column, Table
+from ..readers.table import Column, Meaning, Table
 from .native import native_table
 
 _BARE = re.compile(r"[-+]?\d[\d.eE+-]*")

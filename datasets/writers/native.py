@@ -13,12 +13,11 @@ from ...numeric import Array
 from ..dataset import Dataset
 from ..hints import Hints
 from ..readers.assemble import UNUSED_COLUMNS, assemble
+from ..readers.columns import interpret
 from ..readers.headers import understand
-from ..readers.interpret import interpret
-from ..readers.meaning import FLAGS, IGNORE, KINDS, OTHER_PREFIX, Meaning
 from ..readers.numbers import FLOAT_DIGITS
 from ..readers.preamble import join_names
-from ..readers.table import SCHEMA, Column, Table
+from ..readers.table import FLAGS, IGNORE, KINDS, OTHER_PREFIX, SCHEMA, Column, Meaning, Table
 from ..units import UNKNOWN, DisplayUnits, Unit, parse_loading_unit
 
 if TYPE_CHECKING:

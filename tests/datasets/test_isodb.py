@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from duhem import InputError, load_data
 from duhem.datasets.companions import companions, survey
-from duhem.datasets.readers.refusals import LiquidMixture
+from duhem.datasets.readers.table import LiquidMixture
 from duhem.datasets.source import read_source
 
 CO2, N2 = "Carbon Dioxide", "Nitrogen"
