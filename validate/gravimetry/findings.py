@@ -2,13 +2,10 @@
 
 import numpy as np
 
-from ...datasets.model import Model
 from ...numeric import Array
-from ...report.finding import Finding, FindingVerdict
+from ...report.figure import Axis, Figure, Series
+from ...report.finding import Estimate, Finding, FindingVerdict
 from ...report.phrases import with_uncertainty
-from ..screen import herington
-from ..screen.subject import Subject, stable_states
-from ..screen.survey import state_at
 from .analysis import Analysis
 from .isobars import Isobar
 
@@ -21,6 +18,8 @@ SIGNIFICANT = 4.0
 ALLOWANCE = 0.01
 # The Van Ness split is of use where a loading is known to this share of the total.
 SPLIT_DETERMINED = 0.05
+# Closer at the ends, where ln γ is steepest.
+HERINGTON_X = np.sin(np.linspace(0, np.pi / 2, 201)) ** 2
 
 
 def judge(analysis: Analysis) -> tuple[Finding, ...]:
@@ -112,22 +111,37 @@ def _curve(analysis: Analysis) -> Finding:
 
 
 def _herington(analysis: Analysis) -> Finding:
-    areas = []
-    for isobar in analysis.isobars:
-        best = isobar.candidates[0]
-        model = Model(best.mixture, isobar.temperature)
-        subject = Subject(model.components, best.name, stable_states(best.mixture), model)
-        area = herington.isobar_area(
-            subject, best.mixture, (0, 1), isobar.temperature, isobar.pressure
-        )
-        if area:
-            place = f"the mixture that {best.name} predicts at {analysis.place(isobar)}"
-            areas.append(
-                (area, place, state_at(isobar.temperature, isobar.pressure, np.full(2, 0.5)))
-            )
-    if not areas:
-        return Finding(herington.CHECK, "not-applicable", "No whole isobar is predicted.")
-    return herington.judge_area(*max(areas, key=lambda found: found[0].excess))
+    """Eq. 62 for the best model of the first isobar, at the mean ψ of its ends.
+
+    A result and no test: the area is zero for every model that has a Gibbs energy.
+    """
+    from scipy.integrate import simpson
+
+    if not analysis.isobars:
+        return Finding("herington", "not-applicable", "No whole isobar is predicted.")
+    isobar, x1 = analysis.isobars[0], HERINGTON_X
+    best, psi = isobar.candidates[0], np.full(len(x1), isobar.limits.psi.mean())
+    ln_gamma = best.mixture.excess.ln_gamma(np.column_stack([x1, 1 - x1]), psi, isobar.temperature)
+    ln_ratio = ln_gamma[:, 0] - ln_gamma[:, 1]
+    area, coarse, unsigned = (
+        float(simpson(values[::step], x=x1[::step]))
+        for values, step in ((ln_ratio, 1), (ln_ratio, 2), (np.abs(ln_ratio), 1))
+    )
+    message = (
+        f"At {analysis.place(isobar)}, ln(γ₁/γ₂) of the {best.name} model encloses an area of "
+        f"{unsigned / 2:.2g} on each side of zero. The two are equal for any model with a Gibbs "
+        "energy, so this describes the model and does not test the data."
+    )
+    axes = Axis(f"x of {analysis.seen.data.components[0]}"), Axis("ln(γ₁/γ₂)")
+    curve = Series("ln(γ₁/γ₂)", x1, ln_ratio, "area")
+    return Finding(
+        "herington",
+        "pass",
+        message,
+        estimate=Estimate("integral", area, abs(area - coarse)),
+        state={"temperature": isobar.temperature, "pressure": isobar.pressure, "y": [0.5, 0.5]},
+        figures=(Figure("Herington area", *axes, (curve,), "At constant spreading pressure."),),
+    )
 
 
 def _van_ness(analysis: Analysis) -> Finding:

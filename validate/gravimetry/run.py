@@ -15,11 +15,10 @@ from ...errors import InputError
 from ...gibbs.excess.isac import Isac
 from ...gibbs.mixture import Mixture
 from ...report.catalogue import entry
-from ...report.finding import Finding
+from ...report.finding import Finding, Verdict
 from ...report.report import Report
 from ..measurements.observations import observe
 from ..measurements.uncertainty import assumptions
-from ..screen.outcome import overall_verdict
 from .analysis import Analysis, analyse
 from .figures import figures
 from .findings import judge
@@ -57,7 +56,7 @@ def gravimetry(
             kind="gravimetry",
             source=table.name,
             components=table.components,
-            verdict=overall_verdict(findings),
+            verdict=_verdict(findings),
             summary=_summary(analysis, findings),
             findings=findings,
             notes=_notes(analysis),
@@ -90,6 +89,11 @@ def _for_its_gas(model: Model) -> Model:
     """With heats of zero it reaches every row. Each temperature gets its own isotherms later."""
     gases = tuple(replace(gas, heat=(0.0,)) for gas in model.mixture.components)
     return replace(model, mixture=Mixture(gases))
+
+
+def _verdict(findings: Sequence[Finding]) -> Verdict:
+    found = {finding.verdict for finding in findings}
+    return "fail" if "fail" in found else "inconclusive" if "inconclusive" in found else "pass"
 
 
 def _summary(analysis: Analysis, findings: Sequence[Finding]) -> str:

@@ -41,8 +41,16 @@ def test_increments_give_the_true_gamma_the_true_model_and_its_loadings():
     )
     true = duhem.solve(MODEL, 1e5, isobar["prediction"]["y"]).loading
     assert np.array(isobar["prediction"]["loading"]) == pytest.approx(true, abs=0.01)
-    assert finding(report, "herington").verdict == "pass"
     json.dumps(report.to_dict(), allow_nan=False)
+
+
+def test_the_herington_area_is_given_as_a_result_with_no_limit():
+    """A regular solution has ln(γ₁/γ₂) = A (1 − 2x₁), which encloses |A|/4 on each side of zero."""
+    model = truth(Margules(-0.6, -0.6))
+    found = finding(duhem.gravimetry(weigh(model, ISOBAR)[0], model), "herington")
+    assert "an area of 0.15 on each side" in found.message
+    assert found.estimate.value == pytest.approx(0, abs=1e-6)
+    assert found.threshold is None
 
 
 def test_a_loading_dependent_mixture_ranks_isac_first():
