@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...numeric import Array
-from ..potential.bias import NEAR_END, Bias
+from .. import criteria
+from ..potential.bias import Bias
 from ..potential.linear import LinearModel
 from ..potential.mixture import MixtureFit
 from ..potential.surface import split
-from ..significance import BIAS_TO_CATCH
 from .evidence import Evidence
 from .verdict import detectable, sharpest_tests
 
@@ -35,7 +35,7 @@ def measurements_needed(evidence: Evidence) -> tuple[str, ...]:
         return ("Give each row a temperature, a pressure and a gas composition.",)
     advice = list(_missing(evidence))
     for bias in sharpest_tests(evidence).values():
-        if bias and detectable(evidence, bias) > BIAS_TO_CATCH:
+        if bias and detectable(evidence, bias) > criteria.BIAS_TO_CATCH:
             advice += _sharpen(bias)
     routed = {id(bias.fit) for bias in evidence.biases if bias.route == "potential"}
     if not routed:
@@ -68,13 +68,13 @@ def _culprits(bias: Bias, end: int, beyond: Array) -> list[int]:
     fit = bias.fit
     prior = fit.allowing(bias.column)
     model = fit.relaxed.under(prior)
-    present = model.spread(fit.unit(bias.column) * prior)
+    present = model.covariance_root(fit.unit(bias.column) * prior)
 
     def new_points(gas: int) -> Array:
         curve, design = fit.surface.curves[gas], np.zeros((len(beyond), fit.surface.size))
         ln_f = np.log(curve.measured[end]) + beyond
         design[:, fit.surface.curve_columns(gas)] = curve.at(curve.basis, ln_f)
-        return model.spread(design * prior) / NEW_POINT_ERROR
+        return model.covariance_root(design * prior) / NEW_POINT_ERROR
 
     def helps(gases: list[int]) -> bool:
         design = np.vstack([new_points(gas) for gas in gases])
@@ -99,7 +99,7 @@ def _sharpen(bias: Bias) -> Iterator[str]:
         needed = curve.realise().standard_state(split(fit.relaxed.states)[0])[0].max()
         reach = np.clip(np.exp(needed) / curve.measured[1], 2, LONGEST_EXTENSION)
         yield f"Measure pure {fit.name(gas)} up to {text(reach * curve.measured[1], 1)}."
-    if fit.x[:, bias.gas].max() < (NEAR_END + TARGET_FRACTION) / 2:
+    if fit.x[:, bias.gas].max() < (criteria.NEAR_END + TARGET_FRACTION) / 2:
         yield _toward_end(fit, bias.gas)
     elif fit.assumed:
         yield "State the uncertainty of the loadings, if it is smaller than the assumed one."

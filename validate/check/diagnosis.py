@@ -1,6 +1,6 @@
-"""After a failure: which of the usual causes, once undone, leaves consistent data?
+"""After a failure: which of the usual causes, once undone on a copy, leaves consistent data?
 
-The usual causes of a failure, each as a change to a copy of the data.
+A diagnosis never changes a verdict.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -17,12 +17,13 @@ from ...errors import InputError
 from ...numeric import Array, Index, Mask
 from ...report.finding import Finding
 from ...report.phrases import places
+from .. import criteria
 from ..measurements.observations import observe
 from ..potential.bias import Bias
 from ..potential.surface import ideal_loadings
+from .comparisons import apart
 from .evidence import Evidence, gather, unfitted
 from .laws.registry import run_checks
-from .signals import apart
 
 # Factors between units that are taken for one another.
 LOADING_FACTORS = {22.414: "cm³ STP and mmol", 1000.0: "mmol and mol", 10.0: "wt % and mg/g"}
@@ -42,15 +43,22 @@ SAME_FACTOR = 0.15
 PORE_VOLUMES, NOTICEABLE = (0.3e-3, 0.6e-3, 1.2e-3), 0.05
 # A temperature in °C or °F is seldom a larger number than this.
 HIGHEST_MISREAD = 250.0
-# Of the rows of one file or isotherm; one row may always be wrong, if two remain.
-MAX_BAD_SHARE = 0.2
 SWAPS = (
     (("loading", "x"), "loadings"),
     (("y",), "gas fractions"),
     (("loading", "x", "y"), "names"),
 )
 # A gross change is worth a fit if it cuts the mean |ln(n/n by IAST)| to this share, and below this.
-NEARER, NEAR_IDEAL, GROSS_MISS = 0.7, 0.8, 10.0
+NEARER, NEAR_IDEAL, GROSS_DEVIATION = 0.7, 0.8, 10.0
+# Undoing a cause must not work by leaving the rows so scattered that no test can fire.
+MOST_SCATTER = 1.6
+# A cause is named beside the best one if its chi-square is within this of the best's.
+AS_GOOD = 6.0
+MOST_CAUSES = 3
+# The chi-square charged for a row that is still impossible, or in which the gas would condense.
+UNUSABLE_ROW = 100.0
+# These are so unlikely to fit by chance that the search ends with them.
+DECISIVE = ("bad-row", "swapped", "unit", "temperature-unit")
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +79,9 @@ def bad_rows(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
         kept = ~np.isin(np.arange(len(data)), list(rows))
         left = np.bincount(data.series, weights=kept)[data.series]
         size = np.bincount(data.series)[data.series]
-        if (left >= np.minimum((1 - MAX_BAD_SHARE) * size, np.maximum(size - 1, 2))).all():
+        if (
+            left >= np.minimum((1 - criteria.MOST_WRONG_SHARE) * size, np.maximum(size - 1, 2))
+        ).all():
             story = f"only {places(data, rows)} {'is' if len(rows) == 1 else 'are'} wrong"
             yield Cause("bad-row", story, data.take(kept))
 
@@ -135,10 +145,10 @@ def scaled_gases(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Caus
     """One gas's mixture loadings, or its pure isotherm, by the factor that the fit asks for."""
     obs = evidence.obs
     best: dict[tuple[int, bool], Bias] = {}
-    for bias in sorted(evidence.fired_biases, key=lambda bias: -bias.measure.deviations):
+    for bias in sorted(evidence.fired_biases, key=lambda bias: -bias.discrepancy.statistic):
         best.setdefault((int(bias.fit.group.gases[bias.gas]), bias.of_pure), bias)
     for (gas, of_pure), bias in best.items():
-        name, size = obs.data.components[gas], bias.measure.value
+        name, size = obs.data.components[gas], bias.discrepancy.value
         how = f"{apart(np.expm1(size))} the truth{_known_factor(size, name)}"
         column = np.arange(len(obs.data.components)) == gas
         if not of_pure:
@@ -155,7 +165,7 @@ def other_sample(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Caus
     """All pure isotherms against the mixture, by one factor."""
     obs = evidence.obs
     if fit := next((bias.fit for bias in evidence.biases if bias.route == "potential"), None):
-        columns = fit.surface.fault_columns("scale")
+        columns = fit.surface.bias_columns("scale")
         size = np.mean(
             [fit.relaxed.estimate(fit.unit(k), fit.allowing(columns))[0] for k in columns]
         )
@@ -207,11 +217,13 @@ def _nearer_ideal(evidence: Evidence, fugacity: Array, loading: Array) -> bool:
     if not all(gas.known for gas in pure):
         return False
     curves = [gas.curve.realise() for gas in pure]
-    misses = [
+    residuals = [
         np.abs(np.log(n[block] / ideal_loadings(curves, np.log(f[block]))))
         for f, n in ((obs.fugacity, obs.loading), (fugacity, loading))
     ]
-    before, after = (np.mean(np.nan_to_num(np.minimum(miss, GROSS_MISS))) for miss in misses)
+    before, after = (
+        np.mean(np.nan_to_num(np.minimum(residual, GROSS_DEVIATION))) for residual in residuals
+    )
     return bool(after < min(NEARER * before, NEAR_IDEAL))
 
 
@@ -244,17 +256,6 @@ def _scaled(data: Dataset, factors: Array) -> Dataset:
     data = _changed(data, ("total",), of_total.__mul__)
     x = data.x * factors / of_total[:, None]
     return replace(data, x=x, selectivity=np.full(len(data), np.nan))
-
-
-# Undoing a cause must not work by leaving the rows so scattered that no test can fire.
-MOST_SCATTER = 1.6
-# A cause is named beside the best one if its chi-square is within this of the best's.
-AS_GOOD = 6.0
-MOST_CAUSES = 3
-# The chi-square charged for a row that is still impossible, or in which the gas would condense.
-UNUSABLE_ROW = 100.0
-# These are so unlikely to fit by chance that the search ends with them.
-DECISIVE = ("bad-row", "swapped", "unit", "temperature-unit")
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...numeric import Index
+from .. import criteria
 from ..measurements.observations import Observations
-from ..measurements.shapes import Group, groups, isotherms
+from ..measurements.shapes import RowGroup, groups, isotherms
 from ..potential.bias import Bias, biases
-from ..potential.isobar import Isobar, trace_isobar
+from ..potential.isobar import TracedIsobar, trace_isobar
 from ..potential.mixture import MixtureFit, fit_mixture
-from ..potential.pure import PureFit, fit_pure
-from ..significance import BIAS_ALARMS, BIAS_TESTS_PER_GAS, threshold
+from ..potential.pure import PureCurveFit, fit_pure
+from ..significance import threshold
 
 # The excess energy has terms for every pair and triple of gases.
 MAX_GASES = 6
@@ -23,18 +24,18 @@ class Evidence:
 
     obs: Observations
     isotherms: list[tuple[float, Index]]
-    pure: list[PureFit]
+    pure: list[PureCurveFit]
     fits: list[MixtureFit]
-    unfitted: list[Group]
-    isobars: list[Isobar]
+    unfitted: list[RowGroup]
+    isobars: list[TracedIsobar]
     biases: list[Bias]
 
     @property
-    def groups(self) -> list[Group]:
+    def groups(self) -> list[RowGroup]:
         return [fit.group for fit in self.fits] + self.unfitted
 
     @property
-    def closed(self) -> list[Isobar]:
+    def closed(self) -> list[TracedIsobar]:
         """The isobars with a pure isotherm at both ends."""
         return [isobar for isobar in self.isobars if isobar.anchored]
 
@@ -42,12 +43,12 @@ class Evidence:
     def bias_limit(self) -> float:
         """The threshold, in σ, of every test that looks for a smooth fault."""
         tested = {(id(bias.fit), bias.gas) for bias in self.biases}
-        return threshold(BIAS_ALARMS, BIAS_TESTS_PER_GAS * max(len(tested), 2))
+        return threshold(criteria.BIAS_ALARMS, criteria.BIAS_TESTS_PER_GAS * max(len(tested), 2))
 
     @property
     def fired_biases(self) -> list[Bias]:
         limit = self.bias_limit
-        return [bias for bias in self.biases if bias.measure.deviations > limit]
+        return [bias for bias in self.biases if bias.discrepancy.statistic > limit]
 
     @property
     def outlying_rows(self) -> set[int]:

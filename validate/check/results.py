@@ -1,12 +1,4 @@
-"""What the checks made of the rows, for the list of assumptions.
-
-Experimental activity coefficients: γᵢ = fᵢ/(xᵢ fᵢ°(ψ)), with each row's measured x.
-
-ψ is that of the consistent potential, so these obey Gibbs–Duhem by construction. They are a
-result, and no evidence for the verdict.
-
-The pictures, tables and JSON of a check that belong to no single test.
-"""
+"""What a report of `check` gives besides its findings: figures, tables, JSON and notes."""
 
 import math
 from collections.abc import Iterator
@@ -17,16 +9,21 @@ import numpy as np
 from ...numeric import Array, Index
 from ...report.figure import Axis, Figure, Series, Table
 from ...report.phrases import with_uncertainty
+from .. import criteria
 from ..potential.mixture import MixtureFit
-from ..potential.pure import ASSUMED_OFFSET, MODEL_UNCERTAINTY
 from ..potential.surface import split
+from .comparisons import measured_x, percent
 from .evidence import Evidence
 from .laws.pure_isotherm import pure_figure
-from .signals import measured_x, percent
 from .verdict import UNCERTAINTY_RANGE
 
 # The rows determine ψ, and a coefficient, if their relative uncertainties are below these.
 PSI_KNOWN, GAMMA_KNOWN = 0.1, 0.5
+# A longer table is left to the JSON.
+MOST_TABLE_ROWS = 60
+MOST_GROUPS = 3
+# Scatter beyond this multiple of the uncertainty is worth a note.
+NOTABLE_SCATTER = 1.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +40,11 @@ class Activities:
 
 
 def activities(evidence: Evidence) -> list[Activities]:
-    """Wherever the rows are tied to a state of known ψ, and agree with it."""
+    """γᵢ = fᵢ/(xᵢ fᵢ°(ψ)), wherever the rows are tied to a state of known ψ and agree with it.
+
+    ψ is that of the consistent potential, so these obey Gibbs–Duhem by construction. They are a
+    result, and no evidence for the verdict.
+    """
     anchored = {id(bias.fit) for bias in evidence.biases}
     anchored -= {id(bias.fit) for bias in evidence.fired_biases}
     fits = [fit for fit in evidence.fits if id(fit) in anchored and fit.complete]
@@ -53,34 +54,31 @@ def activities(evidence: Evidence) -> list[Activities]:
 
 def _of(evidence: Evidence, fit: MixtureFit) -> Activities:
     strict, rows, gases = fit.strict, fit.group.rows, fit.group.gases
-    potential, warmth = strict.potential, strict.targets.warmth
+    potential, drift = strict.potential, strict.targets.drift
     ln_psi, smooth_x = split(strict.states)
     psi = np.exp(ln_psi)
-    ln_standard, ln_pure = potential.standard_states(ln_psi, warmth)
+    ln_standard, ln_pure = potential.standard_states(ln_psi, drift)
     x, x_error = measured_x(evidence, rows, gases)
 
     of_psi = psi[:, None] * (smooth_x[..., None] * strict.state_sensitivities).sum(axis=1)
     of_standard = of_psi[:, None] * np.exp(-ln_pure)[..., None]
     for i, pure in enumerate(potential.pure):
-        of_standard[:, i, fit.surface.curve_columns(i)] += pure.sensitivities(ln_psi, warmth)[0]
+        of_standard[:, i, fit.surface.curve_columns(i)] += pure.sensitivities(ln_psi, drift)[0]
 
-    def spread(weights: Array) -> Array:
-        return np.asarray(np.linalg.norm(strict.model.spread(weights * strict.prior), axis=-1))
+    def sigma(weights: Array) -> Array:
+        return np.asarray(
+            np.linalg.norm(strict.model.covariance_root(weights * strict.prior), axis=-1)
+        )
 
     own = np.hypot(x_error / x, evidence.obs.ln_f_uncertainty[np.ix_(rows, gases)])
-    error = np.hypot(spread(of_standard), own * strict.targets.scale)
+    error = np.hypot(sigma(of_standard), own * strict.targets.scale)
     gamma = np.exp(strict.targets.ln_f - ln_standard) / x
     gamma = np.where((error < GAMMA_KNOWN) & (gamma > 0), gamma, np.nan)
-    psi_error = spread(of_psi)
+    psi_error = sigma(of_psi)
     kept = strict.targets.observed.any(axis=1) & np.isfinite(gamma).any(axis=1)
     kept &= psi_error < PSI_KNOWN * psi
     columns = (x, psi, psi_error, gamma, gamma * error)
     return Activities(fit, rows[kept], *(column[kept] for column in columns))
-
-
-# A longer table is left to the JSON.
-MOST_TABLE_ROWS = 60
-MOST_GROUPS = 3
 
 
 def diagrams(evidence: Evidence) -> Iterator[Figure]:
@@ -115,7 +113,7 @@ def _ideal(evidence: Evidence, fit: MixtureFit) -> _Ideal | None:
             return _Ideal(isobar.y[:, 0], isobar.ideal_loading, is_line=True)
     place, targets = _abscissa(fit)[1], fit.strict.targets
     order = np.argsort(place)
-    loading = fit.ideal_loadings(targets.ln_f, targets.warmth)
+    loading = fit.ideal_loadings(targets.ln_f, targets.drift)
     return _Ideal(place[order], loading[order], fit.group.shape == "sweep" and len(place) > 2)
 
 
@@ -240,10 +238,6 @@ def activity_records(evidence: Evidence, found: Activities) -> list[dict[str, ob
     return [dict(zip(keys, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
-# Scatter beyond this multiple of the uncertainty is worth a note.
-NOTABLE_SCATTER = 1.3
-
-
 def method_notes(evidence: Evidence) -> list[str]:
     obs = evidence.obs
     data = obs.data
@@ -255,13 +249,14 @@ def method_notes(evidence: Evidence) -> list[str]:
     if obs.pure:
         errors = [obs.pure.uncertainty.get(name) for name in data.components]
         sizes = [
-            f"{name} {percent(error or MODEL_UNCERTAINTY)}{' (assumed)' * (error is None)}"
+            f"{name} {percent(error or criteria.MODEL_UNCERTAINTY)}{' (assumed)' * (error is None)}"
             for name, error in zip(data.components, errors, strict=True)
         ]
         notes.append(f"The pure isotherms are a model's, uncertain by: {', '.join(sizes)}.")
     elif any(obs.assumed[pure.rows].any() for pure in evidence.pure):
         notes.append(
-            f"Each pure isotherm as a whole is assumed uncertain by {percent(ASSUMED_OFFSET)}."
+            "Each pure isotherm as a whole is assumed uncertain by "
+            f"{percent(criteria.ISOTHERM_OFFSET)}."
         )
     if any(np.ptp(data.temperature[rows]) > 0 for _, rows in evidence.isotherms):
         notes.append(

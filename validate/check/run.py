@@ -14,7 +14,7 @@ from ...datasets.source import require_within
 from ...datasets.stated import with_uncertainty
 from ...report.report import Report
 from ..measurements.observations import observe
-from . import results as exhibits
+from . import results as results
 from .advice import measurements_needed
 from .diagnosis import diagnose
 from .evidence import Evidence, gather
@@ -56,7 +56,7 @@ def check(
 
     smallest, bias = smallest_uncertainty(evidence), detectable_bias(evidence)
     gammas = activities(evidence)
-    shown = gammas[: exhibits.MOST_GROUPS]
+    shown = gammas[: results.MOST_GROUPS]
     return Report(
         kind="check",
         source=rows.name,
@@ -73,16 +73,16 @@ def check(
             "diagnosis": [asdict(diagnosis) for diagnosis in diagnoses],
             "closures": [asdict(closure) for closure in closures(evidence)],
             "activity_coefficients": [
-                record for found in gammas for record in exhibits.activity_records(evidence, found)
+                record for found in gammas for record in results.activity_records(evidence, found)
             ],
         },
         tables=(
-            exhibits.sensitivity_table(smallest, bias),
-            *(exhibits.activity_table(evidence, found) for found in shown),
+            results.sensitivity_table(smallest, bias),
+            *(results.activity_table(evidence, found) for found in shown),
         ),
         figures=(
-            *exhibits.diagrams(evidence),
-            *(exhibits.activity_figure(evidence, found) for found in shown),
+            *results.diagrams(evidence),
+            *(results.activity_figure(evidence, found) for found in shown),
         ),
         loading_unit=rows.loading_unit,
         units=rows.units,

@@ -1,7 +1,4 @@
-"""The verdict on a data set, and the sentence that gives its reason.
-
-Two numbers that need no threshold of the reader's: how good the rows are, and the tests.
-"""
+"""The verdict on a data set, its reason, and what the tests could have seen (theory, section 8)."""
 
 import math
 from collections.abc import Sequence
@@ -12,18 +9,21 @@ import numpy as np
 from ...numeric import Array
 from ...report.catalogue import entry
 from ...report.finding import Finding, Verdict
+from .. import criteria
 from ..potential.bias import Bias
 from ..potential.mixture import MixtureFit
-from ..potential.regression import Fit, Targets
-from ..significance import BIAS_TO_CATCH, SCATTER_ALARMS, as_deviations, threshold
+from ..potential.regression import Regression, Targets
+from ..significance import as_sigmas, threshold
+from .comparisons import percent
 from .evidence import Evidence
-from .signals import percent
 
 # Beyond a factor of two the linear error propagation means nothing.
 LARGEST_BIAS = math.log(2)
 # The smallest uncertainty is sought between these, to within about 5 % of itself.
 UNCERTAINTY_RANGE = (0.001, 2.0)
 BISECTIONS = 7
+# What each kind of failure contradicts; any other contradicts thermodynamics.
+CONTRADICTED = {"arithmetic": "arithmetic", "plausibility": "what is physically possible"}
 
 
 def sharpest_tests(evidence: Evidence) -> dict[int, Bias | None]:
@@ -32,7 +32,7 @@ def sharpest_tests(evidence: Evidence) -> dict[int, Bias | None]:
     found: dict[int, Bias | None] = dict.fromkeys(
         np.flatnonzero(obs.present[obs.is_mixture].any(axis=0)).tolist()
     )
-    for bias in sorted(evidence.biases, key=lambda bias: -bias.measure.uncertainty):
+    for bias in sorted(evidence.biases, key=lambda bias: -bias.discrepancy.uncertainty):
         if not bias.of_pure:
             found[int(bias.fit.group.gases[bias.gas])] = bias
     return found
@@ -40,7 +40,7 @@ def sharpest_tests(evidence: Evidence) -> dict[int, Bias | None]:
 
 def detectable(evidence: Evidence, bias: Bias | None) -> float:
     """The share by which the loadings must be high to fail more often than not."""
-    size = evidence.bias_limit * bias.measure.uncertainty if bias else math.inf
+    size = evidence.bias_limit * bias.discrepancy.uncertainty if bias else math.inf
     return math.expm1(size) if size < LARGEST_BIAS else math.inf
 
 
@@ -65,7 +65,7 @@ def _smallest(evidence: Evidence, fit: MixtureFit) -> float:
     targets = Targets.of(fit.obs, group.rows, group.gases, group.temperature)
     own = [bias for bias in evidence.biases if bias.fit is fit and bias.route == "potential"]
     own = own or [bias for bias in evidence.biases if bias.fit is fit]
-    worst = max(own, key=lambda bias: bias.measure.deviations, default=None)
+    worst = max(own, key=lambda bias: bias.discrepancy.statistic, default=None)
     sizes = np.maximum(np.abs(targets.amounts), targets.knee)
 
     def consistent(share: float) -> bool:
@@ -82,22 +82,20 @@ def _smallest(evidence: Evidence, fit: MixtureFit) -> float:
     return high if high < UNCERTAINTY_RANGE[1] else math.inf
 
 
-def _fits(trial: Fit, row_limit: float) -> bool:
+def _fits(trial: Regression, row_limit: float) -> bool:
     gases = trial.states.shape[1]
-    overall = as_deviations(float(trial.model.chi_square()), trial.targets.count)
+    overall = as_sigmas(float(trial.model.chi_square()), trial.targets.count)
     worst_row = float(trial.model.left_out(gases, np.ones(1))[1].max())
-    return overall <= threshold(SCATTER_ALARMS) and as_deviations(worst_row, gases) <= row_limit
+    return (
+        overall <= threshold(criteria.SCATTER_ALARMS) and as_sigmas(worst_row, gases) <= row_limit
+    )
 
 
-def _unbiased(evidence: Evidence, trial: Fit, bias: Bias | None) -> bool:
+def _unbiased(evidence: Evidence, trial: Regression, bias: Bias | None) -> bool:
     if bias is None:
         return True
-    value, spread = trial.estimate(bias.fit.unit(bias.column), bias.fit.allowing(bias.column))
-    return abs(value) <= evidence.bias_limit * spread
-
-
-# What each kind of failure contradicts; any other contradicts thermodynamics.
-CONTRADICTED = {"arithmetic": "arithmetic", "plausibility": "what is physically possible"}
+    value, sigma = trial.estimate(bias.fit.unit(bias.column), bias.fit.allowing(bias.column))
+    return abs(value) <= evidence.bias_limit * sigma
 
 
 def decide(evidence: Evidence, findings: Sequence[Finding]) -> tuple[Verdict, str]:
@@ -113,7 +111,7 @@ def decide(evidence: Evidence, findings: Sequence[Finding]) -> tuple[Verdict, st
     if untested := int(untested) + sum(len(group.rows) for group in evidence.unfitted):
         return "inconclusive", f"No test fails, but {untested} mixture rows could not be tested."
     bias = detectable_bias(evidence)
-    if bias <= BIAS_TO_CATCH:
+    if bias <= criteria.BIAS_TO_CATCH:
         return "pass", (
             f"No test fails, and a bias of {percent(bias)} in any one gas's mixture loadings would "
             "more likely than not have been caught."
@@ -154,5 +152,5 @@ def _blindness(evidence: Evidence) -> str:
     name = max(shares, key=shares.__getitem__)
     return (
         f"a bias in the mixture loadings of {name} would have to reach {percent(shares[name])} to "
-        f"be caught. A pass needs {percent(BIAS_TO_CATCH)}."
+        f"be caught. A pass needs {percent(criteria.BIAS_TO_CATCH)}."
     )

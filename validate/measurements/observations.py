@@ -1,6 +1,6 @@
-"""From rows as they were read to fugacities and absolute loadings.
+"""Rows as thermodynamics needs them: fugacities and absolute loadings, with their covariances.
 
-Rows as thermodynamics needs them: fugacities and absolute loadings, with their uncertainty.
+See docs/theory.md, section 2.
 """
 
 from dataclasses import dataclass
@@ -13,20 +13,24 @@ from ...datasets.model import Model
 from ...eos.gas import Gas
 from ...eos.registry import make_gas
 from ...eos.substances import identify
-from ...numeric import Array, Mask
+from ...numeric import Array, Index, Mask
+from .. import criteria
 from .uncertainty import assumed_rows, assumptions, ln_f_covariance, loading_covariance
+
+# Far beyond any experiment, and far below where squares and products overflow.
+LARGEST, SMALLEST = 1e30, 1e-30
 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """Aligned with the rows of `data`. `observe(data, pure, gas)` in `observe.py` makes them.
+    """Aligned with the rows of `data`. `observe` makes them.
 
     `usable` rows have a valid state. `pressure` and `y` are those of the adsorbed gases alone, and
     `density` is that of the gas in mol/m³. `loading` is NaN where it was not reported, and `total`
     is the sum or else the printed total.
 
-    The covariances, (N, C, C), are of ln f and of the loadings; they hold stated or assumed
-    uncertainty, and rounding. `assumed` marks rows whose loading uncertainty was not stated.
+    The covariances, (N, C, C), are of ln f and of the loadings; they hold reported or assumed
+    uncertainty, and rounding. `assumed` marks rows whose loading uncertainty was not reported.
     `pure` has its components in the order of the data's.
     """
 
@@ -62,17 +66,13 @@ class Observations:
     def loading_uncertainty(self) -> Array:
         return np.sqrt(np.diagonal(self.loading_covariance, axis1=1, axis2=2))
 
+    def allowance(self, rows: Index) -> float:
+        """The factor on the uncertainty of these rows, where a verdict rests on their noise."""
+        return criteria.ASSUMED_ALLOWANCE if self.assumed[rows].any() else 1.0
+
     @cached_property
     def ln_f_uncertainty(self) -> Array:
         return np.sqrt(np.diagonal(self.ln_f_covariance, axis1=1, axis2=2))
-
-
-# Printed mole fractions may miss a sum of one by this much through rounding and noise.
-SUM_TOLERANCE = 0.03
-# A gas printed as y = 0 that holds more of the loading than this was present: y lost its digits.
-ABSENT_SHARE = 0.01
-# Far beyond any experiment, and far below where squares and products overflow.
-LARGEST, SMALLEST = 1e30, 1e-30
 
 
 def observe(data: Dataset, pure: Model | None = None, gas: str = "auto") -> Observations:
@@ -85,11 +85,11 @@ def observe(data: Dataset, pure: Model | None = None, gas: str = "auto") -> Obse
     y = np.nan_to_num(data.y)
     y_sum = y.sum(axis=1, keepdims=True)
     usable = _valid_states(data)
-    if (usable & (y_sum[:, 0] < 1 - SUM_TOLERANCE)).any():
+    if (usable & (y_sum[:, 0] < 1 - criteria.SUM_TOLERANCE)).any():
         notes.append(
             "Where y sums to less than 1, the rest is taken as a gas that is not adsorbed."
         )
-    pressure = data.pressure * np.where(y_sum < 1 - SUM_TOLERANCE, y_sum, 1.0)[:, 0]
+    pressure = data.pressure * np.where(y_sum < 1 - criteria.SUM_TOLERANCE, y_sum, 1.0)[:, 0]
     y = np.where(usable[:, None], y / np.where(y_sum > 0, y_sum, 1.0), 0.0)
 
     fugacity = np.where(usable[:, None], pressure[:, None] * y, 0.0)
@@ -156,7 +156,9 @@ def _title(gas: Gas) -> str:
 def _valid_states(data: Dataset) -> Mask:
     y_sum = data.y.sum(axis=1)
     held = np.abs(np.nan_to_num(data.loading))
-    stray = ((data.y == 0) & (held > ABSENT_SHARE * held.sum(axis=1, keepdims=True))).any(axis=1)
+    stray = ((data.y == 0) & (held > criteria.ABSENT_SHARE * held.sum(axis=1, keepdims=True))).any(
+        axis=1
+    )
     return np.asarray(
         (data.temperature > 0)
         & (data.pressure > SMALLEST)
@@ -164,13 +166,13 @@ def _valid_states(data: Dataset) -> Mask:
         & (held < LARGEST).all(axis=1)
         & (data.y >= 0).all(axis=1)
         & (y_sum > 0)
-        & (y_sum < 1 + SUM_TOLERANCE)
+        & (y_sum < 1 + criteria.SUM_TOLERANCE)
         & ~stray
     )
 
 
 def _absolute(data: Dataset, y: Array, density: Array, notes: list[str]) -> tuple[Array, Array]:
-    """Absolute = excess + pore volume × gas density."""
+    """Absolute = excess + pore volume × gas density (Eq. 2.1)."""
     in_pores = np.zeros(len(data))
     if data.is_excess.any() and data.pore_volume is None:
         notes.append("The loadings are excess ones. With no pore volume they are tested as given.")

@@ -5,29 +5,19 @@ from typing import Literal
 
 import numpy as np
 
-from ...numeric import Array, Index
+from ...numeric import Array, Index, Mask
+from .. import criteria
 from .observations import Observations
 
 Shape = Literal["point", "isobar", "sweep", "path", "area"]
 
-# Rows share an isotherm if no gap between their ln T, nor the whole range, is wider than this:
-# 3 K and 8 K at room temperature. The drift within is corrected with the heat of adsorption.
-TEMPERATURE_GAP, TEMPERATURE_SPAN = 0.0102, 0.027
-# The same for the ln P of an isobar, and for the ln(yᵢ/yⱼ) of a sweep.
-PRESSURE_GAP, PRESSURE_SPAN = 0.04, 0.1
-SWEEP_SPAN = 0.25
-# An isobar has this many compositions, and this share of the rows: fewer meet by accident.
-ISOBAR_COMPOSITIONS, ISOBAR_SHARE = 3, 0.12
-# Rows cover an area if they lie off every smooth curve by this much in ln f, on average.
-AREA_WIDTH = 0.12
-AREA_ROWS = 6
 # More rows than this are fitted in parts: together they would test the basis, not the data.
 MOST_ROWS = 500
 GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
+class RowGroup:
     """Mixture rows of the same gases at one temperature. `isobars` hold positions in `rows`."""
 
     rows: Index
@@ -38,13 +28,21 @@ class Group:
     description: str
 
 
+def same_temperature(one: Array | float, other: Array | float) -> Mask:
+    """Whether temperatures are close enough to belong to one isotherm."""
+    return np.asarray(np.abs(one - other) <= criteria.SAME_TEMPERATURE * np.abs(other))
+
+
+def by_temperature(temperatures: Array) -> list[Index]:
+    """The positions of each isotherm among the temperatures, coldest first."""
+    return clusters(np.log(temperatures), criteria.SAME_TEMPERATURE, criteria.TEMPERATURE_SPAN)
+
+
 def isotherms(obs: Observations) -> list[tuple[float, Index]]:
     """The usable rows of each temperature. Desorption rows count only if there are no others."""
     usable = np.flatnonzero(obs.usable)
     found = []
-    for members in clusters(
-        np.log(obs.data.temperature[usable]), TEMPERATURE_GAP, TEMPERATURE_SPAN
-    ):
+    for members in by_temperature(obs.data.temperature[usable]):
         rows = usable[members]
         if not obs.data.desorption[rows].all():
             rows = rows[~obs.data.desorption[rows]]
@@ -53,7 +51,7 @@ def isotherms(obs: Observations) -> list[tuple[float, Index]]:
     return found
 
 
-def groups(obs: Observations, temperature: float, rows: Index) -> list[Group]:
+def groups(obs: Observations, temperature: float, rows: Index) -> list[RowGroup]:
     """The mixture rows among `rows`, by the gases that they hold."""
     reported = (np.isfinite(obs.loading) & obs.present).any(axis=1) | np.isfinite(obs.total)
     rows = rows[(obs.is_mixture & reported)[rows]]
@@ -85,26 +83,29 @@ def clusters(values: Array, gap: float, span: float) -> list[Index]:
     return found
 
 
-def _group(obs: Observations, rows: Index, gases: Index, temperature: float) -> Group:
+def _group(obs: Observations, rows: Index, gases: Index, temperature: float) -> RowGroup:
     ln_f, y = np.log(obs.fugacity[np.ix_(rows, gases)]), obs.y[np.ix_(rows, gases)]
     ln_p, ratios = np.log(obs.pressure[rows]), np.log(y[:, :-1] / y[:, -1:])
     isobars = tuple(
         members
-        for members in clusters(ln_p, PRESSURE_GAP, PRESSURE_SPAN)
+        for members in clusters(ln_p, criteria.SAME_PRESSURE, criteria.PRESSURE_SPAN)
         if len(gases) == 2
-        and len(members) >= ISOBAR_SHARE * len(rows)
-        and len(np.unique((ratios[members] / SWEEP_SPAN).round())) >= ISOBAR_COMPOSITIONS
+        and len(members) >= criteria.ISOBAR_SHARE * len(rows)
+        and len(np.unique((ratios[members] / criteria.SWEEP_SPAN).round()))
+        >= criteria.ISOBAR_COMPOSITIONS
     )
-    fixed_y = np.ptp(ratios, axis=0).max() <= SWEEP_SPAN
+    fixed_y = np.ptp(ratios, axis=0).max() <= criteria.SWEEP_SPAN
     views = (ln_f, np.column_stack([ln_p, ratios]), np.column_stack([ln_p, 8 * y]))
     shape: Shape
-    if fixed_y and np.ptp(ln_p) <= PRESSURE_SPAN:
+    if fixed_y and np.ptp(ln_p) <= criteria.PRESSURE_SPAN:
         shape, words = "point", "a single state"
     elif fixed_y:
         shape, words = "sweep", "a sweep at constant y"
-    elif len(gases) == 2 and np.ptp(ln_p) <= PRESSURE_SPAN:
+    elif len(gases) == 2 and np.ptp(ln_p) <= criteria.PRESSURE_SPAN:
         shape, words = "isobar", "an isobar"
-    elif len(rows) < AREA_ROWS or min(_width(view) for view in views) < AREA_WIDTH:
+    elif (
+        len(rows) < criteria.AREA_ROWS or min(_width(view) for view in views) < criteria.AREA_WIDTH
+    ):
         shape, words = "path", "a single path"
     elif 2 * sum(map(len, isobars)) > len(rows):
         shape, words = "area", "a grid"
@@ -112,7 +113,7 @@ def _group(obs: Observations, rows: Index, gases: Index, temperature: float) -> 
         shape, words = "area", "dosing paths or sweeps"
     else:
         shape, words = "area", "scattered rows"
-    return Group(rows, gases, temperature, shape, isobars, words)
+    return RowGroup(rows, gases, temperature, shape, isobars, words)
 
 
 def _width(points: Array) -> float:
@@ -120,5 +121,5 @@ def _width(points: Array) -> float:
     centred = points - points.mean(axis=0)
     along = centred @ np.linalg.svd(centred, full_matrices=False)[2][0]
     powers = np.vander(along / np.abs(along).max(), min(len(points) // 3, 3) + 1)
-    misses = centred - powers @ np.linalg.lstsq(powers, centred)[0]
-    return float(np.sqrt((misses**2).sum() / len(points)))
+    residuals = centred - powers @ np.linalg.lstsq(powers, centred)[0]
+    return float(np.sqrt((residuals**2).sum() / len(points)))

@@ -1,1 +1,5 @@
-"""One flexible potential fitted to all rows, on which the thermodynamic checks rest."""
+"""The free-form Gibbs energy that is fitted to all rows (docs/theory.md, sections 3 to 5).
+
+`pure.py` fits each pure isotherm, `mixture.py` the mixture rows, and `bias.py` and `isobar.py` take
+from these the quantities that the laws test.
+"""

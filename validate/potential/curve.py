@@ -1,4 +1,4 @@
-"""A pure isotherm of no fixed form, with everything that is unknown about it."""
+"""A pure isotherm of no fixed form, with its uncertainty (docs/theory.md, Eq. 3.1)."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -115,8 +115,8 @@ class Realisation:
         low, high = self.ln_psi[cell], self.ln_psi[cell + 1]
         return cell, np.clip((ln_psi - low) / (high - low), 0, 1)
 
-    def standard_state(self, ln_psi: Array, warmth: Array | float = 0.0) -> tuple[Array, Array]:
-        """ln f° and ln n° at ψ, and at `warmth` = 1 − T₀/T (Siperstein, Eqs. B14 and B27)."""
+    def standard_state(self, ln_psi: Array, drift: Array | float = 0.0) -> tuple[Array, Array]:
+        """ln f° and ln n° at ψ, and at `drift` = 1 − T₀/T (Eq. 2.3)."""
         below = np.minimum(ln_psi - self.ln_psi[0], 0)
         above = np.maximum(np.exp(ln_psi) - np.exp(self.ln_psi[-1]), 0)
         cell, t = self._locate(ln_psi)
@@ -124,13 +124,13 @@ class Realisation:
         ln_f, ln_n = c0 + t * (c1 + t * (c2 + t * c3))
         ln_f += below / self._first_slope + above * np.exp(-self.ln_n[-1])
         ln_n += below
-        if np.any(warmth):
+        if np.any(drift):
             integral, differential = self.curve.heats
-            ln_f += warmth * (np.interp(ln_psi, self.ln_psi, integral) + self.heat_shift)
-            ln_n -= warmth * np.interp(ln_psi, self.ln_psi, (differential - integral) * self.slope)
+            ln_f += drift * (np.interp(ln_psi, self.ln_psi, integral) + self.heat_shift)
+            ln_n -= drift * np.interp(ln_psi, self.ln_psi, (differential - integral) * self.slope)
         return ln_f, ln_n
 
-    def sensitivities(self, ln_psi: Array, warmth: Array) -> tuple[Array, Array]:
+    def sensitivities(self, ln_psi: Array, drift: Array) -> tuple[Array, Array]:
         """∂ln f°/∂c and ∂ln n°/∂c at fixed ψ."""
         ln_f, ln_n = self.standard_state(ln_psi)
         direct = self.curve.at(self.curve.basis, ln_f)
@@ -139,5 +139,5 @@ class Realisation:
         relative = self.curve.at(self.psi_basis * np.exp(-self.ln_psi)[:, None], ln_f)
         of_ln_f = -(within * relative + (psi - within) * direct) * np.exp(-ln_n)[:, None]
         slope = self.curve.at(self.slope, ln_f) * (ln_psi < self.ln_psi[-1])
-        heat = np.outer(warmth, self.curve.heat_basis)
+        heat = np.outer(drift, self.curve.heat_basis)
         return of_ln_f + heat, direct + slope[:, None] * of_ln_f

@@ -1,6 +1,7 @@
-"""What a pure isotherm may look like before its rows are seen.
+"""What a pure isotherm may look like where it has no rows (docs/theory.md, section 3).
 
-The two unmeasured ends of a pure isotherm: their likely course, and how wrong it may be.
+Between its rows it is a Toth trend with free bends (Eq. 3.1). Below and above them it continues as
+Toth curves, with the uncertainties of Eqs. 3.3 and 3.4.
 """
 
 from dataclasses import replace
@@ -12,34 +13,16 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...gibbs.component import Component
 from ...numeric import GAS_CONSTANT, Array
-from ..measurements.uncertainty import TYPICAL_HEAT
+from .. import criteria
 from .curve import GRID_STEP, TAIL, PureCurve, grid_over
 
-# How well a heat is known: an unmeasured one in units of RT, a measured one as a share.
-TYPICAL_HEAT_SPREAD = 5.0
-KNOWN_HEAT_SPREAD = 0.05
-# Widths in ln f of the bends that are laid over the trend, and trial standard deviations of the
-# log-slope for each. The rows choose among them. The narrowest is for steps.
-BEND_WIDTHS = (2.0, 0.7, 0.2)
-BEND_SIZES: tuple[tuple[float, ...], ...] = (
-    (0.015, 0, 0),
-    (0.04, 0.005, 0),
-    (0.1, 0.015, 0),
-    (0.2, 0.05, 0),
-    (0.4, 0.2, 0),
-    (0.5, 0.5, 0.3),
-    (1.0, 2.0, 2.0),
-)
-STEPPED_PRIORS = sum(sizes[-1] > 0 for sizes in BEND_SIZES)
+STEPPED_PRIORS = sum(sizes[-1] > 0 for sizes in criteria.BEND_SIZES)
 MAX_BENDS = 40
-# A gate opens or a pore fills between two rows: so many σ above the slope of the gaps each side.
-JUMP_DEVIATIONS, JUMP_NEIGHBOURS, MAX_JUMPS = 6.0, 2, 4
-# Fewer rows than this cannot show that the trend alone describes the isotherm.
-ROWS_FOR_TIGHT_PRIOR = 8
-ROWS_FOR_ANY_CHOICE = 4
+# A jump is compared with this many gaps on each side.
+JUMP_NEIGHBOURS = 2
+MAX_JUMPS = 4
 TOTH_EXPONENTS = np.array([0.25, 0.35, 0.5, 0.65, 0.8, 1.0, 1.4, 2.0])
-# The error of a model's isotherm changes sign over about this much of ln f.
-MODEL_ERROR_WIDTH = 2.0
+EXTENSION_KNOTS = np.array([0.8, 2.0, 3.5, 5.5, 8.0, 12.0])
 
 
 class Jump(NamedTuple):
@@ -62,30 +45,34 @@ def free_priors(
         (_toth(grid - half + 0.01, exponent) - trend) / 0.01,
         (_toth(grid - half, 1.01 * exponent) - trend) / 0.03,
     ]
-    heat = np.full_like(grid, TYPICAL_HEAT)
+    heat = np.full_like(grid, criteria.TYPICAL_HEAT)
     base = PureCurve(grid, level + trend, np.column_stack(freedom), (heat, heat), np.zeros(3))
-    base = base.widened(np.zeros((len(grid), 1)), TYPICAL_HEAT_SPREAD)
-    bends = [_steps(grid, span, width) for width in BEND_WIDTHS]
-    choices = BEND_SIZES[2:] if rows < ROWS_FOR_TIGHT_PRIOR else BEND_SIZES
-    choices = BEND_SIZES[4:5] if rows < ROWS_FOR_ANY_CHOICE else choices
+    base = base.widened(np.zeros((len(grid), 1)), criteria.TYPICAL_HEAT_UNCERTAINTY)
+    bends = [_steps(grid, span, width) for width in criteria.BEND_WIDTHS]
+    choices = (
+        criteria.BEND_SIZES[2:] if rows < criteria.ROWS_FOR_TIGHT_PRIOR else criteria.BEND_SIZES
+    )
+    choices = criteria.BEND_SIZES[4:5] if rows < criteria.ROWS_FOR_ANY_CHOICE else choices
     return [
         base.widened(np.hstack([b * size for b, size in zip(bends, sizes, strict=True) if size]))
         for sizes in choices
     ]
 
 
-def jumps(ln_f: Array, ln_n: Array, spread: Array) -> list[Jump]:
+def jumps(ln_f: Array, ln_n: Array, sigma: Array) -> list[Jump]:
     """Where the rows rise far faster than on both sides, and do not fall back."""
     if len(ln_f) <= 2 * JUMP_NEIGHBOURS:
         return []
     order = np.argsort(ln_f)
-    ln_f, ln_n, spread = ln_f[order], ln_n[order], spread[order]
+    ln_f, ln_n, sigma = ln_f[order], ln_n[order], sigma[order]
     width, rise = np.maximum(np.diff(ln_f), 1e-6), np.diff(ln_n)
     padded = np.pad(rise / width, JUMP_NEIGHBOURS, "reflect")
     around = np.median(sliding_window_view(padded, 2 * JUMP_NEIGHBOURS + 1), axis=1)
     extra = rise - np.clip(around, 0, 2) * width
     beside = np.minimum(np.append(extra[1:], 0), np.append(0, extra[:-1]))
-    steep = (extra > JUMP_DEVIATIONS * np.hypot(spread[1:], spread[:-1])) & (beside > -extra / 2)
+    steep = (extra > criteria.JUMP_STATISTIC * np.hypot(sigma[1:], sigma[:-1])) & (
+        beside > -extra / 2
+    )
     gaps = np.flatnonzero(steep)[np.argsort(-extra[steep])][:MAX_JUMPS]
     return [Jump(ln_f[gap] + width[gap] / 2, width[gap], extra[gap]) for gap in gaps]
 
@@ -109,22 +96,29 @@ def model_prior(
     defined = loading > 0
     loading = np.exp(np.interp(grid, grid[defined], np.log(loading[defined])))
 
-    centres = np.arange(span[0] - MODEL_ERROR_WIDTH, span[1] + 2 * MODEL_ERROR_WIDTH, 1.5)
-    waves = np.exp(-((np.subtract.outer(np.clip(grid, *span), centres) / MODEL_ERROR_WIDTH) ** 2))
+    centres = np.arange(
+        span[0] - criteria.MODEL_ERROR_WIDTH, span[1] + 2 * criteria.MODEL_ERROR_WIDTH, 1.5
+    )
+    waves = np.exp(
+        -((np.subtract.outer(np.clip(grid, *span), centres) / criteria.MODEL_ERROR_WIDTH) ** 2)
+    )
     waves /= np.linalg.norm(waves, axis=1, keepdims=True)
     basis = np.column_stack([np.ones_like(grid), waves]) * uncertainty / np.sqrt(2)
 
-    heats, spread = (np.full_like(grid, TYPICAL_HEAT),) * 2, TYPICAL_HEAT_SPREAD
+    heats, sigma = (
+        (np.full_like(grid, criteria.TYPICAL_HEAT),) * 2,
+        criteria.TYPICAL_HEAT_UNCERTAINTY,
+    )
     if component.heat:
         thermal = GAS_CONSTANT * temperature
         heats = (
             component.integral_heat(loading) / thermal,
             component.differential_heat(loading) / thermal,
         )
-        spread = KNOWN_HEAT_SPREAD * abs(component.heat[0]) / thermal
+        sigma = criteria.MODEL_HEAT_UNCERTAINTY * abs(component.heat[0]) / thermal
     curve = PureCurve(grid, np.log(loading), basis, (heats[0], heats[1]), np.zeros(basis.shape[1]))
-    moved = (temperature / component.temperature - 1) * spread
-    return curve.widened(-moved * curve.realise().slope[:, None], spread)
+    moved = (temperature / component.temperature - 1) * sigma
+    return curve.widened(-moved * curve.realise().slope[:, None], sigma)
 
 
 def _toth(reduced: Array, exponent: Array | float) -> Array:
@@ -153,32 +147,18 @@ def _steps(grid: Array, span: tuple[float, float], width: float) -> Array:
     return np.asarray(steps - np.tanh((sum(span) / 2 - centres) / width) * width * np.sqrt(3 / 4))
 
 
-# Toth exponents of the likely course. Langmuir's is 1; real solids near Henry's law more slowly.
-START_EXPONENT = 0.45
-EXTENSION_EXPONENT = 0.7
-# The tangent at the first point leaves n (1 − slope) that may sit on sites that filled earlier.
-# Each factor e by which they did adds that much to ψ. Langmuir, Toth, Sips and dual-site forms
-# through one point and slope differ by one to three such factors.
-HIDDEN_SPAN = 1.3
-HIDDEN_SHARE_OF_PSI = 0.3
-# Standard deviations of the log-slope beyond the last point: a floor, and a share of the slope.
-EXTENSION_FLOOR = 0.06
-EXTENSION_SHARE = 0.35
-EXTENSION_KNOTS = np.array([0.8, 2.0, 3.5, 5.5, 8.0, 12.0])
-
-
 def continue_ends(curve: PureCurve) -> PureCurve:
     """Replace the curve outside its measured range by Toth curves of the same slope."""
     table = np.column_stack([curve.mean, curve.basis])
     first, last = len(TAIL), len(table) - len(TAIL) - 1
 
     slope = (table[first + 1] - table[first]) / (curve.ln_f[first + 1] - curve.ln_f[first])
-    lag = _toth_lag(1 - np.clip(slope[0], 0.02, 2.5), START_EXPONENT)
+    lag = _toth_lag(1 - np.clip(slope[0], 0.02, 2.5), criteria.START_EXPONENT)
     start = table[first] - np.outer(lag, slope)
     start[:, 0] = table[first, 0] - TAIL + (1 - np.clip(slope[0], 0.02, 2.5)) * lag
 
     slope = (table[last] - table[last - 1]) / (curve.ln_f[last] - curve.ln_f[last - 1])
-    lag = _toth_lag(np.clip(slope[0], 0, 0.97), EXTENSION_EXPONENT)
+    lag = _toth_lag(np.clip(slope[0], 0, 0.97), criteria.EXTENSION_EXPONENT)
     extension = table[last] + np.outer(lag, slope)
     extension[:, 0] = table[last, 0] + np.clip(slope[0], -0.2, 1.2) * lag
 
@@ -186,7 +166,7 @@ def continue_ends(curve: PureCurve) -> PureCurve:
     return replace(curve, mean=table[:, 0], basis=table[:, 1:])
 
 
-def doubt_ends(curve: PureCurve) -> PureCurve:
+def with_uncertain_ends(curve: PureCurve) -> PureCurve:
     """Add the ways in which the unmeasured ends may differ from the curve's own."""
     return curve.widened(np.hstack([_start_modes(curve), _extension_modes(curve)]))
 
@@ -204,7 +184,7 @@ def _start_modes(curve: PureCurve) -> Array:
     slope_error = np.linalg.norm(rise) / (curve.ln_f[first + 1] - curve.ln_f[first])
     bend = min(float(np.hypot(1 - likely.slope[first], slope_error)), 1.0)
     loading, psi = np.exp(curve.mean[first]), np.exp(likely.ln_psi[first])
-    offset = bend * max(HIDDEN_SPAN * loading, HIDDEN_SHARE_OF_PSI * psi)
+    offset = bend * max(criteria.HIDDEN_SPAN * loading, criteria.HIDDEN_SHARE_OF_PSI * psi)
 
     depth = np.maximum(curve.ln_f[first] - curve.ln_f, 0)
     reach = np.clip(psi / loading, 1, 6)
@@ -217,6 +197,6 @@ def _extension_modes(curve: PureCurve) -> Array:
     last = len(curve.mean) - len(TAIL) - 1
     distance = np.maximum(curve.ln_f - curve.ln_f[last], 0)
     slope = np.interp(curve.ln_f[last] + EXTENSION_KNOTS / 2, curve.ln_f, curve.realise().slope)
-    spread = EXTENSION_FLOOR + EXTENSION_SHARE * np.minimum(np.abs(slope), 1.5)
+    sigma = criteria.EXTENSION_FLOOR + criteria.EXTENSION_SHARE * np.minimum(np.abs(slope), 1.5)
     steps = -np.expm1(-(np.divide.outer(distance, 1.2 * EXTENSION_KNOTS) ** 3))
-    return np.asarray(steps * spread * np.diff(EXTENSION_KNOTS, prepend=0))
+    return np.asarray(steps * sigma * np.diff(EXTENSION_KNOTS, prepend=0))

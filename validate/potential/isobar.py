@@ -1,4 +1,4 @@
-"""A binary isobar from one pure gas to the other, and the closure of the Gibbs isotherm on it."""
+"""A binary isobar from one pure gas to the other, and its closure (docs/theory.md, Eq. 6.1)."""
 
 from dataclasses import dataclass
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from ...gibbs.newton import solve_increasing
 from ...numeric import Array, Index
-from .curve_prior import HIDDEN_SPAN
-from .mixture import Measure, MixtureFit
+from .. import criteria
+from .mixture import Discrepancy, MixtureFit
 from .surface import DIFFERENCE_STEP, Potential, split
 
 # The path ends where ln(x₁/x₂) and ln(y₁/y₂) are both beyond this.
@@ -19,7 +19,7 @@ LEAST_DEFINED = 0.9
 
 
 @dataclass(frozen=True, eq=False)
-class Isobar:
+class TracedIsobar:
     """The measured isobar, smoothed and continued to both ends, from the second gas to the first.
 
     `rise` is ∫ Σ nᵢ d ln fᵢ up to each point, from the mixture rows. `ends` are ψ₁°(P) and ψ₂°(P),
@@ -47,11 +47,11 @@ class Isobar:
         return np.asarray(self.ends[1] + self.rise)
 
     @property
-    def miss(self) -> Measure:
+    def discrepancy(self) -> Discrepancy:
         """The integral less ψ₁° − ψ₂°."""
         value = self.integral - float(self.ends[0] - self.ends[1])
-        spread = float(np.linalg.norm([self.integral_uncertainty, *self.ends_uncertainty]))
-        return Measure(value, spread, abs(value) / spread)
+        sigma = float(np.linalg.norm([self.integral_uncertainty, *self.ends_uncertainty]))
+        return Discrepancy(value, sigma, abs(value) / sigma)
 
     @property
     def anchored(self) -> bool:
@@ -59,7 +59,7 @@ class Isobar:
         return all(pure.known for pure in self.fit.pure)
 
 
-def trace_isobar(fit: MixtureFit, members: Index) -> Isobar | None:
+def trace_isobar(fit: MixtureFit, members: Index) -> TracedIsobar | None:
     """None where the fit does not continue to the pure gases."""
     rows, smooth = fit.group.rows[members], fit.smoothed
     pressure = float(np.median(fit.obs.pressure[rows]))
@@ -73,7 +73,7 @@ def trace_isobar(fit: MixtureFit, members: Index) -> Isobar | None:
     ln_f, loading = outputs[defined, :2], np.exp(outputs[defined, 2:])
 
     ln_psi, x = split(states)
-    beyond_potential = _strips(-loading * np.expm1(-smooth.potential.fault(x)), ln_f)
+    beyond_potential = _strips(-loading * np.expm1(-smooth.potential.ln_bias(x)), ln_f)
     rise = np.exp(ln_psi) - np.exp(ln_psi[0]) + np.append(0, beyond_potential.sum(axis=1).cumsum())
 
     of_c = smooth.potential.sensitivities(states, np.zeros(len(states)))
@@ -82,7 +82,7 @@ def trace_isobar(fit: MixtureFit, members: Index) -> Isobar | None:
     ends, ends_uncertainty = _pure_ends(fit, pressure)
     ideal = fit.ideal_loadings(ln_f)
     hidden = _beyond_rows(fit, members, ln_f, loading, ideal)
-    return Isobar(
+    return TracedIsobar(
         fit=fit,
         rows=rows,
         pressure=pressure,
@@ -117,7 +117,7 @@ def _beyond_rows(
         distance = rows[:, gas] - rows[first, gas]
         second = np.argmin(np.abs(distance - 1))
         lag = np.log(ratio[first, gas] / ratio[second, gas]) / max(distance[second], 0.5)
-        doubts.append(HIDDEN_SPAN * held[first, gas] * np.clip(lag, 0, 1))
+        doubts.append(criteria.HIDDEN_SPAN * held[first, gas] * np.clip(lag, 0, 1))
         unseen = _strips(loading - ratio[first] * ideal, ln_f)[ln_f[1:, gas] < rows[first, gas]]
         doubts.append(unseen.sum())
     return float(np.linalg.norm(doubts))
@@ -125,12 +125,12 @@ def _beyond_rows(
 
 def _pure_ends(fit: MixtureFit, pressure: float) -> tuple[Array, Array]:
     """ψ° of both gases at the pressure, and its uncertainty."""
-    ends, spreads = [], []
+    ends, sigmas = [], []
     for pure, ln_phi in zip(fit.pure, _ln_phi(fit, pressure, np.eye(2)).diagonal(), strict=True):
         likely, ln_f = pure.curve.realise(), np.log([pressure]) + ln_phi
         ends.append(np.exp(pure.curve.at(likely.ln_psi, ln_f)[0]))
-        spreads.append(np.linalg.norm(pure.curve.at(likely.psi_basis, ln_f)))
-    return np.array(ends), np.array(spreads)
+        sigmas.append(np.linalg.norm(pure.curve.at(likely.psi_basis, ln_f)))
+    return np.array(ends), np.array(sigmas)
 
 
 def _path(fit: MixtureFit, members: Index, pressure: float) -> tuple[Array, Array]:

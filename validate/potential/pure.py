@@ -1,6 +1,8 @@
 """One gas's pure isotherm at one temperature, from its rows or from a model.
 
-The priors of a pure isotherm, each set against its rows as a linear model.
+Each prior of `curve_prior.py` is set against the rows (docs/theory.md, Eq. 3.2). The row with the
+largest likelihood ratio (Eq. 5.4) is set aside while that exceeds its threshold. The rest choose
+the prior, and give the curve with its uncertainty.
 """
 
 from dataclasses import dataclass, replace
@@ -9,136 +11,32 @@ from itertools import product
 import numpy as np
 
 from ...numeric import Array, Index
+from .. import criteria
 from ..measurements.observations import Observations
-from ..significance import PURE_ALARMS, threshold
+from ..significance import threshold
 from .curve import GRID_STEP, PureCurve
 from .curve_prior import (
     STEPPED_PRIORS,
     continue_ends,
-    doubt_ends,
     free_priors,
     jumps,
     model_prior,
     with_jumps,
+    with_uncertain_ends,
 )
-from .linear import LinearModel, choose_prior, row_surprises
-from .outliers import FLOOR, ROUGH_SCATTER, Outlier, most_wrong, trust, worst_row
+from .linear import LinearModel, choose_prior, row_ratios
+from .outliers import Outlier, most_wrong, scale_prior, worst_row
 
-# The relative error of a model's isotherm, where its file states none.
-MODEL_UNCERTAINTY = 0.02
-# A model with no stated range is taken to be measured down to this share of the top loading.
-MODEL_LOWEST_SHARE = 0.1
-# Where no uncertainty is stated, a pure isotherm as a whole may be off by this much: it was
-# measured on another day, and often in another instrument.
-ASSUMED_OFFSET = 0.01
-# The mixture rows hint at the pure isotherm, which guides the trend where pure rows are few.
-HINT_WEIGHT = 0.3
 LEAST_FRACTION = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """A prior set against the rows: `model` is whitened by `spread`, the error of ln n."""
+    """A prior set against the rows: `model` is whitened by `sigma`, the error of ln n."""
 
     prior: PureCurve
     model: LinearModel
-    spread: Array
-
-
-def pure_priors(
-    obs: Observations, gas: int, temperature: float, rows: Index, mixtures: Index
-) -> list[PureCurve]:
-    ln_f, ln_n, spread = pure_points(obs, gas, rows)
-    if obs.pure:
-        pressures = np.log(obs.fugacity[mixtures].sum(axis=1))
-        return [_prior_of_model(obs, gas, temperature, np.append(ln_f, pressures))]
-
-    hint_f, hint_n = _hints(obs, gas, mixtures)
-    covered = ln_f if len(rows) else hint_f
-    priors = free_priors(
-        (covered.min(), max(covered.max(), covered.min() + GRID_STEP)),
-        np.append(ln_f, hint_f),
-        np.append(ln_n, hint_n),
-        np.append(1 / spread, np.full_like(hint_f, HINT_WEIGHT)),
-        len(np.unique(ln_f.round(2))),
-    )
-    steps = jumps(ln_f, ln_n, spread)
-    return [with_jumps(prior, steps) for prior in priors]
-
-
-def pure_points(obs: Observations, gas: int, rows: Index) -> tuple[Array, Array, Array]:
-    """ln f, ln n, and a rough uncertainty of ln n for use before the slope is known."""
-    loading = obs.loading[rows, gas]
-    spread = np.hypot(obs.loading_uncertainty[rows, gas] / loading, ASSUMED_OFFSET)
-    spread = np.hypot(spread, obs.ln_f_uncertainty[rows, gas] / 2)
-    return np.log(obs.fugacity[rows, gas]), np.log(loading), spread
-
-
-def _hints(obs: Observations, gas: int, mixtures: Index) -> tuple[Array, Array]:
-    """ln f° and ln n° if the solution were ideal and all gases took the same room."""
-    loading = np.clip(obs.loading[mixtures], 0, None)
-    total = np.fmax(obs.total[mixtures], np.nansum(loading, axis=1))
-    total = np.maximum(total, LEAST_FRACTION * total.max(initial=0) or 1.0)
-    complete = np.isfinite(loading).all(axis=1)
-    x = np.where(complete, loading[:, gas] / total, obs.y[mixtures, gas])
-    return np.log(obs.fugacity[mixtures, gas] / np.maximum(x, LEAST_FRACTION)), np.log(total)
-
-
-def _prior_of_model(obs: Observations, gas: int, temperature: float, needed: Array) -> PureCurve:
-    assert obs.pure is not None
-    component = obs.pure.mixture.components[gas]
-    uncertainty = max(obs.pure.uncertainty.get(component.name, MODEL_UNCERTAINTY), FLOOR)
-    high = float(needed.max())
-    wide = model_prior(component, temperature, (high - GRID_STEP, high), uncertainty)
-    lowest = np.interp(high, wide.ln_f, wide.mean) + np.log(MODEL_LOWEST_SHARE)
-    low = float(np.interp(lowest, wide.mean, wide.ln_f))
-    if fitted := obs.pure.fitted_range.get(component.name):
-        low, high = float(np.log(fitted[0])) if fitted[0] > 0 else low, float(np.log(fitted[1]))
-    return model_prior(component, temperature, (min(low, high - GRID_STEP), high), uncertainty)
-
-
-def set_against_rows(
-    obs: Observations, gas: int, temperature: float, rows: Index, priors: list[PureCurve]
-) -> list[Trial]:
-    ln_f, loading = np.log(obs.fugacity[rows, gas]), obs.loading[rows, gas]
-    warmth = 1 - temperature / obs.data.temperature[rows]
-    of_loading = np.hypot(obs.loading_uncertainty[rows, gas] / loading, FLOOR)
-
-    def trial(prior: PureCurve, slope: Array) -> Trial:
-        spread = np.hypot(of_loading, slope * obs.ln_f_uncertainty[rows, gas])
-        expected = prior.at(prior.mean, ln_f - warmth * prior.at(prior.heats[1], ln_f))
-        design = prior.at(prior.basis, ln_f) - np.outer(slope * warmth, prior.heat_basis)
-        model = LinearModel(design / spread[:, None], (np.log(loading) - expected) / spread)
-        return Trial(prior, model, spread)
-
-    # An error of pressure counts by the slope, which on a step is far above the trend's.
-    loosest = priors[-1]
-    trend = np.abs(loosest.at(loosest.realise().slope, ln_f))
-    rough = loosest.realise(trial(loosest, trend).model.coefficients())
-    slope = np.maximum(trend, loosest.at(rough.slope, ln_f))
-    return [trial(prior, slope) for prior in priors]
-
-
-def posterior(trial: Trial, scale: float) -> PureCurve:
-    prior, model = trial.prior, trial.model
-    likely = prior.realise(model.coefficients(scale))
-    return replace(
-        prior,
-        mean=likely.ln_n,
-        basis=model.spread(prior.basis, scale),
-        heats=(prior.heats[0] + likely.heat_shift, prior.heats[1] + likely.heat_shift),
-        heat_basis=model.spread(prior.heat_basis, scale),
-    )
-
-
-# A loading below this many standard uncertainties has no useful logarithm.
-LEAST_SIGNAL = 2.0
-ROWS_TO_JUDGE_ONE = 6
-# Fewer rows cannot show their own scatter. Against a model they are held to their uncertainty.
-FULL_TRUST = 0.01
-ROWS_OF_A_REPEAT = 3
-# Series this many σ apart are no firm ground for accusing the mixture rows.
-DISAGREEMENT = 2.5
+    sigma: Array
 
 
 @dataclass(frozen=True)
@@ -151,7 +49,7 @@ class Repeat:
 
 
 @dataclass(frozen=True, eq=False)
-class PureFit:
+class PureCurveFit:
     """`known`: rows or a model stand behind the curve. `worst` is its worst remaining row, in σ."""
 
     gas: int
@@ -169,71 +67,175 @@ class PureFit:
     def ambiguous(self) -> bool:
         """Whether the curve is a blend of series that contradict each other."""
         return any(
-            abs(repeat.offset) > DISAGREEMENT * repeat.uncertainty for repeat in self.repeats
+            abs(repeat.offset) > criteria.REPEATS_DISAGREE * repeat.uncertainty
+            for repeat in self.repeats
         )
 
 
-def fit_pure(obs: Observations, gas: int, temperature: float, nearby: Index) -> PureFit | None:
+def fit_pure(obs: Observations, gas: int, temperature: float, nearby: Index) -> PureCurveFit | None:
     """`nearby` are the usable rows, pure or not, at about that temperature."""
-    signal = obs.loading[nearby, gas] > LEAST_SIGNAL * obs.loading_uncertainty[nearby, gas]
-    rows = _without_copies(obs, nearby[obs.is_pure(gas)[nearby] & signal], gas)
+    detected = (
+        obs.loading[nearby, gas] > criteria.LEAST_LOADING * obs.loading_uncertainty[nearby, gas]
+    )
+    rows = _without_copies(obs, nearby[obs.is_pure(gas)[nearby] & detected], gas)
     mixtures = nearby[obs.is_mixture[nearby] & obs.present[nearby, gas]]
     if not len(rows) and not len(mixtures):
         return None
-    priors = pure_priors(obs, gas, temperature, rows, mixtures)
+    priors = _pure_priors(obs, gas, temperature, rows, mixtures)
     if not len(rows):
-        return PureFit(gas, temperature, doubt_ends(priors[0]), rows, known=obs.pure is not None)
+        return PureCurveFit(
+            gas, temperature, with_uncertain_ends(priors[0]), rows, known=obs.pure is not None
+        )
 
     assumed = bool(obs.assumed[rows].any())
-    limit = threshold(PURE_ALARMS / 2, int((obs.usable & ~obs.is_mixture).sum()))
+    limit = threshold(criteria.PURE_ALARMS / 2, int((obs.usable & ~obs.is_mixture).sum()))
     kept, worst = rows, 0.0
     outliers: list[Outlier] = []
-    trials = set_against_rows(obs, gas, temperature, kept, priors)
-    while obs.pure or len(kept) >= ROWS_TO_JUDGE_ONE:
+    trials = _set_against_rows(obs, gas, temperature, kept, priors)
+    while obs.pure or len(kept) >= criteria.PURE_ROWS_TO_JUDGE_ONE:
         models = [trial.model for trial in trials]
-        doubt = trust(assumed) if len(kept) >= ROWS_TO_JUDGE_ONE else FULL_TRUST
-        surprises, misses = row_surprises(models, len(kept), doubt, 1)
-        at, worst, rival = worst_row(kept, surprises, np.ones_like(kept), assumed)
+        width = (
+            scale_prior(assumed)
+            if len(kept) >= criteria.PURE_ROWS_TO_JUDGE_ONE
+            else criteria.SCALE_PRIOR_FEW_ROWS
+        )
+        ratios, residuals = row_ratios(models, len(kept), width, 1)
+        at, worst, rival = worst_row(kept, ratios, np.ones_like(kept), obs.allowance(rows))
         if worst <= limit or len(outliers) == most_wrong(len(rows)):
             break
-        miss = float(np.expm1(misses[at, 0] * trials[0].spread[at]))
+        deviation = float(np.expm1(residuals[at, 0] * trials[0].sigma[at]))
         outlier, rest, worst = (
-            Outlier(int(kept[at]), worst, rival, gas, miss),
+            Outlier(int(kept[at]), worst, rival, gas, deviation),
             np.delete(kept, at),
             0.0,
         )
         if not len(rest):
-            curve = doubt_ends(priors[0])
-            return PureFit(gas, temperature, curve, rows, True, limit=limit, outliers=(outlier,))
-        without = set_against_rows(
-            obs, gas, temperature, rest, pure_priors(obs, gas, temperature, rest, mixtures)
+            curve = with_uncertain_ends(priors[0])
+            return PureCurveFit(
+                gas, temperature, curve, rows, True, limit=limit, outliers=(outlier,)
+            )
+        without = _set_against_rows(
+            obs, gas, temperature, rest, _pure_priors(obs, gas, temperature, rest, mixtures)
         )
         if not obs.pure and _on_a_step(obs, outlier, rest, without, assumed):
             break
         outliers.append(outlier)
         kept, trials = rest, without
 
-    chosen, scale = choose_prior([trial.model for trial in trials], len(kept), trust(assumed))
+    chosen, scale = choose_prior([trial.model for trial in trials], len(kept), scale_prior(assumed))
     repeats = _repeats(obs, gas, kept, trials[chosen], assumed)
-    curve = posterior(trials[chosen], scale)
+    curve = _posterior(trials[chosen], scale)
     if not obs.pure:
-        offset = max([ASSUMED_OFFSET * assumed, *(abs(repeat.offset) / 2 for repeat in repeats)])
+        offset = max(
+            [criteria.ISOTHERM_OFFSET * assumed, *(abs(repeat.offset) / 2 for repeat in repeats)]
+        )
         curve = continue_ends(curve.widened(np.full((len(curve.mean), 1), offset)))
-    curve = doubt_ends(curve)
-    return PureFit(gas, temperature, curve, rows, True, scale, worst, limit, (*outliers,), repeats)
+    curve = with_uncertain_ends(curve)
+    return PureCurveFit(
+        gas, temperature, curve, rows, True, scale, worst, limit, (*outliers,), repeats
+    )
+
+
+def _pure_priors(
+    obs: Observations, gas: int, temperature: float, rows: Index, mixtures: Index
+) -> list[PureCurve]:
+    ln_f, ln_n, sigma = _pure_points(obs, gas, rows)
+    if obs.pure:
+        pressures = np.log(obs.fugacity[mixtures].sum(axis=1))
+        return [_prior_of_model(obs, gas, temperature, np.append(ln_f, pressures))]
+
+    hint_f, hint_n = _hints(obs, gas, mixtures)
+    covered = ln_f if len(rows) else hint_f
+    priors = free_priors(
+        (covered.min(), max(covered.max(), covered.min() + GRID_STEP)),
+        np.append(ln_f, hint_f),
+        np.append(ln_n, hint_n),
+        np.append(1 / sigma, np.full_like(hint_f, criteria.HINT_WEIGHT)),
+        len(np.unique(ln_f.round(2))),
+    )
+    steps = jumps(ln_f, ln_n, sigma)
+    return [with_jumps(prior, steps) for prior in priors]
+
+
+def _pure_points(obs: Observations, gas: int, rows: Index) -> tuple[Array, Array, Array]:
+    """ln f, ln n, and a rough uncertainty of ln n for use before the slope is known."""
+    loading = obs.loading[rows, gas]
+    sigma = np.hypot(obs.loading_uncertainty[rows, gas] / loading, criteria.ISOTHERM_OFFSET)
+    sigma = np.hypot(sigma, obs.ln_f_uncertainty[rows, gas] / 2)
+    return np.log(obs.fugacity[rows, gas]), np.log(loading), sigma
+
+
+def _hints(obs: Observations, gas: int, mixtures: Index) -> tuple[Array, Array]:
+    """ln f° and ln n° if the solution were ideal and all gases took the same room."""
+    loading = np.clip(obs.loading[mixtures], 0, None)
+    total = np.fmax(obs.total[mixtures], np.nansum(loading, axis=1))
+    total = np.maximum(total, LEAST_FRACTION * total.max(initial=0) or 1.0)
+    complete = np.isfinite(loading).all(axis=1)
+    x = np.where(complete, loading[:, gas] / total, obs.y[mixtures, gas])
+    return np.log(obs.fugacity[mixtures, gas] / np.maximum(x, LEAST_FRACTION)), np.log(total)
+
+
+def _prior_of_model(obs: Observations, gas: int, temperature: float, needed: Array) -> PureCurve:
+    assert obs.pure is not None
+    component = obs.pure.mixture.components[gas]
+    uncertainty = max(
+        obs.pure.uncertainty.get(component.name, criteria.MODEL_UNCERTAINTY),
+        criteria.LEAST_UNCERTAINTY,
+    )
+    high = float(needed.max())
+    wide = model_prior(component, temperature, (high - GRID_STEP, high), uncertainty)
+    lowest = np.interp(high, wide.ln_f, wide.mean) + np.log(criteria.MODEL_LOWEST_SHARE)
+    low = float(np.interp(lowest, wide.mean, wide.ln_f))
+    if fitted := obs.pure.fitted_range.get(component.name):
+        low, high = float(np.log(fitted[0])) if fitted[0] > 0 else low, float(np.log(fitted[1]))
+    return model_prior(component, temperature, (min(low, high - GRID_STEP), high), uncertainty)
+
+
+def _set_against_rows(
+    obs: Observations, gas: int, temperature: float, rows: Index, priors: list[PureCurve]
+) -> list[Trial]:
+    ln_f, loading = np.log(obs.fugacity[rows, gas]), obs.loading[rows, gas]
+    drift = 1 - temperature / obs.data.temperature[rows]
+    of_loading = np.hypot(obs.loading_uncertainty[rows, gas] / loading, criteria.LEAST_UNCERTAINTY)
+
+    def trial(prior: PureCurve, slope: Array) -> Trial:
+        sigma = np.hypot(of_loading, slope * obs.ln_f_uncertainty[rows, gas])
+        expected = prior.at(prior.mean, ln_f - drift * prior.at(prior.heats[1], ln_f))
+        design = prior.at(prior.basis, ln_f) - np.outer(slope * drift, prior.heat_basis)
+        model = LinearModel(design / sigma[:, None], (np.log(loading) - expected) / sigma)
+        return Trial(prior, model, sigma)
+
+    # An error of pressure counts by the slope, which on a step is far above the trend's.
+    loosest = priors[-1]
+    trend = np.abs(loosest.at(loosest.realise().slope, ln_f))
+    rough = loosest.realise(trial(loosest, trend).model.coefficients())
+    slope = np.maximum(trend, loosest.at(rough.slope, ln_f))
+    return [trial(prior, slope) for prior in priors]
+
+
+def _posterior(trial: Trial, scale: float) -> PureCurve:
+    prior, model = trial.prior, trial.model
+    likely = prior.realise(model.coefficients(scale))
+    return replace(
+        prior,
+        mean=likely.ln_n,
+        basis=model.covariance_root(prior.basis, scale),
+        heats=(prior.heats[0] + likely.heat_shift, prior.heats[1] + likely.heat_shift),
+        heat_basis=model.covariance_root(prior.heat_basis, scale),
+    )
 
 
 def _on_a_step(
     obs: Observations, row: Outlier, rest: Index, trials: list[Trial], assumed: bool
 ) -> bool:
     """Whether the other rows are not smooth either, and the row lies between its neighbours."""
-    chosen, scale = choose_prior([trial.model for trial in trials], len(rest), trust(assumed))
-    smooth = chosen < len(trials) - STEPPED_PRIORS and scale < ROUGH_SCATTER
-    smooth &= not jumps(*pure_points(obs, row.gas, rest))
+    chosen, scale = choose_prior([trial.model for trial in trials], len(rest), scale_prior(assumed))
+    smooth = chosen < len(trials) - STEPPED_PRIORS and scale < criteria.ROUGH_SCATTER
+    smooth &= not jumps(*_pure_points(obs, row.gas, rest))
     fugacity, loading = obs.fugacity[:, row.gas], obs.loading[:, row.gas]
-    slack = LEAST_SIGNAL * np.sqrt(2) * obs.loading_uncertainty[row.row, row.gas]
+    allowance = criteria.LEAST_LOADING * np.sqrt(2) * obs.loading_uncertainty[row.row, row.gas]
     out_of_order = np.sign(fugacity[rest] - fugacity[row.row]) * (loading[row.row] - loading[rest])
-    return not smooth and bool(out_of_order.max() < slack)
+    return not smooth and bool(out_of_order.max() < allowance)
 
 
 def _without_copies(obs: Observations, rows: Index, gas: int) -> Index:
@@ -252,13 +254,16 @@ def _repeats(
         return ()
     slope = np.abs(trial.prior.at(trial.prior.realise().slope, np.log(obs.fugacity[rows, gas])))
     repeats = []
-    for label, shape in product(labels[counts >= ROWS_OF_A_REPEAT], (1.0, slope)):
+    for label, shape in product(labels[counts >= criteria.ROWS_OF_A_REPEAT], (1.0, slope)):
         column = (series == label) * shape
-        design = np.column_stack([trial.model.design, column / column.max() / trial.spread])
+        design = np.column_stack([trial.model.design, column / column.max() / trial.sigma])
         model = LinearModel(design, trial.model.values)
-        _, scale = choose_prior([model], len(rows), trust(assumed))
-        offset, spread = model.estimate(np.eye(design.shape[1])[-1], scale)
-        if abs(offset) > spread:
-            spread = float(np.hypot(spread, np.sqrt(2) * ASSUMED_OFFSET * assumed))
-            repeats.append(Repeat(tuple(rows[series == label].tolist()), offset, spread))
+        _, scale = choose_prior([model], len(rows), scale_prior(assumed))
+        offset, sigma = model.estimate(np.eye(design.shape[1])[-1], scale)
+        if abs(offset) > sigma:
+            sigma = float(np.hypot(sigma, np.sqrt(2) * criteria.ISOTHERM_OFFSET * assumed))
+            repeats.append(Repeat(tuple(rows[series == label].tolist()), offset, sigma))
     return tuple(repeats)
+
+
+MODEL_UNCERTAINTY = criteria.MODEL_UNCERTAINTY

@@ -1,6 +1,7 @@
-"""Levenberg–Marquardt for the potential and every row's state at once (errors in variables).
+"""The fit of the potential and of every row's state at once (docs/theory.md, Eq. 4.3).
 
-Mixture rows as the potential is fitted to them.
+Fugacities and loadings both have errors, so this is a regression with errors in variables. It is
+solved by Levenberg–Marquardt steps, in each of which the states are eliminated (Eq. 4.4).
 """
 
 from dataclasses import dataclass, replace
@@ -10,9 +11,9 @@ from typing import Self
 import numpy as np
 
 from ...numeric import Array, Index, Mask
+from .. import criteria
 from ..measurements.observations import Observations
 from .linear import LinearModel
-from .outliers import FLOOR
 from .surface import Potential
 
 # Loadings are compared as asinh(n/knee): logarithms above this many standard uncertainties, and
@@ -20,26 +21,34 @@ from .surface import Potential
 KNEE = 3.0
 LEAST_KNEE = 1e-9
 # The state of a row that is left out follows its fugacities loosely, so that it holds no fit back.
-IDLE_BLUR = 0.05
+IDLE_ERROR = 0.05
+MAX_STEPS = 30
+DAMPINGS = (0.0, 1.0, 5.0, 30.0, 300.0, 1e4, 1e6)
+# A step that would gain less than this fall in chi-square, or this share of it, changes no verdict.
+SETTLED, SETTLED_SHARE = 0.05, 0.002
+# A fit that ends with more than this to gain is no basis for a statistic.
+UNSETTLED, UNSETTLED_SHARE = 2.0, 0.05
+STATE_STEPS = 5
+LONGEST_STATE_STEP = 1.5
 
 
 @dataclass(frozen=True, eq=False)
 class Targets:
     """Each row gives ln f of C gases and up to C sums of loadings: `pick` · n = `amounts`.
 
-    `observed` marks the sums that count. `blur` is a relative error added to every number, and
-    `scale` a factor on all errors.
+    `observed` marks the sums that count. `added_error` is a relative error added to every number,
+    and `scale` a factor on all errors.
     """
 
     ln_f: Array
-    warmth: Array
+    drift: Array
     pick: Array
     amounts: Array
     observed: Mask
     ln_f_covariance: Array
     covariance: Array
     knee: Array
-    blur: float = FLOOR
+    added_error: float = criteria.LEAST_UNCERTAINTY
     scale: float = 1.0
 
     @classmethod
@@ -54,16 +63,16 @@ class Targets:
         covariance += (total * obs.total_uncertainty[rows, None] ** 2)[..., None] * np.eye(
             len(gases)
         )
-        spread = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
+        sigma = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
         return cls(
             ln_f=np.log(obs.fugacity[np.ix_(rows, gases)]),
-            warmth=1 - temperature / obs.data.temperature[rows],
+            drift=1 - temperature / obs.data.temperature[rows],
             pick=pick,
             amounts=amounts,
             observed=total | ~missing,
             ln_f_covariance=obs.ln_f_covariance[block],
             covariance=covariance,
-            knee=np.maximum(KNEE * spread, LEAST_KNEE * (np.abs(amounts).max() or 1.0)),
+            knee=np.maximum(KNEE * sigma, LEAST_KNEE * (np.abs(amounts).max() or 1.0)),
         )
 
     @property
@@ -99,10 +108,12 @@ class Targets:
         rows, gases = self.ln_f.shape
         counted = np.hstack([np.ones_like(self.observed), self.observed])
         gain = self.observed / np.hypot(self.amounts, self.knee)
-        covariance = np.zeros((rows, 2 * gases, 2 * gases)) + self.blur**2 * np.eye(2 * gases)
+        covariance = np.zeros((rows, 2 * gases, 2 * gases)) + self.added_error**2 * np.eye(
+            2 * gases
+        )
         covariance[:, :gases, :gases] += self.ln_f_covariance
         covariance[:, gases:, gases:] += self.covariance * gain[:, None] * gain[..., None]
-        covariance[~self.observed.any(axis=1)] += IDLE_BLUR**2 * np.eye(2 * gases)
+        covariance[~self.observed.any(axis=1)] += IDLE_ERROR**2 * np.eye(2 * gases)
         inverse_root = np.linalg.inv(np.linalg.cholesky(covariance))
         return np.asarray(inverse_root * counted[:, None] / self.scale)
 
@@ -111,24 +122,14 @@ class Targets:
         rows, gases = self.ln_f.shape
         parts = self.pick * np.exp(outputs[:, None, gases:])
         modelled = parts.sum(axis=2)
-        misses = np.arcsinh(self.amounts / self.knee) - np.arcsinh(modelled / self.knee)
+        residuals = np.arcsinh(self.amounts / self.knee) - np.arcsinh(modelled / self.knee)
         gain = np.zeros((rows, 2 * gases, 2 * gases)) + np.eye(2 * gases)
         gain[:, gases:, gases:] = parts / np.hypot(modelled, self.knee)[..., None]
-        return np.hstack([self.ln_f - outputs[:, :gases], misses]), gain
-
-
-MAX_STEPS = 30
-DAMPINGS = (0.0, 1.0, 5.0, 30.0, 300.0, 1e4, 1e6)
-# A step that promises less than this fall in chi-square, or this share of it, changes no verdict.
-SETTLED, SETTLED_SHARE = 0.05, 0.002
-# A fit that ends with more than this promised is no basis for a statistic.
-UNSETTLED, UNSETTLED_SHARE = 2.0, 0.05
-STATE_STEPS = 5
-LONGEST_STATE_STEP = 1.5
+        return np.hstack([self.ln_f - outputs[:, :gases], residuals]), gain
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Regression:
     """A potential and the rows' states on it, linearised there. `prior` is that of `Surface`."""
 
     targets: Targets
@@ -139,7 +140,7 @@ class Fit:
     @cached_property
     def _local(self) -> tuple[Array, Array, Array]:
         """The whitened residuals, and the whitened derivatives by the outputs and by the states."""
-        outputs, slopes = self.potential.with_slopes(self.states, self.targets.warmth)
+        outputs, slopes = self.potential.with_slopes(self.states, self.targets.drift)
         residuals, gain = self.targets.residuals(outputs)
         whitening = self.targets.whitening
         return (
@@ -158,7 +159,7 @@ class Fit:
 
     @cached_property
     def _sensitivities(self) -> Array:
-        return self._local[1] @ self.potential.sensitivities(self.states, self.targets.warmth)
+        return self._local[1] @ self.potential.sensitivities(self.states, self.targets.drift)
 
     @cached_property
     def _row_misfits(self) -> Array:
@@ -200,10 +201,10 @@ class Fit:
     @property
     def settled(self) -> bool:
         """Whether the fit is at a minimum, judged by what a further step would gain."""
-        return self._promise <= UNSETTLED + UNSETTLED_SHARE * self.chi_square < np.inf
+        return self._expected_gain <= UNSETTLED + UNSETTLED_SHARE * self.chi_square < np.inf
 
     @property
-    def _promise(self) -> float:
+    def _expected_gain(self) -> float:
         return (
             self.chi_square - float(self.model.chi_square()) if self.chi_square < np.inf else np.inf
         )
@@ -224,7 +225,7 @@ class Fit:
         longest = np.maximum(np.abs(step).max(axis=1, keepdims=True) / LONGEST_STATE_STEP, 1)
         return np.asarray(self.states + step / longest)
 
-    def restated(self) -> "Fit":
+    def restated(self) -> "Regression":
         """With each row's state improved, at fixed coefficients."""
         fit, share = self, np.ones((len(self.states), 1))
         for _ in range(STATE_STEPS if self.chi_square < np.inf else 0):
@@ -241,17 +242,17 @@ class Fit:
             )
         return fit
 
-    def _stepped(self, damping: float) -> "Fit":
+    def _stepped(self, damping: float) -> "Regression":
         start = self.potential.c / np.where(self.prior > 0, self.prior, np.inf)
         change = self.model.toward(start, damping) * self.prior - self.potential.c
         potential = self.potential.surface.realise(self.potential.c + change)
         return replace(self, potential=potential, states=self._follow(change)).restated()
 
-    def minimised(self, steps: int = MAX_STEPS) -> "Fit":
+    def minimised(self, steps: int = MAX_STEPS) -> "Regression":
         """The nearest minimum of chi-square."""
         fit, level = self.restated(), 0
         for _ in range(steps):
-            if not SETTLED + SETTLED_SHARE * fit.chi_square < fit._promise < np.inf:
+            if not SETTLED + SETTLED_SHARE * fit.chi_square < fit._expected_gain < np.inf:
                 break
             trials = ((k, fit._stepped(DAMPINGS[k])) for k in range(level, len(DAMPINGS)))
             better = next((trial for trial in trials if trial[1].chi_square < fit.chi_square), None)

@@ -1,12 +1,11 @@
-"""The flexible potential: pure curves and an excess energy, with ways to break thermodynamics.
+"""The potential of no fixed form: pure curves, an excess energy, and bias terms.
 
-A state is `a` = ln(ψ xᵢ), one number a gas. Fugacities and loadings are explicit in it, so no
-root is ever chosen, and demixing rows are as easy as any others.
+The excess Gibbs energy is a sum of products of functions of x and of ψ (docs/theory.md, Eq. 4.1).
+Each product vanishes for a pure gas and at zero loading, and is otherwise free. The bias terms
+(Eq. 4.2) break thermodynamics: sound rows leave them at zero.
 
-An excess Gibbs energy of no fixed form: a sum of products of functions of x and of ψ.
-
-Each product vanishes for a pure gas and at zero loading, as thermodynamics demands, and is
-otherwise free. The weights are prior standard deviations, in units of ln γ at infinite dilution.
+A state is `a` = ln(ψ xᵢ), one number a gas. Fugacities and loadings are explicit in it (Eqs. 1.2
+and 1.3), so no root is ever chosen, and demixing rows are as easy as any others.
 """
 
 from dataclasses import dataclass
@@ -19,24 +18,20 @@ import numpy as np
 from ...gibbs.excess.base import COMPLEX_STEP, Analytic
 from ...gibbs.newton import solve_increasing
 from ...numeric import Array, Index, Mask
+from .. import criteria
 from .curve import PureCurve, Realisation
 
-# Legendre polynomials in xᵢ − xⱼ, as in a Redlich–Kister series.
-POLYNOMIAL_WEIGHTS = (1.5, 0.6, 0.25, 0.1, 0.05)
-# A few special sites act only while a gas is dilute: below these mole fractions.
-DILUTE_BELOW = (0.2, 0.04)
-DILUTE_WEIGHTS = (0.4, 0.2)
-TERNARY_WEIGHT = 2.0
 # Non-ideality sets in at values of ψ that are spaced by this factor, from a small share of the ψ
 # at which the isotherms bend to beyond the rows.
 ONSET_RATIO = 2.2
 EARLIEST_ONSET = 0.05
 MAX_ONSETS = 10
-GRADUAL_WEIGHT, SUDDEN_WEIGHT = 0.5, 0.15
-# A gas that is shut out of some pores makes g grow in proportion to ψ.
-EXCLUSION_WEIGHT = 0.3
-# hᴱ/RT, against gᴱ/RT.
-ENTHALPY_WEIGHT = 3.0
+# The logarithm of a factor on one gas's mixture loadings: on all of them, or in proportion to
+# 1 − x; or of a factor by which the mixture rows want its pure isotherm raised.
+BiasTerm = Literal["scale", "interior", "pure"]
+DIFFERENCE_STEP = 1e-4
+# n/ψ of a half-filled Langmuir isotherm: Henry's law has n = ψ.
+BENT = 0.72
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,12 +57,18 @@ class ExcessBasis:
     @cached_property
     def weights(self) -> Array:
         """Of each product: (functions of x, functions of ψ)."""
-        of_pair = [*POLYNOMIAL_WEIGHTS, *DILUTE_WEIGHTS, *DILUTE_WEIGHTS]
+        of_pair = [*criteria.POLYNOMIAL_WEIGHTS, *criteria.DILUTE_WEIGHTS, *criteria.DILUTE_WEIGHTS]
         triples = len(list(combinations(range(self.gases), 3)))
-        of_x = np.append(np.repeat(of_pair, len(self._pairs[0])), [TERNARY_WEIGHT] * triples)
+        of_x = np.append(
+            np.repeat(of_pair, len(self._pairs[0])), [criteria.TERNARY_WEIGHT] * triples
+        )
         early = np.minimum(np.sqrt(2 * self.onsets / self.bend), 1)
-        of_psi = [*GRADUAL_WEIGHT * early, *SUDDEN_WEIGHT * early, EXCLUSION_WEIGHT]
-        return np.outer(of_x, [*of_psi, ENTHALPY_WEIGHT])
+        of_psi = [
+            *criteria.GRADUAL_WEIGHT * early,
+            *criteria.SUDDEN_WEIGHT * early,
+            criteria.EXCLUSION_WEIGHT,
+        ]
+        return np.outer(of_x, [*of_psi, criteria.ENTHALPY_WEIGHT])
 
     def of_composition(self, x: Array) -> tuple[Array, Array]:
         """The functions of x, (N, K), and their partial molar values, (N, C, K)."""
@@ -75,17 +76,17 @@ class ExcessBasis:
         values = total * self._terms((x[:, None] + 1j * COMPLEX_STEP * np.eye(self.gases)) / total)
         return values[:, 0].real, values.imag / COMPLEX_STEP
 
-    def of_psi(self, psi: Array, warmth: Array) -> tuple[Array, Array]:
+    def of_psi(self, psi: Array, drift: Array) -> tuple[Array, Array]:
         """The functions of ψ, (N, M), and their slopes."""
         ratio = psi[:, None] / self.onsets
         gradual, sudden = np.exp(-ratio), np.exp(-(ratio**2))
         thermal = np.exp(-psi / self.bend)
-        values = [1 - gradual, 1 - sudden, psi / self.top, warmth * (1 - thermal)]
+        values = [1 - gradual, 1 - sudden, psi / self.top, drift * (1 - thermal)]
         slopes = [
             gradual / self.onsets,
             2 * ratio * sudden / self.onsets,
             np.full_like(psi, 1 / self.top),
-            warmth * thermal / self.bend,
+            drift * thermal / self.bend,
         ]
         return np.column_stack(values), np.column_stack(slopes)
 
@@ -93,9 +94,9 @@ class ExcessBasis:
         first, second = x[..., self._pairs[0]], x[..., self._pairs[1]]
         z, product = first - second, first * second
         shapes = [np.ones_like(z), z]
-        for k in range(1, len(POLYNOMIAL_WEIGHTS) - 1):
+        for k in range(1, len(criteria.POLYNOMIAL_WEIGHTS) - 1):
             shapes.append(((2 * k + 1) * z * shapes[k] - k * shapes[k - 1]) / (k + 1))
-        shapes += [edge / (edge + gas) for gas in (first, second) for edge in DILUTE_BELOW]
+        shapes += [edge / (edge + gas) for gas in (first, second) for edge in criteria.DILUTE_BELOW]
         triples = [
             x[..., triple].prod(axis=-1, keepdims=True)
             for triple in combinations(range(self.gases), 3)
@@ -103,18 +104,9 @@ class ExcessBasis:
         return np.concatenate([product * shape for shape in shapes] + triples, axis=-1)
 
 
-Fault = Literal["scale", "interior", "pure"]
-"""The logarithm of a factor on one gas's mixture loadings: on all of them, or in proportion to
-1 − x; or of a factor by which the mixture rows want its pure isotherm raised."""
-
-DIFFERENCE_STEP = 1e-4
-# n/ψ of a half-filled Langmuir isotherm: Henry's law has n = ψ.
-BENT = 0.72
-
-
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """The coefficients are those of each curve, of the excess energy, and of the faults."""
+    """The coefficients are those of each curve, of the excess energy, and of the bias terms."""
 
     curves: tuple[PureCurve, ...]
     basis: ExcessBasis
@@ -152,25 +144,23 @@ class Surface:
     def excess_columns(self) -> slice:
         return slice(self._starts[-2], self._starts[-1])
 
-    def fault_columns(self, fault: Fault) -> Index:
+    def bias_columns(self, term: BiasTerm) -> Index:
         """One for each gas."""
-        if fault == "pure":
+        if term == "pure":
             return self._starts[1:-1] - 1
-        return np.asarray(
-            np.arange(self.gases) + self._starts[-1] + self.gases * (fault != "scale")
-        )
+        return np.asarray(np.arange(self.gases) + self._starts[-1] + self.gases * (term != "scale"))
 
     @cached_property
-    def is_fault(self) -> Mask:
+    def is_bias(self) -> Mask:
         return np.isin(
-            np.arange(self.size), [self.fault_columns(fault) for fault in get_args(Fault)]
+            np.arange(self.size), [self.bias_columns(term) for term in get_args(BiasTerm)]
         )
 
-    def prior(self, amplitude: float, faults: float = 0.0) -> Array:
-        """Standard deviations of the coefficients. Without faults, thermodynamics holds."""
-        spread = np.where(self.is_fault, faults, 1.0)
-        spread[self.excess_columns] = amplitude * self.basis.weights.ravel()
-        return spread
+    def prior(self, amplitude: float, bias: float = 0.0) -> Array:
+        """Standard deviations of the coefficients. With no `bias`, thermodynamics holds."""
+        sigma = np.where(self.is_bias, bias, 1.0)
+        sigma[self.excess_columns] = amplitude * self.basis.weights.ravel()
+        return sigma
 
     def realise(self, c: Array) -> "Potential":
         pure = [curve.realise(c[self.curve_columns(i)]) for i, curve in enumerate(self.curves)]
@@ -185,62 +175,62 @@ class Potential:
     c: Array
     pure: list[Realisation]
 
-    def outputs(self, a: Array, warmth: Array) -> Array:
+    def outputs(self, a: Array, drift: Array) -> Array:
         """NaN where the total loading would not be positive."""
-        return self._evaluate(a, warmth)[0]
+        return self._evaluate(a, drift)[0]
 
-    def with_slopes(self, a: Array, warmth: Array) -> tuple[Array, Array]:
+    def with_slopes(self, a: Array, drift: Array) -> tuple[Array, Array]:
         """The outputs, and their derivatives by the state, (N, 2C, C)."""
         rows, gases = a.shape
         steps = DIFFERENCE_STEP * np.vstack([np.zeros(gases), np.eye(gases)])
         shifted = (a + steps[:, None]).reshape(-1, gases)
-        values = self.outputs(shifted, np.tile(warmth, gases + 1)).reshape(gases + 1, rows, -1)
+        values = self.outputs(shifted, np.tile(drift, gases + 1)).reshape(gases + 1, rows, -1)
         return values[0], np.moveaxis(values[1:] - values[0], 0, -1) / DIFFERENCE_STEP
 
-    def sensitivities(self, a: Array, warmth: Array) -> Array:
+    def sensitivities(self, a: Array, drift: Array) -> Array:
         """The derivatives of the outputs by the coefficients, (N, 2C, K)."""
         surface, gases = self.surface, self.surface.gases
         ln_psi, x = split(a)
-        _, shares, total = self._evaluate(a, warmth)
+        _, shares, total = self._evaluate(a, drift)
         result = np.zeros((len(a), 2 * gases, surface.size))
         for i, pure in enumerate(self.pure):
-            of_ln_f, of_ln_n = pure.sensitivities(ln_psi, warmth)
+            of_ln_f, of_ln_n = pure.sensitivities(ln_psi, drift)
             result[:, i, surface.curve_columns(i)] = of_ln_f
             result[:, gases:, surface.curve_columns(i)] = (shares[:, i, None] * of_ln_n)[:, None]
-            result[:, gases + i, surface.fault_columns("scale")[i]] = 1.0
-            result[:, gases + i, surface.fault_columns("interior")[i]] = 1 - x[:, i]
+            result[:, gases + i, surface.bias_columns("scale")[i]] = 1.0
+            result[:, gases + i, surface.bias_columns("interior")[i]] = 1 - x[:, i]
 
         terms, partial = surface.basis.of_composition(x)
-        levels, slopes = surface.basis.of_psi(np.exp(ln_psi), warmth)
+        levels, slopes = surface.basis.of_psi(np.exp(ln_psi), drift)
         of_ln_gamma = partial[..., None] * levels[:, None, None]
         of_reciprocal = (terms[..., None] * slopes[:, None]).reshape(len(a), 1, -1)
         result[:, :gases, surface.excess_columns] = of_ln_gamma.reshape(len(a), gases, -1)
         result[:, gases:, surface.excess_columns] = -total[:, None, None] * of_reciprocal
         return result
 
-    def standard_states(self, ln_psi: Array, warmth: Array | float = 0.0) -> tuple[Array, Array]:
+    def standard_states(self, ln_psi: Array, drift: Array | float = 0.0) -> tuple[Array, Array]:
         """ln f° and ln n°, (N, C)."""
-        states = np.array([pure.standard_state(ln_psi, warmth) for pure in self.pure]).T
+        states = np.array([pure.standard_state(ln_psi, drift) for pure in self.pure]).T
         return states[:, 0], states[:, 1]
 
-    def fault(self, x: Array) -> Array:
+    def ln_bias(self, x: Array) -> Array:
         """ln of the factor by which the loadings exceed the potential's own."""
-        scale, interior = (self.c[self.surface.fault_columns(f)] for f in ("scale", "interior"))
+        scale, interior = (self.c[self.surface.bias_columns(f)] for f in ("scale", "interior"))
         return np.asarray(scale + interior * (1 - x))
 
-    def _evaluate(self, a: Array, warmth: Array) -> tuple[Array, Array, Array]:
+    def _evaluate(self, a: Array, drift: Array) -> tuple[Array, Array, Array]:
         """The outputs, each pure gas's share of 1/n, and n."""
         surface = self.surface
         ln_psi, x = split(a)
-        ln_standard, ln_pure = self.standard_states(ln_psi, warmth)
+        ln_standard, ln_pure = self.standard_states(ln_psi, drift)
         excess = self.c[surface.excess_columns].reshape(surface.basis.weights.shape)
         terms, partial = surface.basis.of_composition(x)
-        levels, slopes = surface.basis.of_psi(np.exp(ln_psi), warmth)
+        levels, slopes = surface.basis.of_psi(np.exp(ln_psi), drift)
         ln_gamma = (partial @ (levels @ excess.T)[..., None])[..., 0]
         room = x * np.exp(-ln_pure)
         total = 1 / (room.sum(axis=1) + (terms @ excess * slopes).sum(axis=1))
         ln_x = a - ln_psi[:, None]
-        ln_n = ln_x + np.log(total)[:, None] + self.fault(x)
+        ln_n = ln_x + np.log(total)[:, None] + self.ln_bias(x)
         outputs = np.hstack([ln_x + ln_standard + ln_gamma, ln_n])
         return outputs, room * total[:, None], total
 
@@ -251,11 +241,11 @@ def split(a: Array) -> tuple[Array, Array]:
     return ln_psi, np.exp(a - ln_psi[:, None])
 
 
-def ideal_states(pure: list[Realisation], ln_f: Array, warmth: Array | float = 0.0) -> Array:
+def ideal_states(pure: list[Realisation], ln_f: Array, drift: Array | float = 0.0) -> Array:
     """The states of the ideal adsorbed solution: Σ fᵢ/fᵢ°(ψ) = 1."""
 
     def fractions(ln_psi: Array) -> tuple[Array, Array]:
-        states = np.array([gas.standard_state(ln_psi, warmth) for gas in pure]).T
+        states = np.array([gas.standard_state(ln_psi, drift) for gas in pure]).T
         return ln_f - states[:, 0], states[:, 1]
 
     def equation(ln_psi: Array) -> tuple[Array, Array]:
@@ -270,8 +260,8 @@ def ideal_states(pure: list[Realisation], ln_f: Array, warmth: Array | float = 0
     return np.asarray(fractions(ln_psi)[0] + ln_psi[:, None])
 
 
-def ideal_loadings(pure: list[Realisation], ln_f: Array, warmth: Array | float = 0.0) -> Array:
+def ideal_loadings(pure: list[Realisation], ln_f: Array, drift: Array | float = 0.0) -> Array:
     """What IAST makes of the pure curves."""
-    ln_psi, x = split(ideal_states(pure, ln_f, warmth))
-    ln_pure = np.array([gas.standard_state(ln_psi, warmth)[1] for gas in pure]).T
+    ln_psi, x = split(ideal_states(pure, ln_f, drift))
+    ln_pure = np.array([gas.standard_state(ln_psi, drift)[1] for gas in pure]).T
     return np.asarray(x / (x * np.exp(-ln_pure)).sum(axis=1, keepdims=True))

@@ -59,13 +59,13 @@ def test_the_closure_integral_is_the_difference_of_the_exact_potentials():
     assert closure["psi"] == pytest.approx(first, rel=0.005)
 
 
-def test_the_closure_misses_by_the_bias_times_the_exact_integral():
+def test_the_closure_residual_is_the_bias_times_the_exact_integral():
     data = isobar(noise=0)
     report = duhem.check(scaled(data, data.series == 0, [1.2, 1]))
     y = np.linspace(1e-6, 1, 20001)
     expected = 0.2 * np.trapezoid(loading(1e5 * binary(y))[:, 0] / y, y)
-    miss = finding(report, "gibbs-duhem").estimate
-    assert miss.value == pytest.approx(expected, rel=0.05)
+    residual = finding(report, "gibbs-duhem").estimate
+    assert residual.value == pytest.approx(expected, rel=0.05)
     at_pure_end = loading(np.array([[1e5, 0]]))[0, 0]
     assert finding(report, "herington").estimate.value == pytest.approx(
         -expected / at_pure_end, rel=0.2
@@ -145,7 +145,7 @@ def test_a_sound_grid_passes_and_without_pure_isotherms_does_not_fail():
     assert not failed(duhem.check(grid(pure=[])))
 
 
-def test_scatter_beyond_the_stated_uncertainty_fails_an_area_and_is_measured():
+def test_scatter_beyond_the_reported_uncertainty_fails_an_area_and_is_measured():
     data = grid(noise=0.04)
     report = duhem.check(with_loading(data, data.loading, 0.01))
     assert "point" in failed(report)

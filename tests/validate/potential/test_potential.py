@@ -8,7 +8,7 @@ from scipy.stats import multivariate_normal
 from duhem.validate.check.evidence import gather
 from duhem.validate.measurements.observations import observe
 from duhem.validate.potential.linear import LinearModel
-from duhem.validate.significance import as_deviations, threshold
+from duhem.validate.significance import as_sigmas, threshold
 
 
 @pytest.fixture(scope="module")
@@ -26,18 +26,18 @@ def test_the_pure_curve_gives_the_exact_psi(fit):
 def test_any_coefficients_obey_the_gibbs_isotherm(fit):
     rng = np.random.default_rng(0)
     potential = fit.surface.realise(fit.surface.prior(0.3) * rng.standard_normal(fit.surface.size))
-    states, warmth = fit.strict.states, np.zeros(len(fit.strict.states))
-    outputs, slopes = potential.with_slopes(states, warmth)
+    states, drift = fit.strict.states, np.zeros(len(fit.strict.states))
+    outputs, slopes = potential.with_slopes(states, drift)
     change_of_psi = np.einsum("ki,kij->kj", np.exp(outputs[:, 2:]), slopes[:, :2])
     np.testing.assert_allclose(change_of_psi, np.exp(states), rtol=0.002)
 
 
 def test_the_sensitivities_are_the_derivatives_of_the_outputs(fit):
     at, rng = fit.relaxed, np.random.default_rng(1)
-    step, warmth = at.prior * rng.standard_normal(len(at.prior)), np.full(len(at.states), 0.003)
-    moved = fit.surface.realise(at.potential.c + 1e-6 * step).outputs(at.states, warmth)
-    numeric = (moved - at.potential.outputs(at.states, warmth)) / 1e-6
-    analytic = at.potential.sensitivities(at.states, warmth) @ step
+    step, drift = at.prior * rng.standard_normal(len(at.prior)), np.full(len(at.states), 0.003)
+    moved = fit.surface.realise(at.potential.c + 1e-6 * step).outputs(at.states, drift)
+    numeric = (moved - at.potential.outputs(at.states, drift)) / 1e-6
+    analytic = at.potential.sensitivities(at.states, drift) @ step
     np.testing.assert_allclose(analytic, numeric, atol=0.002 * np.abs(numeric).max())
 
 
@@ -51,8 +51,8 @@ def test_the_linear_model_is_the_multivariate_normal():
     )
 
     gain = np.linalg.solve(covariance[2:, 2:], covariance[2:, :2]).T
-    misses, _ = model.left_out(2, np.array([scale]))
-    np.testing.assert_allclose(misses[0, 0], values[:2] - gain @ values[2:])
+    residuals, _ = model.left_out(2, np.array([scale]))
+    np.testing.assert_allclose(residuals[0, 0], values[:2] - gain @ values[2:])
 
     posterior = np.linalg.inv(np.eye(5) + design.T @ design / scale**2)
     expected = (posterior @ design.T @ values)[0] / scale**2, posterior[0, 0] ** 0.5
@@ -62,5 +62,5 @@ def test_the_linear_model_is_the_multivariate_normal():
 def test_thresholds_are_those_of_the_normal_and_chi_square_tables():
     assert threshold(0.05) == pytest.approx(1.95996, abs=1e-5)
     assert threshold(0.05, tests=5) == pytest.approx(2.57583, abs=1e-5)
-    assert as_deviations(18.307, 10) == pytest.approx(1.96, abs=1e-3)
-    assert as_deviations(1e6, 1) == pytest.approx(1e3, rel=1e-3)
+    assert as_sigmas(18.307, 10) == pytest.approx(1.96, abs=1e-3)
+    assert as_sigmas(1e6, 1) == pytest.approx(1e3, rel=1e-3)

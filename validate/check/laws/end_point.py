@@ -5,15 +5,15 @@ import numpy as np
 from ....report.figure import Axis, Figure, Series
 from ....report.finding import Finding
 from ...potential.bias import Bias
+from ..comparisons import bias_comparison, conclude, measured_x
 from ..evidence import Evidence
-from ..signals import bias_signal, conclude, measured_x
 
 
 def end_point(evidence: Evidence) -> Finding:
     """Applies to a gas with a pure isotherm, and with mixture rows in which it dominates."""
     found = [bias for bias in evidence.biases if bias.route == "end-point"]
-    signals = [
-        bias_signal(
+    comparisons = [
+        bias_comparison(
             evidence,
             bias,
             f"Toward pure {bias.fit.name(bias.gas)}, its mixture loading ends",
@@ -22,7 +22,9 @@ def end_point(evidence: Evidence) -> Finding:
         for bias in found
     ]
     otherwise = "It needs a gas's pure isotherm, and mixture rows in which that gas dominates."
-    return conclude("end-point", signals, otherwise, [_figure(evidence, bias) for bias in found])
+    return conclude(
+        "end-point", comparisons, otherwise, [_figure(evidence, bias) for bias in found]
+    )
 
 
 def _figure(evidence: Evidence, bias: Bias) -> Figure:
@@ -34,7 +36,7 @@ def _figure(evidence: Evidence, bias: Bias) -> Figure:
     x = measured_x(evidence, rows, fit.group.gases)[0][:, bias.gas]
     x = np.where(np.isfinite(x), x, fit.x[:, bias.gas])
     ratio, error = obs.loading[rows, gas] / pure, obs.loading_uncertainty[rows, gas] / pure
-    limit = np.exp([bias.measure.value])
+    limit = np.exp([bias.discrepancy.value])
     return Figure(
         f"The approach to pure {name}{evidence.at(fit.group.temperature)}",
         Axis(f"x of {name}"),
@@ -43,7 +45,11 @@ def _figure(evidence: Evidence, bias: Bias) -> Figure:
             Series("Required", np.array([0.0, 1.0]), np.ones(2), "dashed", colour=-1),
             Series("Measured", x, ratio, error=error),
             Series(
-                "Limit", np.ones(1), limit, error=limit * min(bias.measure.uncertainty, 1), colour=1
+                "Limit",
+                np.ones(1),
+                limit,
+                error=limit * min(bias.discrepancy.uncertainty, 1),
+                colour=1,
             ),
         ),
         "The measured points must head for 1 at x = 1.",

@@ -1,7 +1,7 @@
 """The integral Gibbs–Duhem test: along an isobar, ∫ Σ nᵢ d ln fᵢ = ψ₁°(P) − ψ₂°(P).
 
-With an ideal gas the integrand is n (x − y)/(y (1 − y)) dy. Only the rows' departure from a
-consistent potential is integrated, so seven points and the singular ends cost no accuracy.
+This is the closure (docs/theory.md, Eq. 6.1). Only the rows' departure from a consistent potential
+is integrated, so seven points and the singular ends cost no accuracy.
 """
 
 import numpy as np
@@ -9,9 +9,10 @@ import numpy as np
 from ....numeric import Array
 from ....report.figure import Axis, Figure, Series
 from ....report.finding import Estimate, Finding
-from ...potential.isobar import Isobar
+from ... import criteria
+from ...potential.isobar import TracedIsobar
+from ..comparisons import Comparison, conclude, percent, scale_comparisons, weighed
 from ..evidence import Evidence
-from ..signals import USEFUL, Signal, conclude, percent, scale_signals, weighed
 
 NO_ISOBAR = "It needs a binary isobar with both gases' loadings, and both pure isotherms."
 
@@ -21,16 +22,16 @@ def gibbs_duhem(evidence: Evidence) -> Finding:
 
     A bias that neither the closure nor an end point shows alone may show in both together.
     """
-    closures = [closure_signal(evidence, isobar) for isobar in evidence.closed]
-    scales = scale_signals(evidence, area=False)
+    closures = [closure_comparison(evidence, isobar) for isobar in evidence.closed]
+    scales = scale_comparisons(evidence, area=False)
     if closures:
         shown = any(closure.fired for closure in closures)
-        scales = [signal for signal in scales if signal.fired and not shown]
+        scales = [comparison for comparison in scales if comparison.fired and not shown]
     figures = [_figure(evidence, isobar) for isobar in evidence.closed]
     return conclude("gibbs-duhem", closures + scales, NO_ISOBAR, figures)
 
 
-def isobar_name(evidence: Evidence, isobar: Isobar) -> str:
+def isobar_name(evidence: Evidence, isobar: TracedIsobar) -> str:
     """ "isobar at 100 kPa", with its gases and temperature where there are others."""
     fit, data = isobar.fit, evidence.obs.data
     gases = f"{fit.name(0)}/{fit.name(1)} " if len(data.components) > 2 else ""
@@ -38,26 +39,28 @@ def isobar_name(evidence: Evidence, isobar: Isobar) -> str:
     return f"{gases}isobar at {data.units.pressure.text(isobar.pressure)}{place}"
 
 
-def closure_signal(evidence: Evidence, isobar: Isobar) -> Signal:
-    data, miss, psi = evidence.obs.data, isobar.miss, float(isobar.ends.max())
+def closure_comparison(evidence: Evidence, isobar: TracedIsobar) -> Comparison:
+    data, residual, psi = evidence.obs.data, isobar.discrepancy, float(isobar.ends.max())
     text = data.units.loading.text
     message = (
-        f"On the {isobar_name(evidence, isobar)} the mixture rows give a difference in ψ of "
-        f"{text(isobar.integral)} between the pure gases, and their isotherms "
-        f"{text(isobar.ends[0] - isobar.ends[1])}: a miss of {percent(miss.value / psi)} of ψ "
-        f"(uncertainty {percent(miss.uncertainty / psi)})."
+        f"On the {isobar_name(evidence, isobar)} the mixture rows put the spreading pressures ψ of "
+        f"the pure gases {text(isobar.integral)} apart, and their isotherms "
+        f"{text(isobar.ends[0] - isobar.ends[1])}: a residual of {percent(residual.value / psi)} "
+        f"of ψ (uncertainty {percent(residual.uncertainty / psi)})."
     )
-    signal = Signal(
-        miss.deviations,
+    comparison = Comparison(
+        residual.statistic,
         evidence.bias_limit,
         message,
-        sensitive=evidence.bias_limit * miss.uncertainty < USEFUL * psi,
-        estimate=Estimate("Miss of the closure", miss.value, miss.uncertainty, data.loading_unit),
+        sensitive=evidence.bias_limit * residual.uncertainty < criteria.USEFUL_SENSITIVITY * psi,
+        estimate=Estimate(
+            "Residual of the closure", residual.value, residual.uncertainty, data.loading_unit
+        ),
     )
-    return weighed(signal, isobar.fit)
+    return weighed(comparison, isobar.fit)
 
 
-def _figure(evidence: Evidence, isobar: Isobar) -> Figure:
+def _figure(evidence: Evidence, isobar: TracedIsobar) -> Figure:
     obs, gases = evidence.obs, isobar.fit.group.gases
     odds, shown = np.log(isobar.y[:, 0] / isobar.y[:, 1]), (isobar.y > 1e-3).all(axis=1)
     shown |= np.abs(np.gradient(isobar.rise)) > 0.01 * np.abs(np.gradient(isobar.rise)).max()
@@ -86,7 +89,7 @@ def surplus(loading: Array, y: Array) -> Array:
     return loading[:, 0] * y[:, 1] - loading[:, 1] * y[:, 0]
 
 
-def measured_surplus(evidence: Evidence, isobar: Isobar) -> tuple[Array, Array, Array]:
+def measured_surplus(evidence: Evidence, isobar: TracedIsobar) -> tuple[Array, Array, Array]:
     """y₁ of the isobar's rows, their n (x₁ − y₁), and its standard uncertainty."""
     obs, gases = evidence.obs, isobar.fit.group.gases
     y, loading = obs.y[np.ix_(isobar.rows, gases)], obs.loading[np.ix_(isobar.rows, gases)]

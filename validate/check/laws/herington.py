@@ -1,6 +1,6 @@
-"""Herington's area test: ∫ ln(γ₁/γ₂) dx₁ + ∫ (1/n)ᴱ dψ = 0 from x₁ = 0 to 1.
+"""Herington's area test: ∫ ln(γ₁/γ₂) dx₁ + ∫ (1/n)ᴱ dψ = 0 from x₁ = 0 to 1 (Eq. 6.2).
 
-ψ comes from integrating the Gibbs isotherm along the rows, so the area is the closure's miss in
+ψ comes from integrating the Gibbs isotherm along the rows, so the area is the closure's residual in
 other units. It has the closure's statistic and threshold, and adds no false alarms.
 """
 
@@ -11,10 +11,10 @@ import numpy as np
 from ....numeric import Array
 from ....report.figure import Axis, Figure, Series
 from ....report.finding import Estimate, Finding
-from ...potential.isobar import Isobar
+from ...potential.isobar import TracedIsobar
+from ..comparisons import Comparison, conclude
 from ..evidence import Evidence
-from ..signals import Signal, conclude
-from .gibbs_duhem import NO_ISOBAR, closure_signal, isobar_name
+from .gibbs_duhem import NO_ISOBAR, closure_comparison, isobar_name
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +29,13 @@ class _Areas:
 def herington(evidence: Evidence) -> Finding:
     """Applies where the closure does."""
     areas = [(isobar, _areas(isobar)) for isobar in evidence.closed if (isobar.psi > 0).all()]
-    signals = [_signal(evidence, isobar, area) for isobar, area in areas]
+    comparisons = [_comparison(evidence, isobar, area) for isobar, area in areas]
     figures = [_figure(evidence, isobar, area) for isobar, area in areas]
     otherwise = "ψ turns negative along the isobar." if evidence.closed else NO_ISOBAR
-    return conclude("herington", signals, otherwise, figures)
+    return conclude("herington", comparisons, otherwise, figures)
 
 
-def _areas(isobar: Isobar) -> _Areas:
+def _areas(isobar: TracedIsobar) -> _Areas:
     surface = isobar.fit.surface
     ln_standard, ln_pure = surface.realise(np.zeros(surface.size)).standard_states(
         np.log(isobar.psi)
@@ -50,11 +50,11 @@ def _areas(isobar: Isobar) -> _Areas:
         ln_ratio,
         float(np.trapezoid(ln_ratio, x[:, 0])),
         float(np.trapezoid(reciprocal, isobar.psi)),
-        isobar.miss.uncertainty / float(np.exp(ln_pure[-1, 0])),
+        isobar.discrepancy.uncertainty / float(np.exp(ln_pure[-1, 0])),
     )
 
 
-def _signal(evidence: Evidence, isobar: Isobar, areas: _Areas) -> Signal:
+def _comparison(evidence: Evidence, isobar: TracedIsobar, areas: _Areas) -> Comparison:
     net = areas.of_composition + areas.of_psi
     message = (
         f"On the {isobar_name(evidence, isobar)} the area under ln(γ₁/γ₂) is "
@@ -62,10 +62,10 @@ def _signal(evidence: Evidence, isobar: Isobar, areas: _Areas) -> Signal:
         f"{areas.uncertainty:.3f} and must be zero. This repeats the closure, and counts once."
     )
     estimate = Estimate("Net area", net, areas.uncertainty)
-    return replace(closure_signal(evidence, isobar), message=message, estimate=estimate)
+    return replace(closure_comparison(evidence, isobar), message=message, estimate=estimate)
 
 
-def _figure(evidence: Evidence, isobar: Isobar, areas: _Areas) -> Figure:
+def _figure(evidence: Evidence, isobar: TracedIsobar, areas: _Areas) -> Figure:
     level = np.full(2, -areas.of_psi)
     return Figure(
         f"Herington area of the {isobar_name(evidence, isobar)}",

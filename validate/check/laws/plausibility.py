@@ -1,7 +1,4 @@
-"""The part of the plausibility test that finds loadings which no solid could hold.
-
-Plausibility: could these temperatures, pressures, fractions and loadings occur at all?
-"""
+"""Plausibility: could these temperatures, pressures, fractions and loadings occur at all?"""
 
 from collections.abc import Iterator
 
@@ -12,50 +9,44 @@ from ....datasets.units import STANDARD_VOLUME, parse_quantity
 from ....eos.substances import identify
 from ....numeric import GAS_CONSTANT, Array, Mask
 from ....report.finding import Finding
+from ... import criteria
 from ...measurements.observations import Observations
 from ...measurements.uncertainty import (
+    digitising,
     fraction_rounding,
-    fraction_spread,
-    loading_spread,
-    reading_error,
+    imposed_rows,
+    printed_fraction_uncertainty,
+    printed_loading_uncertainty,
 )
-from ..faults import Fault, conclude, threshold_for
-from .stability import LARGEST_PORE_VOLUME
+from ..comparisons import Comparison, conclude, identity_limit, row_fault
 
-# Porous solids have sintered or burnt well below this temperature, in K.
-HOTTEST = 1500.0
-# Sorption apparatus ends near 0.2 GPa. A simulation's "pressure" is a fugacity, which has no bound.
-HIGHEST_PRESSURE = 2e9
-# A gas this many times above its dew pressure, and this cold, is an ice: T is not in kelvin.
-# Warmer than that, it may be a liquid or a supercritical solvent that was studied on purpose.
-FROZEN_RATIO, FROZEN_BELOW = 100.0, 250.0
-# An excess loading that is not per mass may be negative above this pressure.
-EXCESS_PRESSURE = 5e5
-# Pure vapours are measured up to saturation, and a record's temperature is rounded to a kelvin.
-PURE_NEAR_SATURATION = 1.2
-# Below this share of the highest pressure, a negative reading is a gauge's offset.
-GAUGE_OFFSET = 1e-3
+# A liquid's molar volume at its normal boiling point, over the critical volume.
+LIQUID_SHARE = 0.37
+# Few adsorbents hold more, in mol/kg: a suggested unit should bring the loadings below it.
+USUAL_LOADING = 25.0
 
 
-def plausibility(observations: Observations) -> Finding:
+def plausibility(obs: Observations) -> Finding:
     """Only what is impossible fails. What has an innocent reading is reported as such."""
-    data = observations.data
+    data = obs.data
     with np.errstate(all="ignore"):  # Missing and absurd values make NaN, which accuses no row.
-        frozen = _condenses(observations, 1 / FROZEN_RATIO) & (data.temperature < FROZEN_BELOW)
-        far_from_dew = ~_condenses(observations, 1 / MICROPORE_FILLING)
+        frozen = _condenses(obs, 1 / criteria.FROZEN_RATIO) & (
+            data.temperature < criteria.FROZEN_BELOW
+        )
+        far_from_dew = ~_condenses(obs, 1 / criteria.MICROPORE_FILLING)
         faults = [
             *_temperatures(data, frozen),
             *_pressures(data),
             *_fractions(data),
             *_negative_loadings(data),
-            *beyond_capacity(data, far_from_dew),
-            *_condensation(observations, frozen),
+            *_beyond_capacity(data, far_from_dew),
+            *_condensation(obs, frozen),
         ]
     sound = "The temperatures, pressures, fractions and loadings are physically possible."
-    return conclude("plausibility", data, faults, sound)
+    return conclude("plausibility", faults, sound, always_applies=True)
 
 
-def _temperatures(data: Dataset, frozen: Mask) -> Iterator[Fault]:
+def _temperatures(data: Dataset, frozen: Mask) -> Iterator[Comparison]:
     cases = (
         (data.temperature <= 0, "is impossible"),
         (frozen, "would freeze the gas at this pressure"),
@@ -64,9 +55,9 @@ def _temperatures(data: Dataset, frozen: Mask) -> Iterator[Fault]:
         if wrong.any():
             value = float(data.temperature[wrong].min())
             text = f"a temperature of {value:g} K {why}.{_other_scales(value)}"
-            yield Fault(wrong, text, "Check the unit of temperature.")
-    if (hot := data.temperature > HOTTEST).any():
-        yield Fault(hot, f"no adsorbent survives {data.temperature[hot].max():g} K.")
+            yield row_fault(data, wrong, text, "Check the unit of temperature.")
+    if (hot := data.temperature > criteria.HOTTEST).any():
+        yield row_fault(data, hot, f"no adsorbent survives {data.temperature[hot].max():g} K.")
 
 
 def _other_scales(value: float) -> str:
@@ -77,19 +68,20 @@ def _other_scales(value: float) -> str:
     return f" It may be {' or '.join(possible)}, stored as kelvin." if possible else ""
 
 
-def _pressures(data: Dataset) -> Iterator[Fault]:
+def _pressures(data: Dataset) -> Iterator[Comparison]:
     show = data.units.pressure.text
-    spread = np.hypot(np.nan_to_num(data.stated("pressure")), reading_error(data, data.pressure))
-    offset = GAUGE_OFFSET * np.fmax.reduce(data.pressure, initial=0.0)
-    if (negative := data.pressure < -threshold_for(len(data)) * spread - offset).any():
-        yield Fault(
+    sigma = np.hypot(np.nan_to_num(data.stated("pressure")), digitising(data, data.pressure))
+    offset = criteria.GAUGE_OFFSET * np.fmax.reduce(data.pressure, initial=0.0)
+    if (negative := data.pressure < -identity_limit(len(data)) * sigma - offset).any():
+        yield row_fault(
+            data,
             negative,
             f"the pressure is negative ({show(data.pressure[negative].min())}).",
             "Give absolute pressures: not gauge readings, and not logarithms.",
         )
-    imposed = data.is_fugacity | (data.category in ("simulated", "modelled"))
-    if (high := (data.pressure > HIGHEST_PRESSURE) & ~imposed).any():
-        yield Fault(
+    if (high := (data.pressure > criteria.HIGHEST_PRESSURE) & ~imposed_rows(data)).any():
+        yield row_fault(
+            data,
             high,
             f"the pressure reaches {show(data.pressure[high].max())}, beyond any sorption "
             "apparatus. It may be in a smaller unit, such as Pa.",
@@ -97,27 +89,31 @@ def _pressures(data: Dataset) -> Iterator[Fault]:
         )
 
 
-def _fractions(data: Dataset) -> Iterator[Fault]:
+def _fractions(data: Dataset) -> Iterator[Comparison]:
     """x may leave 0 to 1 where a loading is negative, which is judged as a loading."""
-    slack = fraction_rounding(data, "y") + threshold_for(len(data)) * fraction_spread(data, "y")
-    outside = (data.y < -slack) | (data.y > 1 + slack)
+    allowance = fraction_rounding(data, "y") + identity_limit(
+        len(data)
+    ) * printed_fraction_uncertainty(data, "y")
+    outside = (data.y < -allowance) | (data.y > 1 + allowance)
     if outside.any():
         furthest = data.y[outside][np.argmax(data.y[outside])]
         text = f"a gas fraction of {furthest:.4g} lies outside 0 to 1."
         if 1 < furthest <= 100:
             text += " It may be a percentage, a ratio or a partial pressure."
-        yield Fault(np.asarray(outside.any(axis=1)), text)
+        yield row_fault(data, np.asarray(outside.any(axis=1)), text)
 
 
-def _negative_loadings(data: Dataset) -> Iterator[Fault]:
+def _negative_loadings(data: Dataset) -> Iterator[Comparison]:
     below = -(data.loading + data.step("loading") / 2)
-    below -= threshold_for(data.loading.size) * loading_spread(data)[0]
+    below -= identity_limit(data.loading.size) * printed_loading_uncertainty(data)[0]
     negative = (below > 0) & ~data.is_excess[:, None]
     if data.loading_unit == "mol/kg":
         density = data.pressure / (GAS_CONSTANT * data.temperature)
-        as_excess = below < LARGEST_PORE_VOLUME * density[:, None] * data.y
+        as_excess = below < criteria.LARGEST_PORE_VOLUME * density[:, None] * data.y
     else:
-        as_excess = np.broadcast_to((data.pressure > EXCESS_PRESSURE)[:, None], below.shape)
+        as_excess = np.broadcast_to(
+            (data.pressure > criteria.EXCESS_PRESSURE)[:, None], below.shape
+        )
     for gas, name in enumerate(data.components):
         rows = negative[:, gas]
         if not rows.any():
@@ -126,32 +122,32 @@ def _negative_loadings(data: Dataset) -> Iterator[Fault]:
         text = f"the loading of {name} is negative, down to {least}."
         if as_excess[rows, gas].all():
             advice = "If these are excess loadings, say so with '# basis: excess'."
-            yield Fault(rows, f"{text} Only an excess loading can be.", advice, "doubt")
+            yield row_fault(data, rows, f"{text} Only an excess loading can be.", advice, "doubt")
         else:
-            yield Fault(rows, f"{text} An absolute loading cannot be.")
+            yield row_fault(data, rows, f"{text} An absolute loading cannot be.")
 
 
-def _condensation(observations: Observations, frozen: Mask) -> Iterator[Fault]:
+def _condensation(obs: Observations, frozen: Mask) -> Iterator[Comparison]:
     """Never a failure: the pressures may be fugacities, or the fluid a liquid on purpose."""
-    data = observations.data
+    data = obs.data
     pure = (data.y > 0).sum(axis=1) == 1
-    wet = _condenses(observations, np.where(pure, 1 / PURE_NEAR_SATURATION, 1.0)) & ~frozen
+    wet = _condenses(obs, np.where(pure, 1 / criteria.PURE_NEAR_SATURATION, 1.0)) & ~frozen
     if not wet.any():
         return
     text = f"the gas would condense, from {data.units.pressure.text(data.pressure[wet].min())} on."
-    if (wet & ~pure & ~observations.usable).any():
+    if (wet & ~pure & ~obs.usable).any():
         advice = f"If these are fugacities, give them in columns such as f_{data.components[0]}."
-        yield Fault(wet, f"{text} These rows are not tested as a gas.", advice, "doubt")
+        yield row_fault(data, wet, f"{text} These rows are not tested as a gas.", advice, "doubt")
     else:
-        yield Fault(wet, f"{text} The pressures may be fugacities.", weight="remark")
+        yield row_fault(data, wet, f"{text} The pressures may be fugacities.", weight="remark")
 
 
-def _condenses(observations: Observations, factor: Array | float) -> Mask:
+def _condenses(obs: Observations, factor: Array | float) -> Mask:
     """Where the gas would lie above its dew point at `factor` times its pressure."""
-    data, gas = observations.data, observations.gas
+    data, gas = obs.data, obs.gas
     partial = data.pressure[:, None] * np.clip(np.nan_to_num(data.y), 0, 1)
     pressure = partial.sum(axis=1)
-    valid = (data.temperature > 0) & (pressure > 0) & (data.pressure < HIGHEST_PRESSURE)
+    valid = (data.temperature > 0) & (pressure > 0) & (data.pressure < criteria.HIGHEST_PRESSURE)
     valid &= ~data.is_fugacity
     result = np.zeros(len(data), dtype=bool)
     y = partial[valid] / pressure[valid, None]
@@ -159,32 +155,23 @@ def _condenses(observations: Observations, factor: Array | float) -> Mask:
     return result
 
 
-# Each limit lies above what the most open frameworks, of about 5 cm³/g, hold when they are full.
-MOST_MOLES = {"mol/kg": 300.0, "mol/m3": 1.2e5}
-MOST_MASS = 10.0  # kg/kg
-MOST_LIQUID = 6e-3  # m³/kg
-# Below this share of the dew pressure, and below this pressure in Pa, only micropores fill.
-MICROPORE_FILLING, MICROPORE_PRESSURE = 0.02, 5e5
-MOST_LIQUID_IN_MICROPORES = 2e-3  # m³/kg
-# A liquid's molar volume at its normal boiling point, over the critical volume.
-LIQUID_SHARE = 0.37
-# Few adsorbents hold more, in mol/kg: a suggested unit should bring the loadings below it.
-USUAL_LOADING = 25.0
-
-
-def beyond_capacity(data: Dataset, far_from_dew: Mask) -> Iterator[Fault]:
+def _beyond_capacity(data: Dataset, far_from_dew: Mask) -> Iterator[Comparison]:
     """By moles, and for known substances by mass and by the volume that they fill as a liquid."""
-    if data.loading_unit not in MOST_MOLES:
+    if data.loading_unit not in criteria.MOST_MOLES:
         return
     held = np.clip(np.nan_to_num(data.loading), 0, None)
     total = np.fmax(held.sum(axis=1), data.total)
-    wrong = total > MOST_MOLES[data.loading_unit]
+    wrong = total > criteria.MOST_MOLES[data.loading_unit]
     molar_mass, molar_volume = _sizes(data)
     mass, volume = held @ molar_mass, held @ molar_volume
     if data.loading_unit == "mol/kg":
-        micropores = far_from_dew & (data.pressure < MICROPORE_PRESSURE) & (data.temperature > 0)
-        wrong |= volume > np.where(micropores, MOST_LIQUID_IN_MICROPORES, MOST_LIQUID)
-        wrong |= mass > MOST_MASS
+        micropores = (
+            far_from_dew & (data.pressure < criteria.MICROPORE_PRESSURE) & (data.temperature > 0)
+        )
+        wrong |= volume > np.where(
+            micropores, criteria.MOST_LIQUID_IN_MICROPORES, criteria.MOST_LIQUID
+        )
+        wrong |= mass > criteria.MOST_MASS
     if not wrong.any():
         return
     row = int(np.argmax(np.where(wrong, total, 0.0)))
@@ -192,7 +179,7 @@ def beyond_capacity(data: Dataset, far_from_dew: Mask) -> Iterator[Fault]:
     if data.loading_unit == "mol/kg" and mass[row] > 0:
         text += f", which is {mass[row]:.3g} g/g, or {1e3 * volume[row]:.3g} cm³/g as a liquid"
     cause = _likely_cause(data, wrong, total, held[row], molar_mass)
-    yield Fault(wrong, f"{text}.{cause}", "Check the unit of loading.")
+    yield row_fault(data, wrong, f"{text}.{cause}", "Check the unit of loading.")
 
 
 def _sizes(data: Dataset) -> tuple[Array, Array]:

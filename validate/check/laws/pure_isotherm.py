@@ -1,4 +1,8 @@
-"""Pure isotherms: loading rises with fugacity, no row stands apart, and repeats agree."""
+"""Pure isotherms: no row stands apart, loading rises with fugacity, and repeats agree.
+
+The first is the likelihood ratio of docs/theory.md, Eq. 5.4, which `potential/pure.py` computes.
+The second is Eq. 6.4 for one gas.
+"""
 
 from collections.abc import Iterator
 
@@ -7,11 +11,12 @@ import numpy as np
 from ....report.figure import Axis, Figure, Series
 from ....report.finding import Estimate, Finding
 from ....report.phrases import places
-from ...potential.pure import ROWS_TO_JUDGE_ONE, PureFit, Repeat
+from ... import criteria
+from ...potential.pure import PureCurveFit, Repeat
 from ...potential.surface import split
-from ...significance import PURE_ALARMS, STABILITY_ALARMS, threshold
+from ...significance import threshold
+from ..comparisons import Comparison, apart, conclude, outlier_comparison, sentence
 from ..evidence import Evidence
-from ..signals import Signal, apart, conclude, outlier_signal, sentence
 from .stability import EXCESS_ADVICE, may_be_excess, worst_cycle
 
 # The picture shows this much of ln f beyond the rows and the mixture's needs, and at most this
@@ -24,70 +29,76 @@ def pure_isotherm(evidence: Evidence) -> Finding:
     measured = [pure for pure in evidence.pure if len(pure.rows)]
     return conclude(
         "pure-isotherm",
-        [signal for pure in measured for signal in _signals(evidence, pure, len(measured))],
+        [
+            comparison
+            for pure in measured
+            for comparison in _comparisons(evidence, pure, len(measured))
+        ],
         "There are no pure-gas rows." if not measured else "It needs two pure rows of one gas.",
         [pure_figure(evidence, pure) for pure in measured],
     )
 
 
-def _signals(evidence: Evidence, pure: PureFit, isotherms: int) -> Iterator[Signal]:
+def _comparisons(evidence: Evidence, pure: PureCurveFit, isotherms: int) -> Iterator[Comparison]:
     obs = evidence.obs
     name = obs.data.components[pure.gas]
     subject = f"pure {name}{evidence.at(pure.temperature)}"
     standard = f"the model of {subject} gives" if obs.pure else f"the other rows of {subject} imply"
     for outlier in pure.outliers:
-        yield outlier_signal(evidence, outlier, pure.limit, standard)
-    if obs.pure or len(pure.rows) >= ROWS_TO_JUDGE_ONE:
+        yield outlier_comparison(evidence, outlier, pure.limit, standard)
+    if obs.pure or len(pure.rows) >= criteria.PURE_ROWS_TO_JUDGE_ONE:
         message = (
             f"No row of {subject} stands apart from {'the model' if obs.pure else 'the rest'}."
         )
         if pure.worst > pure.limit:
             message = f"Further rows of {subject} stand apart, too many to name."
-        yield Signal(pure.worst, pure.limit, message)
+        yield Comparison(pure.worst, pure.limit, message)
     yield from _falls(evidence, pure, subject, isotherms)
     for repeat in sorted(pure.repeats, key=lambda r: -abs(r.offset) / r.uncertainty)[:1]:
         yield _repeat(evidence, repeat, subject, isotherms)
 
 
-def _falls(evidence: Evidence, pure: PureFit, subject: str, isotherms: int) -> Iterator[Signal]:
+def _falls(
+    evidence: Evidence, pure: PureCurveFit, subject: str, isotherms: int
+) -> Iterator[Comparison]:
     obs, gas = evidence.obs, np.array([pure.gas])
     rows = np.setdiff1d(pure.rows, [outlier.row for outlier in pure.outliers])
     for series in np.unique(obs.data.series[rows]):
         members = rows[obs.data.series[rows] == series]
-        cycle = worst_cycle(obs, members, gas, STABILITY_ALARMS / isotherms)
+        cycle = worst_cycle(obs, members, gas, criteria.STABILITY_ALARMS / isotherms)
         if cycle is None:
             continue
         if cycle.weight <= 1:
             message = f"The loading of {subject} rises with its fugacity."
-            yield Signal(cycle.deviations, cycle.threshold, message)
+            yield Comparison(cycle.statistic, cycle.threshold, message)
             continue
         message = (
             f"{sentence(places(obs.data, cycle.rows))}: the loading of {subject} falls as its "
-            f"fugacity rises ({cycle.deviations:.1f} σ)."
+            f"fugacity rises ({cycle.statistic:.1f} σ)."
         )
         advice = "Check these rows, and keep adsorption and desorption apart."
         if excused := may_be_excess(obs, cycle, gas):
             message += " Excess loadings do, so the basis may be the cause."
             advice = EXCESS_ADVICE
-        yield Signal(
-            cycle.deviations, cycle.threshold, message, True, cycle.rows, None, advice, excused
+        yield Comparison(
+            cycle.statistic, cycle.threshold, message, True, cycle.rows, None, advice, excused
         )
 
 
-def _repeat(evidence: Evidence, repeat: Repeat, subject: str, isotherms: int) -> Signal:
+def _repeat(evidence: Evidence, repeat: Repeat, subject: str, isotherms: int) -> Comparison:
     data, share = evidence.obs.data, float(np.expm1(repeat.offset))
-    deviations = abs(repeat.offset) / repeat.uncertainty
+    statistic = abs(repeat.offset) / repeat.uncertainty
     other = "the model" if evidence.obs.pure else "its repeat"
     message = (
         f"In {data.file_of(repeat.rows[0])}, {subject} lies {apart(share)} {other} "
-        f"({deviations:.1f} σ)."
+        f"({statistic:.1f} σ)."
     )
     # A paper's isotherms of one gas often are of several samples, or of measurement and model.
     if data.is_record:
         message += " The records may be of different samples or methods."
-    return Signal(
-        deviations,
-        threshold(PURE_ALARMS / 2, 2 * isotherms),
+    return Comparison(
+        statistic,
+        threshold(criteria.PURE_ALARMS / 2, 2 * isotherms),
         message,
         rows=repeat.rows,
         estimate=Estimate("Offset", 100 * share, 100 * repeat.uncertainty, "%"),
@@ -96,7 +107,7 @@ def _repeat(evidence: Evidence, repeat: Repeat, subject: str, isotherms: int) ->
     )
 
 
-def pure_figure(evidence: Evidence, pure: PureFit) -> Figure:
+def pure_figure(evidence: Evidence, pure: PureCurveFit) -> Figure:
     """The rows, the smooth curve with its uncertainty, and the range that the mixture needs."""
     obs, curve = evidence.obs, pure.curve
     measured = np.log(curve.measured)

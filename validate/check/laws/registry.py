@@ -1,4 +1,4 @@
-"""The checks, in the order of a report."""
+"""The tests, in the order of a report. A new one is a file in this folder and a line here."""
 
 from collections.abc import Callable
 

@@ -1,6 +1,7 @@
 """Stability: ψ is convex in ln f, so loadings rise with the fugacities taken together.
 
-Cycles of rows that no convex ψ(ln f) can pass through. It takes no model and no fit.
+No convex ψ passes through a cycle of rows with Σ nₖ·(ln fₖ₊₁ − ln fₖ) > 0 (docs/theory.md,
+Eq. 6.4). The test takes no model and no fit.
 """
 
 from dataclasses import dataclass, replace
@@ -11,33 +12,33 @@ from ....numeric import Array, Index
 from ....report.figure import Axis, Figure, Series
 from ....report.finding import Finding
 from ....report.phrases import places
+from ... import criteria
 from ...measurements.observations import Observations
-from ...measurements.shapes import Group
-from ...measurements.uncertainty import TYPICAL_HEAT
-from ...potential.outliers import FLOOR
-from ...significance import ASSUMED_ALLOWANCE, STABILITY_ALARMS, threshold
+from ...measurements.shapes import RowGroup
+from ...significance import threshold
+from ..comparisons import Comparison, conclude, sentence
 from ..evidence import Evidence
-from ..signals import Signal, conclude, sentence
 
 # Rows are compared within blocks of this many, which keeps the cost in proportion to the rows.
 BLOCK = 200
-# Few solids have more pore volume than this, in m³/kg. Excess loadings lack that much gas.
-LARGEST_PORE_VOLUME = 2e-3
-# Beyond this many standard deviations the numbers say nothing more.
+# Beyond this many σ the numbers say nothing more.
 CLEAR = 99.0
+EXCESS_ADVICE = (
+    "If these are excess loadings, state '# basis: excess' and '# pore volume: … cm3/g'."
+)
 
 
 @dataclass(frozen=True)
 class Cycle:
-    """Rows with Σ nₖ·(ln fₖ₊₁ − ln fₖ) > 0 by `deviations` σ. Of two rows: Σ Δnᵢ Δln fᵢ < 0."""
+    """Rows with Σ nₖ·(ln fₖ₊₁ − ln fₖ) > 0 by `statistic` σ. Of two rows: Σ Δnᵢ Δln fᵢ < 0."""
 
     rows: tuple[int, ...]
-    deviations: float
+    statistic: float
     threshold: float
 
     @property
     def weight(self) -> float:
-        return self.deviations / self.threshold
+        return self.statistic / self.threshold
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ class _Rows:
     of_ln_f: Array
     of_loading: Array
 
-    def deviations(self, cycles: Index) -> Array:
+    def statistic(self, cycles: Index) -> Array:
         """Of cycles of equal length, given as positions: (cycles, length)."""
         ln_f, loading = self.ln_f[cycles], self.loading[cycles]
         step, fall = np.roll(ln_f, -1, axis=1) - ln_f, np.roll(loading, 1, axis=1) - loading
@@ -76,16 +77,18 @@ def may_be_excess(obs: Observations, cycle: Cycle, gases: Index) -> bool:
     if converted or obs.data.loading_unit != "mol/kg":
         return not converted and bool(obs.data.is_excess[rows].any())
     block = _prepare(obs, rows, gases)
-    in_pores = LARGEST_PORE_VOLUME * obs.density[rows, None] * obs.y[np.ix_(rows, gases)]
+    in_pores = criteria.LARGEST_PORE_VOLUME * obs.density[rows, None] * obs.y[np.ix_(rows, gases)]
     absolute = replace(block, loading=block.loading + in_pores)
-    return bool(absolute.deviations(np.arange(len(rows))[None])[0] <= cycle.threshold)
+    return bool(absolute.statistic(np.arange(len(rows))[None])[0] <= cycle.threshold)
 
 
 def _prepare(obs: Observations, rows: Index, gases: Index) -> _Rows:
     block, loading = np.ix_(rows, gases, gases), obs.loading[np.ix_(rows, gases)]
-    drift = TYPICAL_HEAT * (obs.data.temperature[rows] / obs.data.temperature[rows].mean() - 1)
-    floor = FLOOR**2 * np.eye(len(gases))
-    allowance = np.where(obs.assumed[rows], ASSUMED_ALLOWANCE**2, 1.0)[:, None, None]
+    drift = criteria.TYPICAL_HEAT * (
+        obs.data.temperature[rows] / obs.data.temperature[rows].mean() - 1
+    )
+    floor = criteria.LEAST_UNCERTAINTY**2 * np.eye(len(gases))
+    allowance = obs.allowance(rows) ** 2
     return _Rows(
         rows,
         np.log(obs.fugacity[np.ix_(rows, gases)]),
@@ -99,12 +102,12 @@ def _worst(block: _Rows, alarms: float) -> Cycle:
     count = len(block.rows)
 
     def judged(cycle: Index) -> Cycle:
-        deviations = float(np.clip(block.deviations(cycle[None])[0], 0, CLEAR))
+        statistic = float(np.clip(block.statistic(cycle[None])[0], 0, CLEAR))
         limit = threshold(alarms, float(count) ** min(len(cycle), 100) / len(cycle))
-        return Cycle(tuple(block.rows[cycle].tolist()), deviations, limit)
+        return Cycle(tuple(block.rows[cycle].tolist()), statistic, limit)
 
     pairs = np.column_stack(np.triu_indices(count, 1))
-    worst = judged(pairs[np.argmax(block.deviations(pairs))])
+    worst = judged(pairs[np.argmax(block.statistic(pairs))])
     if worst.weight > 1 or block.ln_f.shape[1] == 1 or count < 3:
         return worst
     return max([worst, *map(judged, _best_cycles(block))], key=lambda cycle: cycle.weight)
@@ -125,45 +128,44 @@ def _best_cycles(block: _Rows) -> list[Index]:
     return cycles
 
 
-EXCESS_ADVICE = (
-    "If these are excess loadings, state '# basis: excess' and '# pore volume: … cm3/g'."
-)
-
-
 def stability(evidence: Evidence) -> Finding:
     """Applies to two or more mixture rows at one temperature that report every loading."""
     obs, groups = evidence.obs, evidence.groups
     cycles = [
         (group, cycle)
         for group in groups
-        if (cycle := worst_cycle(obs, group.rows, group.gases, STABILITY_ALARMS / len(groups)))
+        if (
+            cycle := worst_cycle(
+                obs, group.rows, group.gases, criteria.STABILITY_ALARMS / len(groups)
+            )
+        )
     ]
     return conclude(
         "stability",
-        [_signal(evidence, group, cycle) for group, cycle in cycles],
+        [_comparison(evidence, group, cycle) for group, cycle in cycles],
         "It needs two mixture rows at one temperature, each with the loading of every gas.",
         [_figure(evidence, group, cycle) for group, cycle in cycles if cycle.weight > 1],
     )
 
 
-def _signal(evidence: Evidence, group: Group, cycle: Cycle) -> Signal:
+def _comparison(evidence: Evidence, group: RowGroup, cycle: Cycle) -> Comparison:
     if cycle.weight <= 1:
         message = "Between any rows, the loadings rise with the fugacities."
-        return Signal(cycle.deviations, cycle.threshold, message)
+        return Comparison(cycle.statistic, cycle.threshold, message)
     excused = may_be_excess(evidence.obs, cycle, group.gases)
     message = (
         f"{sentence(places(evidence.obs.data, cycle.rows))}: the loadings fall where the "
-        f"fugacities rise ({cycle.deviations:.1f} σ), which no stable adsorbed phase does."
+        f"fugacities rise ({cycle.statistic:.1f} σ), which no stable adsorbed phase does."
     )
     if excused:
         message += " Excess loadings can, so the basis may be the cause."
     advice = EXCESS_ADVICE if excused else "Check these rows, and which column is which gas."
-    return Signal(
-        cycle.deviations, cycle.threshold, message, True, cycle.rows, None, advice, excused
+    return Comparison(
+        cycle.statistic, cycle.threshold, message, True, cycle.rows, None, advice, excused
     )
 
 
-def _figure(evidence: Evidence, group: Group, cycle: Cycle) -> Figure:
+def _figure(evidence: Evidence, group: RowGroup, cycle: Cycle) -> Figure:
     obs, series = evidence.obs, []
     for gas in group.gases:
         fugacity, loading = obs.fugacity[:, gas], obs.loading[:, gas]

@@ -11,15 +11,11 @@ import numpy as np
 
 from ....eos.substances import identify
 from ....report.finding import Estimate, Finding
-from ...measurements.shapes import PRESSURE_GAP
-from ...significance import TRIANGLE_ALARMS, threshold
+from ... import criteria
+from ...measurements.shapes import same_temperature
+from ...significance import threshold
+from ..comparisons import Comparison, conclude, percent
 from ..evidence import Evidence
-from ..signals import USEFUL, Signal, conclude, percent
-
-# ψ changes by a few per cent for each kelvin, and by n for each unit of ln P. What differences
-# remain within these limits go into the uncertainty.
-SAME_TEMPERATURE = 1.0
-LN_PSI_PER_KELVIN = 0.03
 
 
 @dataclass(frozen=True)
@@ -55,7 +51,7 @@ def triangle(sides: Sequence[Closure]) -> Finding:
     """Applies to the isobars of all three pairs of three gases, at one temperature and pressure."""
     found = list(triangles(sides))
     otherwise = "It needs the three binary isobars of three gases, at one temperature and pressure."
-    return conclude("triangle", [_signal(three, len(found)) for three in found], otherwise)
+    return conclude("triangle", [_comparison(three, len(found)) for three in found], otherwise)
 
 
 def triangles(sides: Sequence[Closure]) -> Iterator[tuple[Closure, Closure, Closure]]:
@@ -63,8 +59,8 @@ def triangles(sides: Sequence[Closure]) -> Iterator[tuple[Closure, Closure, Clos
     for first, second, third in combinations(sides, 3):
         pairs = {frozenset(_gases(side)) for side in (first, second, third)}
         if len(pairs) == len(frozenset.union(*pairs)) == 3 and all(
-            abs(side.temperature - first.temperature) <= SAME_TEMPERATURE
-            and abs(np.log(side.pressure / first.pressure)) <= PRESSURE_GAP
+            same_temperature(side.temperature, first.temperature)
+            and abs(np.log(side.pressure / first.pressure)) <= criteria.SAME_PRESSURE
             and side.loading_unit == first.loading_unit
             for side in (second, third)
         ):
@@ -75,25 +71,26 @@ def _gases(side: Closure) -> list[str]:
     return [found.key if (found := identify(name)) else name for name in side.components]
 
 
-def _signal(sides: tuple[Closure, Closure, Closure], count: int) -> Signal:
+def _comparison(sides: tuple[Closure, Closure, Closure], count: int) -> Comparison:
     a, b, c = sorted({gas for side in sides for gas in _gases(side)})
     forward = ([a, b], [b, c], [c, a])
     total = sum(side.integral * (1 if _gases(side) in forward else -1) for side in sides)
     psi = max(side.psi for side in sides)
+    # What differences of P and T remain go into the uncertainty: dψ = n d ln f, and n < ψ.
     mismatch = np.ptp(np.log([side.pressure for side in sides]))
-    mismatch += LN_PSI_PER_KELVIN * np.ptp([side.temperature for side in sides])
-    spread = float(np.linalg.norm([*(side.uncertainty for side in sides), mismatch * psi]))
-    limit = threshold(TRIANGLE_ALARMS, count)
+    mismatch += criteria.TYPICAL_HEAT * np.ptp(np.log([side.temperature for side in sides]))
+    sigma = float(np.linalg.norm([*(side.uncertainty for side in sides), mismatch * psi]))
+    limit = threshold(criteria.TRIANGLE_ALARMS, count)
     message = (
         f"Round the isobars {', '.join('/'.join(side.components) for side in sides)} at "
-        f"{sides[0].pressure / 1e3:.4g} kPa and {sides[0].temperature:.4g} K, ψ misses its start "
-        f"by {percent(total / psi)}, where ±{percent(spread / psi)} is the uncertainty."
+        f"{sides[0].pressure / 1e3:.4g} kPa and {sides[0].temperature:.4g} K, ψ differs from its "
+        f"start by {percent(total / psi)}, where ±{percent(sigma / psi)} is the uncertainty."
     )
-    return Signal(
-        abs(total) / spread,
+    return Comparison(
+        abs(total) / sigma,
         limit,
         message,
-        sensitive=limit * spread < USEFUL * psi,
-        estimate=Estimate("Sum of the three closures", total, spread, sides[0].loading_unit),
+        sensitive=limit * sigma < criteria.USEFUL_SENSITIVITY * psi,
+        estimate=Estimate("Sum of the three closures", total, sigma, sides[0].loading_unit),
         advice="One of the three isobars is biased, or of another sample. Check each on its own.",
     )

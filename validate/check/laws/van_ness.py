@@ -7,15 +7,12 @@ import numpy as np
 from ....numeric import Array
 from ....report.figure import Axis, Figure, Series
 from ....report.finding import Estimate, Finding
-from ...measurements.shapes import PRESSURE_SPAN
+from ... import criteria
 from ...potential.mixture import MixtureFit
 from ...potential.surface import split
-from ...significance import ASSUMED_ALLOWANCE, VAN_NESS_ALARMS, as_deviations, threshold
+from ...significance import as_sigmas, threshold
+from ..comparisons import Comparison, conclude, measured_x
 from ..evidence import Evidence
-from ..signals import Signal, conclude, measured_x
-
-# With x derived less exactly than this, agreement says little.
-USEFUL_SPREAD = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +21,7 @@ class _Derived:
 
     fit: MixtureFit
     x: Array
-    spread: Array
+    sigma: Array
     chi_square: float
 
 
@@ -33,7 +30,7 @@ def van_ness(evidence: Evidence) -> Finding:
     derived = [found for fit in evidence.fits if _applies(fit) and (found := _derive(fit))]
     return conclude(
         "van-ness",
-        [_signal(evidence, found, len(derived)) for found in derived],
+        [_comparison(evidence, found, len(derived)) for found in derived],
         "It needs every gas's loading over a range of both P and y, and the pure isotherms.",
         [_figure(evidence, found) for found in derived],
     )
@@ -43,7 +40,7 @@ def _applies(fit: MixtureFit) -> bool:
     rows, gases = fit.group.rows, fit.group.gases
     return bool(
         fit.group.shape == "area"
-        and np.ptp(np.log(fit.obs.pressure[rows])) > PRESSURE_SPAN
+        and np.ptp(np.log(fit.obs.pressure[rows])) > criteria.PRESSURE_SPAN
         and np.isfinite(fit.obs.loading[np.ix_(rows, gases)]).all()
         and all(pure.known for pure in fit.pure)
         and fit.strict.settled
@@ -57,31 +54,31 @@ def _derive(fit: MixtureFit) -> _Derived | None:
     x = split(totals.states)[1]
     of_states = x[:, :1] * ((np.arange(x.shape[1]) == 0) - x)
     weights = (of_states[..., None] * totals.state_sensitivities).sum(axis=1) * totals.prior
-    spread = np.linalg.norm(totals.model.spread(weights), axis=1)
-    return _Derived(fit, x[:, 0], spread, fit.strict.chi_square - totals.chi_square)
+    sigma = np.linalg.norm(totals.model.covariance_root(weights), axis=1)
+    return _Derived(fit, x[:, 0], sigma, fit.strict.chi_square - totals.chi_square)
 
 
-def _signal(evidence: Evidence, derived: _Derived, groups: int) -> Signal:
+def _comparison(evidence: Evidence, derived: _Derived, groups: int) -> Comparison:
     fit = derived.fit
     kept = fit.strict.targets.observed.any(axis=1)
     x, error = (part[kept, 0] for part in measured_x(evidence, fit.group.rows, fit.group.gases))
-    miss = float(np.sqrt(np.nanmean((x - derived.x[kept]) ** 2)))
-    expected = float(np.sqrt(np.nanmean(error**2 + derived.spread[kept] ** 2)))
-    chi_square = derived.chi_square / (ASSUMED_ALLOWANCE if fit.assumed else 1)
-    deviations = as_deviations(chi_square, fit.strict.targets.count - int(kept.sum()))
-    limit = threshold(VAN_NESS_ALARMS, groups)
+    residual = float(np.sqrt(np.nanmean((x - derived.x[kept]) ** 2)))
+    expected = float(np.sqrt(np.nanmean(error**2 + derived.sigma[kept] ** 2)))
+    chi_square = derived.chi_square / fit.obs.allowance(fit.group.rows) ** 2
+    statistic = as_sigmas(chi_square, fit.strict.targets.count - int(kept.sum()))
+    limit = threshold(criteria.VAN_NESS_ALARMS, groups)
     message = (
         f"The x of {fit.name(0)} derived from total loadings alone"
-        f"{evidence.at(fit.group.temperature)} differs from the measured x by {miss:.3f} on "
+        f"{evidence.at(fit.group.temperature)} differs from the measured x by {residual:.3f} on "
         f"average, where {expected:.3f} is the uncertainty"
     )
-    message += f"; row by row they disagree ({deviations:.1f} σ)." if deviations > limit else "."
-    return Signal(
-        deviations,
+    message += f"; row by row they disagree ({statistic:.1f} σ)." if statistic > limit else "."
+    return Comparison(
+        statistic,
         limit,
         message,
-        sensitive=expected < USEFUL_SPREAD,
-        estimate=Estimate("Root-mean-square difference in x", miss, expected),
+        sensitive=expected < criteria.USEFUL_X_UNCERTAINTY,
+        estimate=Estimate("Root-mean-square difference in x", residual, expected),
         advice="Check the calibration of the gas analysis.",
     )
 
@@ -95,6 +92,6 @@ def _figure(evidence: Evidence, derived: _Derived) -> Figure:
         Axis("Derived x − measured x"),
         (
             Series("", np.array([0.0, 1.0]), np.zeros(2), "line", colour=-1),
-            Series("", x, derived.x - x, error=np.hypot(error, derived.spread)),
+            Series("", x, derived.x - x, error=np.hypot(error, derived.sigma)),
         ),
     )

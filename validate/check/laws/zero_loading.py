@@ -5,15 +5,15 @@ import numpy as np
 from ....report.figure import Axis, Figure, Series
 from ....report.finding import Finding
 from ...potential.mixture import MixtureFit
+from ..comparisons import bias_comparison, conclude
 from ..evidence import Evidence
-from ..signals import bias_signal, conclude
 
 
 def zero_loading(evidence: Evidence) -> Finding:
     """Applies to mixture rows at low coverage, with the pure isotherms of their gases."""
     found = [bias for bias in evidence.biases if bias.route == "zero-loading"]
-    signals = [
-        bias_signal(
+    comparisons = [
+        bias_comparison(
             evidence,
             bias,
             f"Toward zero loading, {bias.fit.name(bias.gas)} in the mixture ends",
@@ -23,12 +23,14 @@ def zero_loading(evidence: Evidence) -> Finding:
     ]
     otherwise = "It needs the pure isotherms, and mixture rows at which those are still straight."
     fits = dict.fromkeys(bias.fit for bias in found)
-    return conclude("zero-loading", signals, otherwise, [_figure(evidence, fit) for fit in fits])
+    return conclude(
+        "zero-loading", comparisons, otherwise, [_figure(evidence, fit) for fit in fits]
+    )
 
 
 def _figure(evidence: Evidence, fit: MixtureFit) -> Figure:
     obs, rows, targets = evidence.obs, fit.group.rows, fit.strict.targets
-    ideal = fit.ideal_loadings(targets.ln_f, targets.warmth)
+    ideal = fit.ideal_loadings(targets.ln_f, targets.drift)
     total = ideal.sum(axis=1)
     series = [
         Series(
