@@ -1,4 +1,4 @@
-"""Each test's title, the law that it holds data or a model to, and where that law is published."""
+"""Each test's title, the law that it tests, and where that law is published."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ BIBLIOGRAPHY = {
 
 
 @dataclass(frozen=True)
-class Entry:
+class CheckDescription:
     """`paper` is a key of the bibliography, and `place` says where in it the law stands."""
 
     title: str
@@ -32,108 +32,108 @@ class Entry:
         return ", ".join(part for part in (self.paper, self.place) if part)
 
 
-ENTRIES = {
-    "arithmetic": Entry(
+CHECKS = {
+    "arithmetic": CheckDescription(
         "Arithmetic",
         "Mole fractions sum to one, and loadings, total and selectivity agree",
         SIPERSTEIN,
         "Eqs. 4 and 19",
     ),
-    "plausibility": Entry("Plausibility"),
-    "pure-isotherm": Entry(
+    "plausibility": CheckDescription("Plausibility"),
+    "pure-isotherm": CheckDescription(
         "Pure isotherms",
         "A pure gas's loading rises with its fugacity",
         SANTORI,
         "from the tangent-plane criterion",
     ),
-    "end-point": Entry(
+    "end-point": CheckDescription(
         "End points",
         "A gas's loading tends to its pure isotherm as its mole fraction tends to one",
         SIPERSTEIN,
         "from Eqs. 9 and 17",
     ),
-    "zero-loading": Entry(
+    "zero-loading": CheckDescription(
         "Zero-loading limit",
         "The adsorbed solution becomes ideal as the loading vanishes",
         SIPERSTEIN,
         "after Eq. 26",
     ),
-    "gibbs-duhem": Entry(
+    "gibbs-duhem": CheckDescription(
         "Gibbs–Duhem",
         "At constant temperature dψ = Σ nᵢ d ln fᵢ, whatever the path",
         SIPERSTEIN,
         "Eqs. 12 and 14",
     ),
-    "point": Entry(
+    "point": CheckDescription(
         "Point test",
         "One smooth potential ψ gives every loading, as nᵢ = ∂ψ/∂ln fᵢ",
         SIPERSTEIN,
         "from Eq. 12",
     ),
-    "herington": Entry(
+    "herington": CheckDescription(
         "Herington area",
         "∫ ln(γ₁/γ₂) dx₁ = 0 at constant temperature and ψ",
         TONDEUR,
         "Eq. 62, after Herington (1947)",
     ),
-    "van-ness": Entry(
+    "van-ness": CheckDescription(
         "Van Ness",
         "The total loading alone fixes the adsorbed composition",
         TONDEUR,
         "Eqs. 4 to 8, after Van Ness (1969)",
     ),
-    "stability": Entry(
+    "stability": CheckDescription(
         "Stability",
         "Between any two stable states Σ Δnᵢ Δln fᵢ ≥ 0",
         SANTORI,
         "from the tangent-plane criterion",
     ),
-    "crossing": Entry(
+    "crossing": CheckDescription(
         "Crossing",
-        "Along an isobar the real and the ideal curve of n(x − y) cross",
+        "Along an isobar the measured curve of n(x − y) crosses that of IAST",
         TONDEUR,
         "from Eq. 7",
     ),
-    "triangle": Entry(
+    "triangle": CheckDescription(
         "Triangle",
         "The closures of three binary isobars sum to zero",
         SIPERSTEIN,
         "from Eq. 12",
     ),
-    "heats": Entry(
+    "heats": CheckDescription(
         "Heats",
         "Heats of adsorption agree with the shift of the isotherms with temperature",
         SIPERSTEIN,
         "Eq. 7",
     ),
-    "henry-limit": Entry(
+    "henry-limit": CheckDescription(
         "Henry limit",
         "Loading is proportional to fugacity as the fugacity vanishes",
         MANGANO,
         "on the integrand of Eq. 2",
     ),
-    "multiple-roots": Entry(
+    "multiple-roots": CheckDescription(
         "Multiple roots",
         "Of the solutions of isofugacity, only the one on the common tangent plane is stable",
         SANTORI,
         "Section 6",
     ),
-    "extrapolation": Entry(
+    "extrapolation": CheckDescription(
         "Extrapolation",
         "A mixture needs each pure isotherm up to the mixture's ψ",
         SIPERSTEIN,
         "Eqs. 9 and 14",
     ),
-    "infinite-dilution": Entry(
+    "infinite-dilution": CheckDescription(
         "Infinite dilution",
         "The limiting slopes of the adsorbed mass fix both activity coefficients",
         TONDEUR,
         "Eqs. 40 and 41",
     ),
-    "agreement": Entry("Agreement with data"),
+    "agreement": CheckDescription("Agreement with data"),
 }
 
 
-def entry(check: str) -> Entry:
-    """A test that is not listed goes by its name."""
-    return ENTRIES.get(check) or Entry(check.replace("-", " ").capitalize())
+def entry(check: str) -> CheckDescription:
+    """A test that is not listed takes its title from its name."""
+    return CHECKS.get(check) or CheckDescription(check.replace("-", " ").capitalize())

@@ -1,7 +1,4 @@
-"""Pictures and tables as plain data, so that a check draws nothing itself.
-
-What kind of thing the columns of a table hold.
-"""
+"""Figures and tables as plain data, so that a check draws nothing itself."""
 
 import re
 from dataclasses import dataclass
@@ -10,6 +7,8 @@ from typing import Literal
 from ..numeric import Array
 
 Quantity = Literal["pressure", "loading", "temperature", "energy"]
+# A cell of text that is aligned as a number, such as "2.1 ± 0.3" or "12 %".
+NUMBER_LIKE = re.compile(r"[-−+<>≤≥ ]*(∞|[\d.]+(e[-+]?\d+)?)( ± [\d.e+-]+)?( ?[%σ])?|[–-]?")
 
 
 @dataclass(frozen=True)
@@ -57,16 +56,11 @@ class Table:
     rows: tuple[tuple[str | float | None, ...], ...]
     caption: str = ""
 
-
-# Ready-made cells such as "2.1 ± 0.3" or "12 %" line up like the numbers that they are.
-NUMBER_LIKE = re.compile(r"[-−+<>≤≥ ]*(∞|[\d.]+(e[-+]?\d+)?)( ± [\d.e+-]+)?( ?[%σ])?|[–-]?")
-
-
-def is_numeric(table: Table) -> list[bool]:
-    return [
-        all(_is_number(row[column]) for row in table.rows) for column in range(len(table.headers))
-    ]
-
-
-def _is_number(value: str | float | None) -> bool:
-    return not isinstance(value, str) or NUMBER_LIKE.fullmatch(value) is not None
+    @property
+    def is_numeric(self) -> list[bool]:
+        """For each column, whether it holds only numbers, and so is aligned to the right."""
+        columns = ([row[i] for row in self.rows] for i in range(len(self.headers)))
+        return [
+            all(not isinstance(cell, str) or NUMBER_LIKE.fullmatch(cell) for cell in column)
+            for column in columns
+        ]

@@ -9,12 +9,11 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from . import outline, phrases, svg
+from . import contents, phrases, svg
 from .catalogue import entry
-from .figure import Figure, is_numeric
+from .contents import Contents, data_tables
+from .figure import Figure
 from .finding import Finding
-from .report import Report
-from .rows import FLAGGED, data_tables
 
 # The gauge beside a statistic ends at this multiple of its limit.
 GAUGE_END = 2.0
@@ -32,11 +31,11 @@ class Picture:
     svg: Markup
 
 
-def render(report: Report, *, in_frame: bool = False) -> str:
+def render(report: Contents, *, in_frame: bool = False) -> str:
     """`in_frame` keeps the links within the page working in the `srcdoc` of a frame."""
     numbers = itertools.count(1)
     overview = _pictures(report, report.figures, numbers)
-    tests = [(item, _pictures(report, item.figures, numbers)) for item in outline.applied(report)]
+    tests = [(item, _pictures(report, item.figures, numbers)) for item in contents.applied(report)]
     template = _environment().get_template("report.html")
     page = template.render(
         report=report, overview=overview, tests=tests, data=data_tables(report), in_frame=in_frame
@@ -44,14 +43,14 @@ def render(report: Report, *, in_frame: bool = False) -> str:
     return phrases.printable(page)
 
 
-def frame(report: Report) -> str:
+def frame(report: Contents) -> str:
     """For a notebook: inside a frame, the report's styles cannot reach the page round it."""
     style = "width:100%;height:44rem;border:1px solid #d5d8dc;background:#fff;resize:vertical"
     page = escape(render(report, in_frame=True))
     return f'<iframe title="Duhem report" sandbox style="{style}" srcdoc="{page}"></iframe>'
 
 
-def _pictures(report: Report, figures: Iterable[Figure], numbers: Iterator[int]) -> list[Picture]:
+def _pictures(report: Contents, figures: Iterable[Figure], numbers: Iterator[int]) -> list[Picture]:
     pictures = []
     for figure in figures:
         if svg.has_content(figure, report.units):
@@ -87,12 +86,10 @@ def _environment() -> Environment:
         keep_trailing_newline=True,
     )
     environment.globals.update(
-        outline=outline,
+        contents=contents,
         phrases=phrases,
         entry=entry,
-        is_numeric=is_numeric,
         gauge=_gauge,
-        FLAGGED=FLAGGED,
     )
     environment.filters["prose"] = _prose
     return environment

@@ -1,8 +1,7 @@
 """A report's words and tables as LaTeX, to be input in a paper's supporting information.
 
-Any text as LaTeX source in plain ASCII, which pdfLaTeX sets with no further package.
-
-A table as LaTeX that fits the page: words wrap, and too many columns go on in a further part.
+The source is plain ASCII, and needs only booktabs and longtable. A table is made to fit the page:
+its words wrap, and the columns that still do not fit go on in a further part.
 """
 
 import re
@@ -11,11 +10,18 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from . import outline, phrases
-from .blocks import Listing, blocks
-from .figure import Table, is_numeric
+from . import contents
+from .contents import Contents, Listing, blocks
+from .figure import Table
 from .phrases import cell, printable, with_minus_signs
-from .report import Report
+
+PREAMBLE = r"% Input this file in a document that has \usepackage{booktabs,longtable}."
+# Letters of a table's small type that fit across a standard article, and between two columns.
+LINE, GAP = 74, 2
+# No column of words is squeezed below this.
+NARROWEST = 16
+# A longer word, such as a file's name or hash, may be broken between any of its short pieces.
+LONGEST_WORD, PIECE = 24, 4
 
 # fmt: off
 TEXT = {
@@ -40,8 +46,112 @@ ACCENTS = {
 # The Greek letters that have a command, which is their name; the other capitals look Latin.
 GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 SCRIPTS = {"<sub>": r"\textsubscript", "<super>": r"\textsuperscript"}
-# A longer word, such as a file's name or hash, may be broken between any of its short pieces.
-LONGEST_WORD, PIECE = 24, 4
+
+
+def render(report: Contents) -> str:
+    parts = [
+        PREAMBLE + "\n" + r"\begingroup\sloppy",
+        rf"\subsection*{{{contents.TITLES[report.kind]}}}" + "\n" + prose(contents.about(report)),
+        rf"\paragraph*{{Verdict: {contents.headline(report)}.}} {prose(contents.reason(report))}",
+        *(
+            _list(item) if isinstance(item, Listing) else longtables(item)
+            for item in blocks(report)
+        ),
+        r"\endgroup",
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def _list(listing: Listing) -> str:
+    lines = [rf"\subsubsection*{{{listing.title}}}", r"\begin{itemize}"]
+    for label, text in listing.rows:
+        lead = rf"\textbf{{{prose(label)}:}} " if label else ""
+        lines.append(rf"  \item {lead}{prose(text)}")
+    return "\n".join([*lines, r"\end{itemize}"])
+
+
+@dataclass
+class TypesetColumn:
+    header: str
+    cells: list[str]
+    is_numeric: bool
+    width: int
+
+    @property
+    def wraps(self) -> bool:
+        return any(len(text) > self.width for text in self.cells)
+
+    @property
+    def kind(self) -> str:
+        if self.wraps:
+            return f"p{{{self.width / LINE:.2f}\\linewidth}}"
+        return "r" if self.is_numeric else "l"
+
+    def heading(self) -> str:
+        lines = textwrap.wrap(self.header, self.width, break_long_words=False)
+        stack = r"\\".join(map(escape, lines))
+        side = "r" if self.is_numeric else "l"
+        return rf"\shortstack[{side}]{{{stack}}}" if len(lines) > 1 else stack
+
+    def body(self) -> list[str]:
+        start = r"\raggedright " if self.wraps else ""
+        return [start + prose(text, self.width) for text in self.cells]
+
+
+def longtables(table: Table) -> str:
+    first, *others = _parts(_columns(table))
+    parts = [_longtable(first, f"{table.title}. {table.caption}")]
+    parts += [_longtable(part, f"{table.title}, further columns.") for part in others]
+    return "\n".join([r"\begingroup\footnotesize\setlength{\tabcolsep}{4pt}", *parts, r"\endgroup"])
+
+
+def _columns(table: Table) -> list[TypesetColumn]:
+    """Headers wrap between words. If the table is too wide, its widest text columns shrink."""
+    columns = []
+    for header, numeric, *values in zip(table.headers, table.is_numeric, *table.rows, strict=True):
+        cells = [cell(value) for value in values]
+        columns.append(
+            TypesetColumn(header, cells, numeric, max(1, *map(len, cells + header.split())))
+        )
+    while _span(columns) > LINE:
+        wordy = [item for item in columns if not item.is_numeric and item.width > NARROWEST]
+        if not wordy:
+            break
+        max(wordy, key=lambda column: column.width).width -= 1
+    return columns
+
+
+def _span(columns: Iterable[TypesetColumn]) -> int:
+    return sum(column.width + GAP for column in columns)
+
+
+def _parts(columns: Sequence[TypesetColumn]) -> Iterator[list[TypesetColumn]]:
+    """Each part repeats the first column, which names the rows."""
+    part = [columns[0]]
+    for column in columns[1:]:
+        if len(part) > 1 and _span([*part, column]) > LINE:
+            yield part
+            part = [columns[0]]
+        part.append(column)
+    yield part
+
+
+def _longtable(columns: Sequence[TypesetColumn], caption: str) -> str:
+    head = rf"\toprule {_row(column.heading() for column in columns)} \midrule"
+    lines = [
+        rf"\begin{{longtable}}{{{''.join(column.kind for column in columns)}}}",
+        rf"\caption{{{prose(caption)}}} \\",
+        rf"{head} \endfirsthead",
+        rf"{head} \endhead",
+        r"\bottomrule \endfoot",
+        *map(_row, zip(*(column.body() for column in columns), strict=True)),
+        r"\end{longtable}",
+    ]
+    return "\n".join(lines)
+
+
+def _row(cells: Iterable[str]) -> str:
+    return " & ".join(cells) + r" \tabularnewline"
 
 
 def prose(text: str, longest: int = LONGEST_WORD) -> str:
@@ -78,116 +188,3 @@ def _character(character: str) -> str:
     parts = "".join(map(_character, plain))
     script = SCRIPTS.get(unicodedata.decomposition(character).partition(" ")[0])
     return f"{script}{{{parts}}}" if script else parts
-
-
-# Letters of a table's small type that fit across a standard article, and between two columns.
-LINE, GAP = 74, 2
-# No column of words is squeezed below this.
-NARROWEST = 16
-
-
-@dataclass
-class Column:
-    header: str
-    cells: list[str]
-    is_numeric: bool
-    width: int
-
-    @property
-    def wraps(self) -> bool:
-        return any(len(text) > self.width for text in self.cells)
-
-    @property
-    def kind(self) -> str:
-        if self.wraps:
-            return f"p{{{self.width / LINE:.2f}\\linewidth}}"
-        return "r" if self.is_numeric else "l"
-
-    def heading(self) -> str:
-        lines = textwrap.wrap(self.header, self.width, break_long_words=False)
-        stack = r"\\".join(map(escape, lines))
-        side = "r" if self.is_numeric else "l"
-        return rf"\shortstack[{side}]{{{stack}}}" if len(lines) > 1 else stack
-
-    def body(self) -> list[str]:
-        start = r"\raggedright " if self.wraps else ""
-        return [start + prose(text, self.width) for text in self.cells]
-
-
-def longtables(table: Table) -> str:
-    first, *others = _parts(_columns(table))
-    parts = [_longtable(first, f"{table.title}. {table.caption}")]
-    parts += [_longtable(part, f"{table.title}, further columns.") for part in others]
-    return "\n".join([r"\begingroup\footnotesize\setlength{\tabcolsep}{4pt}", *parts, r"\endgroup"])
-
-
-def _columns(table: Table) -> list[Column]:
-    """Headers wrap between words. In a table that is too wide, the widest words give way."""
-    columns = []
-    for header, numeric, *values in zip(table.headers, is_numeric(table), *table.rows, strict=True):
-        cells = [cell(value) for value in values]
-        columns.append(Column(header, cells, numeric, max(1, *map(len, cells + header.split()))))
-    while _span(columns) > LINE:
-        wordy = [item for item in columns if not item.is_numeric and item.width > NARROWEST]
-        if not wordy:
-            break
-        max(wordy, key=lambda column: column.width).width -= 1
-    return columns
-
-
-def _span(columns: Iterable[Column]) -> int:
-    return sum(column.width + GAP for column in columns)
-
-
-def _parts(columns: Sequence[Column]) -> Iterator[list[Column]]:
-    """Each part repeats the first column, which names the rows."""
-    part = [columns[0]]
-    for column in columns[1:]:
-        if len(part) > 1 and _span([*part, column]) > LINE:
-            yield part
-            part = [columns[0]]
-        part.append(column)
-    yield part
-
-
-def _longtable(columns: Sequence[Column], caption: str) -> str:
-    head = rf"\toprule {_row(column.heading() for column in columns)} \midrule"
-    lines = [
-        rf"\begin{{longtable}}{{{''.join(column.kind for column in columns)}}}",
-        rf"\caption{{{prose(caption)}}} \\",
-        rf"{head} \endfirsthead",
-        rf"{head} \endhead",
-        r"\bottomrule \endfoot",
-        *map(_row, zip(*(column.body() for column in columns), strict=True)),
-        r"\end{longtable}",
-    ]
-    return "\n".join(lines)
-
-
-def _row(cells: Iterable[str]) -> str:
-    return " & ".join(cells) + r" \tabularnewline"
-
-
-PREAMBLE = r"% Input this file in a document that has \usepackage{booktabs,longtable}."
-
-
-def render(report: Report) -> str:
-    parts = [
-        PREAMBLE + "\n" + r"\begingroup\sloppy",
-        rf"\subsection*{{{phrases.TITLES[report.kind]}}}" + "\n" + prose(outline.about(report)),
-        rf"\paragraph*{{Verdict: {phrases.headline(report)}.}} {prose(outline.reason(report))}",
-        *(
-            _list(item) if isinstance(item, Listing) else longtables(item)
-            for item in blocks(report)
-        ),
-        r"\endgroup",
-    ]
-    return "\n\n".join(parts) + "\n"
-
-
-def _list(listing: Listing) -> str:
-    lines = [rf"\subsubsection*{{{listing.title}}}", r"\begin{itemize}"]
-    for label, text in listing.rows:
-        lead = rf"\textbf{{{prose(label)}:}} " if label else ""
-        lines.append(rf"  \item {lead}{prose(text)}")
-    return "\n".join([*lines, r"\end{itemize}"])

@@ -4,20 +4,19 @@ import re
 
 from tabulate import tabulate
 
-from . import outline, phrases
-from .blocks import Listing, blocks
-from .figure import Table, is_numeric
-from .report import Report
+from . import contents, phrases
+from .contents import Contents, Listing, blocks
+from .figure import Table
 
 MARKUP = re.compile(r"[\\`*_\[\]<>|$&~#]")
 LIST_MARKER = re.compile(r"^(\d*)([-+.)=])(?= |$)")
 
 
-def render(report: Report) -> str:
+def render(report: Contents) -> str:
     parts = [
-        f"# {phrases.TITLES[report.kind]}",
-        _paragraph(outline.about(report)),
-        f"**Verdict: {phrases.headline(report)}.** {escape(outline.reason(report))}",
+        f"# {contents.TITLES[report.kind]}",
+        _paragraph(contents.about(report)),
+        f"**Verdict: {contents.headline(report)}.** {escape(contents.reason(report))}",
         *(_list(item) if isinstance(item, Listing) else _table(item) for item in blocks(report)),
     ]
     return "\n\n".join(parts) + "\n"
@@ -45,6 +44,6 @@ def _table(table: Table) -> str:
         [escape(header) for header in table.headers],
         tablefmt="pipe",
         disable_numparse=True,
-        colalign=["right" if numeric else "left" for numeric in is_numeric(table)],
+        colalign=["right" if numeric else "left" for numeric in table.is_numeric],
     )
     return f"## {escape(table.title)}\n\n{body}\n\n{_paragraph(table.caption)}".rstrip()

@@ -1,4 +1,4 @@
-"""The words and numbers that every form of a report shares."""
+"""Numbers, and the lines of data files, as they are written in a sentence."""
 
 import math
 import re
@@ -7,29 +7,14 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import groupby
 
 from ..datasets.dataset import Dataset
-from ..datasets.units import Unit
-from .finding import Finding
-from .report import Report
 
-TITLES = {
-    "check": "Thermodynamic consistency of adsorption data",
-    "screen": "Thermodynamic screen of an adsorption model",
-    "fit": "Fit of an adsorption model",
-    "gravimetry": "Activity coefficients from gravimetry",
-    "audit": "Audit of adsorption data",
-    "solve": "Adsorption equilibrium",
-}
-# More runs of lines than this are no longer read in a sentence; the table of data marks them all.
+# A sentence lists at most this many ranges of lines. The table of data marks every row.
 MOST_RUNS = 12
-# The kinds of report whose statistics are standard deviations.
-IN_SIGMAS = ("check", "audit")
 MISSING = "–"
 # Control characters would steer a terminal; lone surrogates (undecodable names) cannot be written.
 UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 # A hyphen that opens a word and stands before a digit is a minus sign.
 MINUS = re.compile(r"(?<![^\s(])-(?=[\d∞])")
-# The size and the unit of "-1.6 ± 1.8 %".
-ESTIMATE = re.compile(r"-?([\d.]+)(?: ± \S+)?( .+|)")
 
 
 def with_minus_signs(text: str) -> str:
@@ -38,20 +23,6 @@ def with_minus_signs(text: str) -> str:
 
 def printable(text: str) -> str:
     return UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", text)
-
-
-def subject(report: Report) -> str:
-    """The system in a few words, such as "CO2 + N2 on zeolite 13X"."""
-    gases = " + ".join(report.components)
-    adsorbent = report.data.adsorbent if report.data is not None else ""
-    return f"{gases} on {adsorbent}" if gases and adsorbent else gases
-
-
-def headline(report: Report) -> str:
-    """The verdict. Solving passes no judgement on the model, so it has words of its own."""
-    if report.kind == "solve":
-        return "solved" if report.verdict == "pass" else "not solved"
-    return report.verdict
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -85,62 +56,8 @@ def with_uncertainty(value: float, uncertainty: float | None) -> str:
     return " ± ".join(f"{round(v, places) + 0.0:.{max(places, 0)}f}" for v in (value, uncertainty))
 
 
-def statistic(report: Report, value: float | None) -> str:
-    """A statistic or a threshold. For data these are standard deviations."""
-    if value is None or math.isnan(value):
-        return ""
-    if report.kind not in IN_SIGMAS:
-        return number(value, 3)
-    return f"{value:.1f} σ" if abs(value) < 100 else f"{number(value, 3)} σ"
-
-
-def estimate(report: Report, finding: Finding) -> str:
-    """The value behind a statistic, in the user's unit."""
-    if finding.estimate is None:
-        return ""
-    known = {
-        "Pa": report.units.pressure,
-        "J/mol": report.units.energy,
-        report.loading_unit: report.units.loading,
-    }
-    value, uncertainty = finding.estimate.value, finding.estimate.uncertainty
-    unit = known.get(finding.estimate.unit, Unit(finding.estimate.unit))
-    shown = with_uncertainty(value / unit.factor, uncertainty and uncertainty / unit.factor)
-    return f"{shown} {unit.label}".strip()
-
-
-def mentions(message: str, estimate: str) -> bool:
-    """Whether a message gives the size of an estimate in its unit, however it is rounded."""
-    parts = ESTIMATE.fullmatch(estimate)
-    if parts is None:
-        return False
-    sizes = re.findall(rf"(?<![\w.])(\d+(?:\.(\d+))?)(?!\.?\d){re.escape(parts[2])}", message)
-    return any(
-        abs(float(parts[1]) - float(size)) <= min(0.51 / 10 ** len(decimals), 0.1 * float(size))
-        for size, decimals in sizes
-    )
-
-
-def state(report: Report, finding: Finding) -> str:
-    """Where a model shows a finding, in the user's units."""
-    units = {
-        "temperature": ("T", report.units.temperature),
-        "pressure": ("P", report.units.pressure),
-    }
-    parts = []
-    for key, value in (finding.state or {}).items():
-        if not isinstance(value, float | int):
-            parts.append(f"{key} = ({', '.join(number(item, 6) for item in value)})")
-        elif key in units:
-            symbol, unit = units[key]
-            parts.append(f"{symbol} = {unit.text(value, 6)}")
-        else:
-            parts.append(f"{key} = {number(value, 6)}")
-    return ", ".join(parts)
-
-
 def places(data: Dataset | None, rows: Iterable[int]) -> str:
-    """Where a person finds rows: "lines 7–9, 14", by file if there are several."""
+    """The rows' lines: "lines 7–9, 14", by file if there are several."""
     if data is None:
         return ""
     several = len(set(data.source)) > 1
@@ -153,7 +70,7 @@ def places(data: Dataset | None, rows: Iterable[int]) -> str:
 
 
 def extent(data: Dataset | None, rows: Collection[int]) -> str:
-    """As `places`, but a file that is meant as a whole is named as such."""
+    """As `places`, but all the rows of a file are called "every row"."""
     if data is None:
         return ""
     if len(set(rows)) == len(data) > 1:

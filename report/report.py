@@ -1,49 +1,27 @@
-"""The answer to one question, with all that is needed to read and to repeat it."""
+"""The report that the public functions return, and the forms in which it is written."""
 
 import json
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field
-from functools import cache
+from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
+from ..datasets.atomic import write_file
 from ..datasets.dataset import Dataset
-from ..datasets.units import DisplayUnits
 from ..errors import InputError
-from .figure import Figure, Table
-from .finding import Finding, Verdict
+from . import latex, markdown, text
+from .contents import Contents, version
+from .finding import Finding
 
 SCHEMA = "duhem.report/1"
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Report:
-    """`summary` gives the reason for the verdict, and `advice` what to do next.
-
-    `notes` lists each assumption. `results` are further JSON keys, in SI; `tables` and `figures`
-    show them to people. `inputs` maps file names to their SHA-256.
-    """
-
-    kind: Literal["check", "screen", "fit", "gravimetry", "audit", "solve"]
-    source: str
-    components: tuple[str, ...]
-    verdict: Verdict
-    summary: str
-    findings: tuple[Finding, ...] = ()
-    advice: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
-    data: Dataset | None = None
-    results: Mapping[str, Any] = field(default_factory=dict)
-    tables: tuple[Table, ...] = ()
-    figures: tuple[Figure, ...] = ()
-    loading_unit: str = "mol/kg"
-    units: DisplayUnits = field(default_factory=DisplayUnits)
-    options: Mapping[str, str] = field(default_factory=dict)
-    inputs: Mapping[str, str] = field(default_factory=dict)
+class Report(Contents):
+    """A verdict with its findings, and all that is needed to read and to repeat it."""
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document: SI throughout, and null for NaN."""
@@ -68,32 +46,24 @@ class Report:
 
     def to_text(self) -> str:
         """The report as the command line prints it, wrapped for the terminal."""
-        from . import text
-
         return text.render(self)
 
     def to_html(self) -> str:
-        """One self-contained page, with its pictures."""
-        from . import html
+        """One self-contained page, with its figures."""
+        from . import html  # which loads matplotlib
 
         return html.render(self)
 
     def to_markdown(self) -> str:
-        """The words and tables, without the pictures."""
-        from . import markdown
-
+        """The words and tables, without the figures."""
         return markdown.render(self)
 
     def to_latex(self) -> str:
         """The words and tables, to be input in a document that loads booktabs and longtable."""
-        from . import latex
-
         return latex.render(self)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the form that the extension names: .html, .md, .tex or .json."""
-        from ..datasets.atomic import write_file
-
         check_report_path(path)
         write_file(path, FORMS[Path(path).suffix.lower()](self))
 
@@ -125,14 +95,6 @@ def check_report_path(path: str | PathLike[str]) -> None:
             f"{path}: the extension does not say which form the report should take. "
             f"End the name in one of {', '.join(FORMS)}."
         )
-
-
-@cache
-def version() -> str:
-    """Duhem's version, as installed."""
-    from importlib import metadata
-
-    return metadata.version("duhem")
 
 
 def plain(value: Any) -> Any:

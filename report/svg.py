@@ -1,6 +1,7 @@
 """A figure as SVG that can stand inside a page: in the user's units, and the same on every run.
 
-How each style of series is drawn on a pair of axes.
+`render` converts the series to those units, draws each in its style, and lays out the ticks, the
+labels and the legend.
 """
 
 import io
@@ -8,7 +9,7 @@ import math
 import re
 import textwrap
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import matplotlib.axis
@@ -32,157 +33,7 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#0
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 GREY = "#7d838c"
 INK = "#1b1f24"
-# Beyond this many points a series is embedded as an image, which keeps the file small.
-MOST_VECTOR_POINTS = 1500
-# Markers shrink beyond this many points, so that they do not merge.
-CROWD = 60
-# An error bar widens the axes by at most this many typical ones: a wild one runs off the plot.
-LONGEST_BAR = 6.0
-
-
-def draw(axes: Axes, series: Series, everything: Sequence[Series]) -> Artist:
-    """Draw one of a figure's series, and return its key for the legend."""
-    if series.style == "cells":
-        return _cells(axes, series, [other for other in everything if other.style == "cells"])
-    return STYLES[series.style](axes, series)
-
-
-def _colour(series: Series) -> str:
-    return GREY if series.colour < 0 else COLOURS[series.colour % len(COLOURS)]
-
-
-def _points(axes: Axes, series: Series) -> Artist:
-    is_dense = len(series.x) > MOST_VECTOR_POINTS
-    if series.error is not None:
-        ends = [np.column_stack([series.x, y]) for y in _error_range(axes, series, series.error)]
-        bars = LineCollection(
-            list(np.stack(ends, axis=1)), colors=_colour(series), linewidths=0.8, zorder=3
-        )
-        bars.set_rasterized(is_dense)
-        axes.add_collection(bars, autolim=False)
-    (points,) = axes.plot(
-        series.x,
-        series.y,
-        linestyle="none",
-        marker=MARKERS[max(series.colour, 0) % len(MARKERS)],
-        markersize=4.6 if len(series.x) <= CROWD else 3.2,
-        markeredgecolor="white",
-        markeredgewidth=0.4,
-        color=_colour(series),
-        rasterized=is_dense,
-        zorder=4,
-    )
-    if series.colour < 0:  # hollow, so as to differ in shape too, and to hide no measurement
-        points.set(markerfacecolor="none", markeredgecolor=GREY, markeredgewidth=0.7, zorder=2)
-    return points
-
-
-def _line(axes: Axes, series: Series) -> Artist:
-    if series.error is not None:
-        low, high = _error_range(axes, series, series.error)
-        known = np.isfinite(series.x + low + high)
-        x = series.x[known]
-        outline = np.column_stack([np.r_[x, x[::-1]], np.r_[low[known], high[known][::-1]]])
-        band = PolyCollection([outline], facecolors=_colour(series), alpha=0.16, linewidths=0)
-        axes.add_collection(band, autolim=False)
-    (line,) = axes.plot(
-        series.x,
-        series.y,
-        linestyle=(0, (4, 2.2)) if series.style == "dashed" else "solid",
-        linewidth=0.9 if series.colour < 0 else 1.3,
-        color=_colour(series),
-    )
-    return line
-
-
-def _error_range(axes: Axes, series: Series, error: Array) -> tuple[Array, Array]:
-    """The ends of the error bars. The axes make room for all but the wild ones."""
-    known = np.isfinite(error) & (error > 0)
-    typical = float(np.median(error[known])) if known.any() else 0.0
-    room = np.minimum(error, LONGEST_BAR * typical)
-    is_log = axes.get_yscale() == "log"
-    lowest = np.maximum(series.y - room, series.y / 2) if is_log else series.y - room
-    for y in (lowest, series.y + room):
-        axes.update_datalim(np.column_stack([series.x, y]))
-    return series.y - error, series.y + error
-
-
-def _area(axes: Axes, series: Series) -> Artist:
-    colour = _colour(series)
-    axes.fill_between(series.x, series.y, color=colour, alpha=0.2, linewidth=0)
-    axes.plot(series.x, series.y, color=colour, linewidth=1.0)
-    return Patch(facecolor=to_rgba(colour, 0.2), edgecolor=colour, linewidth=0.8)
-
-
-def _flagged(axes: Axes, series: Series) -> Artist:
-    (rings,) = axes.plot(
-        series.x,
-        series.y,
-        linestyle="none",
-        marker="o",
-        markersize=10,
-        markerfacecolor="none",
-        markeredgecolor=INK,
-        markeredgewidth=1.1,
-        rasterized=len(series.x) > MOST_VECTOR_POINTS,
-        zorder=5,
-    )
-    return rings
-
-
-def _span(axes: Axes, series: Series) -> Artist:
-    """An end that the axis cannot show, such as zero on a logarithmic one, stays open."""
-    start, end = np.where(np.isfinite(series.x[:2]), series.x[:2], axes.dataLim.intervalx)
-    return axes.axvspan(start, end, color=_colour(series), alpha=0.11, linewidth=0, zorder=0)
-
-
-def _cells(axes: Axes, series: Series, grid: Sequence[Series]) -> Artist:
-    """Neighbours in a row merge into one rectangle, which keeps the file small."""
-    x_edges = _edges(np.concatenate([part.x for part in grid]), axes.get_xscale() == "log")
-    y_edges = _edges(np.concatenate([part.y for part in grid]), axes.get_yscale() == "log")
-    known = np.isfinite(series.x + series.y)
-    marked = np.zeros((len(y_edges) - 1, len(x_edges) + 1), dtype=int)
-    marked[
-        np.searchsorted(y_edges, series.y[known]) - 1, np.searchsorted(x_edges, series.x[known])
-    ] = 1
-    rows, starts = np.nonzero(np.diff(marked) > 0)
-    ends = np.nonzero(np.diff(marked) < 0)[1]
-    corners = zip(x_edges[starts], x_edges[ends], y_edges[rows], y_edges[rows + 1], strict=True)
-    boxes = [[(x0, y0), (x1, y0), (x1, y1), (x0, y1)] for x0, x1, y0, y1 in corners]
-    tint = _tint(_colour(series), 0.14 if series.colour < 0 else 0.6)
-    cells = PolyCollection(boxes, facecolors=[tint], edgecolors=[tint], linewidths=0.4, zorder=0)
-    cells.sticky_edges.x[:] = x_edges[[0, -1]]
-    cells.sticky_edges.y[:] = y_edges[[0, -1]]
-    axes.add_collection(cells)
-    return Patch(facecolor=tint, linewidth=0)
-
-
-def _tint(colour: str, strength: float) -> tuple[float, float, float]:
-    red, green, blue = (1 - strength * (1 - part) for part in to_rgba(colour)[:3])
-    return red, green, blue
-
-
-def _edges(centres: Array, is_log: bool) -> Array:
-    """Cell edges midway between the centres, as the axis spaces them."""
-    centres = np.unique(centres[np.isfinite(centres)])
-    spaced = np.log(centres) if is_log else centres
-    steps = np.diff(spaced) if len(spaced) > 1 else np.array([0.1 * abs(spaced[0]) or 0.1])
-    padded = np.r_[spaced[0] - steps[0], spaced, spaced[-1] + steps[-1]]
-    edges: Array = (padded[:-1] + padded[1:]) / 2
-    return np.exp(edges) if is_log else edges
-
-
-STYLES: dict[str, Callable[[Axes, Series], Artist]] = {
-    "points": _points,
-    "line": _line,
-    "dashed": _line,
-    "area": _area,
-    "flagged": _flagged,
-    "span": _span,
-}
-
-
-STYLE = {
+RC_PARAMS = {
     "axes.edgecolor": "#5b616b",
     "axes.labelcolor": INK,
     "axes.linewidth": 0.7,
@@ -203,6 +54,12 @@ LINE_HEIGHT, LETTER_WIDTH = 0.17, 0.066
 # Letters that fit along the width and the height of a plot, and that a legend's key takes up.
 ACROSS, UP, KEY = 54, 40, 6
 MOST_LINES = 2
+# Beyond this many points a series is embedded as an image, which keeps the file small.
+MOST_VECTOR_POINTS = 1500
+# Markers shrink beyond this many points, so that they do not merge.
+CROWD = 60
+# An error bar widens the axes by at most this many typical ones: a longer one runs off the plot.
+LONGEST_BAR = 6.0
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # Prologue, style sheet and group names would clash with the page and with its other pictures.
 NOT_FOR_A_PAGE = re.compile(r"<style.*?</style>|(?<=<g) id=\"[^\"]*\"", re.DOTALL)
@@ -215,7 +72,7 @@ def has_content(figure: Figure, units: DisplayUnits) -> bool:
 
 def render(figure: Figure, units: DisplayUnits, name: str) -> str:
     """`name` keeps the picture's identifiers unique within a page."""
-    style = STYLE | {"svg.hashsalt": name}
+    style = RC_PARAMS | {"svg.hashsalt": name}
     with matplotlib.style.context(["default", style]), warnings.catch_warnings():
         # The reader's browser sets the text, so a glyph that matplotlib's font lacks is no loss.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
@@ -227,8 +84,13 @@ def render(figure: Figure, units: DisplayUnits, name: str) -> str:
     return re.sub(r"\s*\n\s*", " ", NOT_FOR_A_PAGE.sub("", svg))
 
 
-def _unit(axis: Axis, units: DisplayUnits) -> Unit:
-    return getattr(units, axis.quantity) if axis.quantity else Unit("")
+def _visible(figure: Figure, units: DisplayUnits) -> list[Series]:
+    shown = [_in_units(series, figure, units) for series in figure.series]
+    return [
+        series
+        for series in shown
+        if np.isfinite(series.x if series.style == "span" else series.x + series.y).any()
+    ]
 
 
 def _in_units(series: Series, figure: Figure, units: DisplayUnits) -> Series:
@@ -245,13 +107,8 @@ def _in_units(series: Series, figure: Figure, units: DisplayUnits) -> Series:
     return replace(series, x=x, y=y, error=error)
 
 
-def _visible(figure: Figure, units: DisplayUnits) -> list[Series]:
-    shown = [_in_units(series, figure, units) for series in figure.series]
-    return [
-        series
-        for series in shown
-        if np.isfinite(series.x if series.style == "span" else series.x + series.y).any()
-    ]
+def _unit(axis: Axis, units: DisplayUnits) -> Unit:
+    return getattr(units, axis.quantity) if axis.quantity else Unit("")
 
 
 def _plot(figure: Figure, shown: Sequence[Series], units: DisplayUnits) -> matplotlib.figure.Figure:
@@ -354,3 +211,136 @@ def _arrange(canvas: matplotlib.figure.Figure, axes: Axes, keys: Mapping[str, Ar
 
 def _lines(text: str) -> int:
     return text.count("\n") + 1
+
+
+def draw(axes: Axes, series: Series, everything: Sequence[Series]) -> Artist:
+    """Draw one of a figure's series, and return its key for the legend."""
+    if series.style == "cells":
+        return _cells(axes, series, [other for other in everything if other.style == "cells"])
+    styles = {"points": _points, "area": _area, "flagged": _flagged, "span": _span}
+    return styles.get(series.style, _line)(axes, series)
+
+
+def _colour(series: Series) -> str:
+    return GREY if series.colour < 0 else COLOURS[series.colour % len(COLOURS)]
+
+
+def _points(axes: Axes, series: Series) -> Artist:
+    is_dense = len(series.x) > MOST_VECTOR_POINTS
+    if series.error is not None:
+        ends = [np.column_stack([series.x, y]) for y in _error_range(axes, series, series.error)]
+        bars = LineCollection(
+            list(np.stack(ends, axis=1)), colors=_colour(series), linewidths=0.8, zorder=3
+        )
+        bars.set_rasterized(is_dense)
+        axes.add_collection(bars, autolim=False)
+    (points,) = axes.plot(
+        series.x,
+        series.y,
+        linestyle="none",
+        marker=MARKERS[max(series.colour, 0) % len(MARKERS)],
+        markersize=4.6 if len(series.x) <= CROWD else 3.2,
+        markeredgecolor="white",
+        markeredgewidth=0.4,
+        color=_colour(series),
+        rasterized=is_dense,
+        zorder=4,
+    )
+    if series.colour < 0:  # hollow, so as to differ in shape too, and to hide no measurement
+        points.set(markerfacecolor="none", markeredgecolor=GREY, markeredgewidth=0.7, zorder=2)
+    return points
+
+
+def _line(axes: Axes, series: Series) -> Artist:
+    if series.error is not None:
+        low, high = _error_range(axes, series, series.error)
+        known = np.isfinite(series.x + low + high)
+        x = series.x[known]
+        corners = np.column_stack([np.r_[x, x[::-1]], np.r_[low[known], high[known][::-1]]])
+        band = PolyCollection([corners], facecolors=_colour(series), alpha=0.16, linewidths=0)
+        axes.add_collection(band, autolim=False)
+    (line,) = axes.plot(
+        series.x,
+        series.y,
+        linestyle=(0, (4, 2.2)) if series.style == "dashed" else "solid",
+        linewidth=0.9 if series.colour < 0 else 1.3,
+        color=_colour(series),
+    )
+    return line
+
+
+def _error_range(axes: Axes, series: Series, error: Array) -> tuple[Array, Array]:
+    """The ends of the error bars. The axes make room for all but the very long ones."""
+    known = np.isfinite(error) & (error > 0)
+    typical = float(np.median(error[known])) if known.any() else 0.0
+    room = np.minimum(error, LONGEST_BAR * typical)
+    is_log = axes.get_yscale() == "log"
+    lowest = np.maximum(series.y - room, series.y / 2) if is_log else series.y - room
+    for y in (lowest, series.y + room):
+        axes.update_datalim(np.column_stack([series.x, y]))
+    return series.y - error, series.y + error
+
+
+def _area(axes: Axes, series: Series) -> Artist:
+    colour = _colour(series)
+    axes.fill_between(series.x, series.y, color=colour, alpha=0.2, linewidth=0)
+    axes.plot(series.x, series.y, color=colour, linewidth=1.0)
+    return Patch(facecolor=to_rgba(colour, 0.2), edgecolor=colour, linewidth=0.8)
+
+
+def _flagged(axes: Axes, series: Series) -> Artist:
+    (rings,) = axes.plot(
+        series.x,
+        series.y,
+        linestyle="none",
+        marker="o",
+        markersize=10,
+        markerfacecolor="none",
+        markeredgecolor=INK,
+        markeredgewidth=1.1,
+        rasterized=len(series.x) > MOST_VECTOR_POINTS,
+        zorder=5,
+    )
+    return rings
+
+
+def _span(axes: Axes, series: Series) -> Artist:
+    """An end that the axis cannot show, such as zero on a logarithmic one, stays open."""
+    start, end = np.where(np.isfinite(series.x[:2]), series.x[:2], axes.dataLim.intervalx)
+    return axes.axvspan(start, end, color=_colour(series), alpha=0.11, linewidth=0, zorder=0)
+
+
+def _cells(axes: Axes, series: Series, grid: Sequence[Series]) -> Artist:
+    """Neighbours in a row merge into one rectangle, which keeps the file small."""
+    x_edges = _edges(np.concatenate([part.x for part in grid]), axes.get_xscale() == "log")
+    y_edges = _edges(np.concatenate([part.y for part in grid]), axes.get_yscale() == "log")
+    known = np.isfinite(series.x + series.y)
+    marked = np.zeros((len(y_edges) - 1, len(x_edges) + 1), dtype=int)
+    marked[
+        np.searchsorted(y_edges, series.y[known]) - 1, np.searchsorted(x_edges, series.x[known])
+    ] = 1
+    rows, starts = np.nonzero(np.diff(marked) > 0)
+    ends = np.nonzero(np.diff(marked) < 0)[1]
+    corners = zip(x_edges[starts], x_edges[ends], y_edges[rows], y_edges[rows + 1], strict=True)
+    boxes = [[(x0, y0), (x1, y0), (x1, y1), (x0, y1)] for x0, x1, y0, y1 in corners]
+    tint = _tint(_colour(series), 0.14 if series.colour < 0 else 0.6)
+    cells = PolyCollection(boxes, facecolors=[tint], edgecolors=[tint], linewidths=0.4, zorder=0)
+    cells.sticky_edges.x[:] = x_edges[[0, -1]]
+    cells.sticky_edges.y[:] = y_edges[[0, -1]]
+    axes.add_collection(cells)
+    return Patch(facecolor=tint, linewidth=0)
+
+
+def _tint(colour: str, strength: float) -> tuple[float, float, float]:
+    red, green, blue = (1 - strength * (1 - part) for part in to_rgba(colour)[:3])
+    return red, green, blue
+
+
+def _edges(centres: Array, is_log: bool) -> Array:
+    """Cell edges midway between the centres, as the axis spaces them."""
+    centres = np.unique(centres[np.isfinite(centres)])
+    spaced = np.log(centres) if is_log else centres
+    steps = np.diff(spaced) if len(spaced) > 1 else np.array([0.1 * abs(spaced[0]) or 0.1])
+    padded = np.r_[spaced[0] - steps[0], spaced, spaced[-1] + steps[-1]]
+    edges: Array = (padded[:-1] + padded[1:]) / 2
+    return np.exp(edges) if is_log else edges

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from tabulate import tabulate
 
-from . import outline, phrases
+from . import contents, phrases
 from .catalogue import entry
-from .figure import Table, is_numeric
+from .contents import Contents
+from .figure import Table
 from .finding import Finding
-from .report import Report
 
 # Prose is hard to read on lines outside this range, whatever the terminal allows.
 NARROWEST, WIDEST = 60, 110
@@ -23,25 +23,27 @@ GAP = 2
 LONG_TABLE, FIRST_ROWS = 12, 6
 
 
-def render(report: Report) -> str:
-    """The verdict stands first and again last, since a terminal shows only the end."""
+def render(report: Contents) -> str:
+    """The verdict and summary stand first and again last, since a terminal shows only the end."""
     width = min(max(shutil.get_terminal_size().columns, NARROWEST), WIDEST)
-    skipped = [f"{entry(item.check).title}: {item.message}" for item in outline.not_applied(report)]
+    skipped = [
+        f"{entry(item.check).title}: {item.message}" for item in contents.not_applied(report)
+    ]
     findings = [_findings(report, width)]
-    is_judgement = report.kind in outline.JUDGEMENTS
+    is_judgement = report.kind in contents.JUDGEMENTS
     tables = [
         table_text(_abridged(table) if is_judgement else table, width)
-        for table in outline.tables(report)
+        for table in contents.tables(report)
     ]
-    verdict = f"Verdict: {phrases.headline(report).upper()}"
+    verdict = f"Verdict: {contents.headline(report).upper()}"
     blocks = [
-        f"{phrases.TITLES[report.kind]}\n{_wrap(outline.about(report), width)}",
-        f"{verdict}\n{_wrap(outline.reason(report), width)}",
-        _list("What to do next", outline.next_steps(report), width),
+        f"{contents.TITLES[report.kind]}\n{_wrap(contents.about(report), width)}",
+        f"{verdict}\n{_wrap(contents.reason(report), width)}",
+        _list("What to do next", contents.next_steps(report), width),
         *(findings + tables if is_judgement else tables + findings),
         _list("Not applicable", skipped, width),
         _list("Assumptions", report.notes, width),
-        _wrap(f"{verdict}. {report.summary.partition('. ')[0].rstrip('.')}.", width),
+        _wrap(f"{verdict}. {report.summary}", width),
     ]
     return phrases.printable("\n\n".join(block for block in blocks if block))
 
@@ -55,7 +57,7 @@ def table_text(table: Table, width: int = WIDEST) -> str:
     while sum(widths) + 2 * GAP * len(widths) > width and max(widths) > NARROWEST_COLUMN:
         widths[widths.index(max(widths))] -= 1
     wrapped = [list(map(_wrap, row, widths)) for row in (headers, *rows)]
-    align = ["right" if numeric else "left" for numeric in is_numeric(table)]
+    align = ["right" if numeric else "left" for numeric in table.is_numeric]
     body = tabulate(
         wrapped[1:], wrapped[0], disable_numparse=True, colalign=align if rows else None
     )
@@ -85,8 +87,8 @@ def _list(title: str, items: Iterable[str], width: int) -> str:
     return "\n".join([title, *lines]) if lines else ""
 
 
-def _findings(report: Report, width: int) -> str:
-    findings = outline.applied(report)
+def _findings(report: Contents, width: int) -> str:
+    findings = contents.applied(report)
     if not findings:
         return ""
     outcomes = [_outcome(report, finding) for finding in findings]
@@ -96,16 +98,23 @@ def _findings(report: Report, width: int) -> str:
         (
             _wrap(entry(finding.check).title, TITLE_WIDTH),
             outcome,
-            _wrap(outline.explanation(report, finding), room),
+            _wrap(_explanation(report, finding), room),
         )
         for finding, outcome in zip(findings, outcomes, strict=True)
     ]
     return tabulate(rows, ("Test", "Verdict", "Finding"), disable_numparse=True)
 
 
-def _outcome(report: Report, finding: Finding) -> str:
+def _explanation(report: Contents, finding: Finding) -> str:
+    """To stay short, a terminal leaves out the estimate and the rows of a test that passed."""
+    if finding.verdict == "pass":
+        finding = replace(finding, estimate=None, rows=())
+    return contents.explanation(report, finding)
+
+
+def _outcome(report: Contents, finding: Finding) -> str:
     lines = [finding.verdict.upper() if finding.verdict == "fail" else finding.verdict]
-    if value := phrases.statistic(report, finding.statistic):
-        limit = phrases.statistic(report, finding.threshold)
+    if value := contents.statistic(report, finding.statistic):
+        limit = contents.statistic(report, finding.threshold)
         lines += [value, f"limit {limit}"] if limit else [value]
     return "\n".join(lines)

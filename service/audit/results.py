@@ -1,4 +1,4 @@
-"""The results file: one JSON line a mixture, which is all that an audit needs to go on.
+"""The results file: one JSON line a mixture, which is all that an audit needs to resume.
 
 Lines are only ever appended, or the whole file is replaced in one step. A kill can therefore tear
 only the last line, which the next run drops.
@@ -17,7 +17,7 @@ from ...errors import InputError
 
 Line = Mapping[str, Any]
 
-# Every line starts so, by which even a torn one is known as an audit's.
+# Every line starts with these bytes, which identify even a torn line as an audit's.
 OPENING = b'{"audit": '
 SCHEMA = "duhem.audit/1"
 # What the summary needs of a report. The rest, its rows above all, stays on disk.
@@ -25,7 +25,7 @@ KEPT = ("audit", "source", "verdict", "message", "summary", "components", "findi
 
 
 def line_of(document: Line, fingerprint: str | None, category: str) -> Line:
-    """A line with no fingerprint records a mishap, and is tried again by the next run."""
+    """A line with no fingerprint records a failed call, and is tried again by the next run."""
     about = {"schema": SCHEMA, "fingerprint": fingerprint, "category": category}
     return {"audit": about, **document}
 

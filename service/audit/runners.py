@@ -17,8 +17,8 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from ...errors import InputError
-from ...report.report import version
-from ..isolation import Mishap, Workers, cores
+from ...report.contents import version
+from ..workers import FailedCall, Workers, cores
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
@@ -46,7 +46,7 @@ class Runner:
 
     def each(
         self, function: Callable[..., Result], calls: Iterable[tuple[Key, tuple[object, ...]]]
-    ) -> Iterator[tuple[Key, Result | Mishap]]:
+    ) -> Iterator[tuple[Key, Result | FailedCall]]:
         """The results by key, as they come."""
         waiting = iter(calls)
         running: dict[Future[Any], Key] = {}
@@ -82,7 +82,9 @@ def on_cluster(address: str, time_limit: float) -> Iterator[Runner]:
 
     def outcome(future: Future[Any]) -> Any:
         return (
-            Mishap("died") if isinstance(future.exception(), dask.KilledWorker) else future.result()
+            FailedCall("died")
+            if isinstance(future.exception(), dask.KilledWorker)
+            else future.result()
         )
 
     try:
@@ -115,5 +117,5 @@ def _require_same_version(versions: dict[str, object]) -> None:
 
 def _call_on_cluster(
     function: Callable[..., Result], arguments: tuple[object, ...], time_limit: float
-) -> Result | Mishap:
+) -> Result | FailedCall:
     return _CLUSTER_WORKERS.call(function, arguments, time_limit)

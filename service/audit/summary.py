@@ -1,33 +1,52 @@
-"""The summary of an audit: verdicts by test and by kind of data, and the worst cases first."""
+"""The summary of an audit: verdicts by test and by kind of data, and the worst cases first.
+
+It is a report, and can also be saved as a CSV with one row for each file.
+"""
 
 import math
 import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from itertools import islice
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import Any
 
+from ...datasets.atomic import write_file
+from ...datasets.companions import survey
+from ...datasets.csv_text import csv_text
+from ...datasets.source import read_source
+from ...errors import InputError
 from ...report.catalogue import entry
 from ...report.figure import Table
 from ...report.finding import Finding, FindingVerdict, Verdict
 from ...report.report import Report
 from .results import Line
-from .spanning import SPANNING_TESTS, Spanning
 
 VERDICTS = ("fail", "inconclusive", "pass", "unreadable", "skipped")
 TEST_VERDICTS: tuple[FindingVerdict, ...] = ("fail", "inconclusive", "pass", "not-applicable")
+# The tests that span files, each with the reason why it may not apply.
+SPANNING_TESTS = {
+    "triangle": "No three files hold the binary isobars of three gases on one adsorbent, at one "
+    "temperature and pressure.",
+    "heats": "No files hold the same gases on one adsorbent at several temperatures.",
+}
 # The report shows this many files of a kind, and cuts their messages; the CSV has them all.
 SHOWN, MESSAGE_LENGTH = 15, 320
+COLUMNS = ("source", "category", "verdict", "severity")
 
 Row = dict[str, Any]
 
 
-def summarise(
-    folder: str,
-    lines: Iterable[Line],
-    spanning: Sequence[Spanning],
-) -> Report:
+@dataclass(frozen=True)
+class SpanningFinding:
+    """The finding of a test on a set of files."""
+
+    sources: tuple[str, ...]
+    finding: Finding
+
+
+def summarise(folder: str, lines: Iterable[Line], spanning: Sequence[SpanningFinding]) -> Report:
     files = sorted(map(_file_row, lines), key=_worst_first)
     counts = Counter(row["verdict"] for row in files)
     findings = tuple(_spanning_finding(test, spanning) for test in SPANNING_TESTS)
@@ -68,7 +87,7 @@ def _file_row(line: Line) -> Row:
 
 
 def _severity(finding: Line) -> float:
-    """How many times its threshold a statistic is. What is outright impossible has none."""
+    """The statistic over its threshold; infinite for an impossible value, which has neither."""
     statistic, threshold = finding["statistic"], finding["threshold"]
     return float(statistic / threshold) if statistic is not None and threshold else math.inf
 
@@ -99,12 +118,12 @@ def _by_test(files: Sequence[Row]) -> list[Row]:
     ]
 
 
-def _spanning_row(item: Spanning) -> Row:
+def _spanning_row(item: SpanningFinding) -> Row:
     keys = ("check", "verdict", "statistic", "threshold", "message")
     return {"sources": item.sources} | {key: getattr(item.finding, key) for key in keys}
 
 
-def _spanning_finding(test: str, spanning: Sequence[Spanning]) -> Finding:
+def _spanning_finding(test: str, spanning: Sequence[SpanningFinding]) -> Finding:
     """All sets of files that one test was applied to, in one finding."""
     items = [item for item in spanning if item.finding.check == test]
     if not items:
@@ -137,7 +156,7 @@ def _advice(counts: Counter[str]) -> tuple[str, ...]:
     advice = {
         "fail": "Start with the worst cases: `duhem check FILE -o report.html` shows the rows.",
         "inconclusive": "An inconclusive line's `advice` names the measurement that settles it.",
-        "unreadable": "Mend the unreadable files, or add the options that they name, and rerun.",
+        "unreadable": "Correct the unreadable files, or add the options that they name, and rerun.",
     }
     return tuple(text for verdict, text in advice.items() if counts[verdict])
 
@@ -192,3 +211,47 @@ def _table_row(worst: Row, *others: Row) -> tuple[str, str]:
 
 def _cut(message: str) -> str:
     return textwrap.shorten(message, MESSAGE_LENGTH, placeholder=" …")
+
+
+def is_summary(content: bytes) -> bool:
+    """Whether a file is the CSV of an earlier audit."""
+    return content.removeprefix(b"\xef\xbb\xbf").startswith(",".join(COLUMNS).encode())
+
+
+def guard_summary(path: Path, folder: Path) -> None:
+    """A summary may replace an earlier one in the audited folder, but none of its data files."""
+    if path.is_file() and path.resolve().is_relative_to(folder.resolve()):
+        source = read_source(path)
+        if not is_summary(source.content) and (
+            path.suffix.lower() == ".csv" or survey(source).kind != "other"
+        ):
+            raise InputError(f"{path} is one of the files to audit. Choose another name.")
+
+
+def save_summary(report: Report, path: Path) -> None:
+    if path.suffix.lower() == ".csv":
+        write_file(path, _csv(report))
+    else:
+        report.save(path)
+
+
+def _csv(report: Report) -> str:
+    """After the files come the sets of files that were tested together."""
+    together = [
+        {
+            "source": "; ".join(item["sources"]),
+            "category": "several files",
+            "verdict": item["verdict"],
+            "severity": math.nan,
+            "tests": {item["check"]: item["verdict"]},
+            "message": item["message"],
+        }
+        for item in report.results["spanning"]
+    ]
+    rows = [*report.results["files"], *together]
+    tests = list(dict.fromkeys(test for row in rows for test in row["tests"]))
+    cells = (
+        [*(row[key] for key in COLUMNS), *map(row["tests"].get, tests), row["message"]]
+        for row in rows
+    )
+    return csv_text([[*COLUMNS, *tests, "message"], *cells])

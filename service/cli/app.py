@@ -1,4 +1,4 @@
-"""The `duhem` command. Each subcommand imports what it needs when it runs, so that help is fast."""
+"""The `duhem` program: its commands, and the exit status of each kind of error."""
 
 import sys
 import traceback
@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from ...errors import InputError
-from . import audit, check, convert, datasets, fit, gravimetry, screen, serve, solve
-from .terminal import Status, complain, prepare_streams, say
+from .commands import COMMANDS
+from .output import Status, complain, prepare_streams, say
 
 app = typer.Typer(
     add_completion=False,
@@ -19,17 +19,7 @@ app = typer.Typer(
     epilog="Try: duhem check siperstein-C3\n\n"
     "Exit status: 0 nothing failed, 1 a check failed or a state has no solution, 2 unusable input.",
 )
-for command in (
-    check.check,
-    solve.solve,
-    screen.screen,
-    fit.fit,
-    audit.audit,
-    gravimetry.gravimetry,
-    convert.convert,
-    datasets.datasets,
-    serve.serve,
-):
+for command in COMMANDS:
     app.command()(command)
 
 

@@ -10,6 +10,12 @@ import typer
 
 from ...datasets.hints import HELP, option
 
+
+def takes(metavar: str, description: str, *flags: str) -> object:
+    """An option that takes a value. Without `flags`, it is named after its argument."""
+    return typer.Option(*flags, metavar=metavar, help=description)
+
+
 DataFiles = Annotated[
     list[str],
     typer.Argument(metavar="FILE", help="The files of one system, or a bundled data set."),
@@ -20,28 +26,18 @@ ModelFile = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document, in SI units.")]
 ReportFile = Annotated[
     Path | None,
-    typer.Option(
-        "--output", "-o", metavar="FILE", help="Also write the report: .html, .md, .tex or .json."
-    ),
+    takes("FILE", "Also write the report: .html, .md, .tex or .json.", "--output", "-o"),
 ]
-PureModel = Annotated[
-    str | None,
-    typer.Option("--pure", metavar="MODEL", help="Isotherms that stand in for pure-gas rows."),
-]
-GasModel = Annotated[
-    str,
-    typer.Option("--gas", metavar="NAME", help="The gas phase: auto, ideal, virial, srk or pr."),
-]
+PureModel = Annotated[str | None, takes("MODEL", "Isotherms that stand in for pure-gas rows.")]
+GasModel = Annotated[str, takes("NAME", "The gas phase: auto, ideal, virial, srk or pr.")]
 Uncertainty = Annotated[
     list[str] | None,
-    typer.Option(
-        "--uncertainty",
-        metavar="KEY=VALUE",
-        help="A standard uncertainty, such as n=2%, y=0.002 or P=0.1kPa. May be repeated.",
+    takes(
+        "KEY=VALUE", "A standard uncertainty, such as n=2%, y=0.002 or P=0.1kPa. May be repeated."
     ),
 ]
 
-Hints = Mapping[str, list[str]]
+TypedHints = Mapping[str, list[str]]
 """Keywords of `load_data`: what the files do not say."""
 
 HINTS_HELP = (
@@ -72,9 +68,7 @@ def reads_data(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _hint_option(key: str) -> inspect.Parameter:
-    annotation = Annotated[
-        list[str] | None, typer.Option(option(key), metavar="TEXT", help=HELP[key])
-    ]
+    annotation = Annotated[list[str] | None, takes("TEXT", HELP[key], option(key))]
     return inspect.Parameter(
         key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
     )

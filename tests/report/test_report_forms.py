@@ -16,11 +16,9 @@ from sample_reports import AWKWARD_NAMES, failing_report, isobar
 
 from duhem import InputError, load_data
 from duhem.datasets.source import Source
-from duhem.report import latex as latex_text
-from duhem.report import markdown, outline, phrases, rows
+from duhem.report import contents, latex, markdown, phrases
 from duhem.report.figure import Table
 from duhem.report.finding import Estimate, Finding
-from duhem.report.latex import longtables
 from duhem.report.text import table_text
 
 FORMS = ["to_text", "to_html", "to_markdown", "to_latex"]
@@ -68,20 +66,27 @@ def test_a_terminal_ends_with_the_verdict_and_cuts_only_a_checks_long_tables():
     assert replace(report, kind="fit").to_text().count("row-") == 40
 
 
-@pytest.mark.parametrize(
-    ("message", "is_repeated"),
-    [
-        ("Line 13 is 25 % low.", True),
-        ("It is 25.3 % low, in line 13.", True),
-        ("Line 130 is 2 % low, at 25 kPa.", False),
-        ("Line 130 is 125 % high.", False),
-    ],
-)
-def test_a_paragraph_adds_only_the_details_that_its_message_lacks(message, is_repeated):
+@pytest.mark.parametrize("message", ["Line 13 is 25 % low.", "One loading is low."])
+def test_a_findings_details_do_not_depend_on_the_words_of_its_message(message):
     estimate = Estimate("Bias", -25.3, 3.1, "%")
     finding = Finding("point", "fail", message, rows=(2,), estimate=estimate)
-    details = "" if is_repeated else " Bias: -25.3 ± 3.1 %. Rows: line 13."
-    assert outline.explanation(failing_report(), finding) == message + details
+    report = replace(failing_report(), summary=message, findings=(finding,))
+    details = "Bias: -25.3 ± 3.1 %. Rows: line 13."
+    assert contents.explanation(report, finding) == f"{message} {details}"
+    assert contents.reason(report) == f"{message} Rows in question: line 13."
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("verdict", ["pass", "inconclusive", "fail"])
+def test_only_a_terminal_leaves_out_the_estimate_of_a_test_that_passed(form, verdict):
+    finding = Finding("point", verdict, "So it is.", estimate=Estimate("Offset", 2.0))
+    words = getattr(replace(failing_report(), findings=(finding,)), form)()
+    assert ("Offset" not in words) == (form == "to_text" and verdict == "pass")
+
+
+def test_a_summary_is_not_cut_at_an_abbreviation():
+    text = replace(failing_report(), summary="See Fig. 3.").to_text()
+    assert text.endswith("Verdict: FAIL. See Fig. 3.")
 
 
 def test_a_column_with_nothing_in_it_is_left_out():
@@ -93,7 +98,8 @@ def test_a_column_with_nothing_in_it_is_left_out():
 
 def test_a_state_is_given_in_the_users_units():
     report = failing_report()
-    assert phrases.state(report, report.findings[2]) == "T = 25 °C, P = 2.5 bar, y = (0.5, 0.5)"
+    details = dict(contents.details(report, report.findings[2]))
+    assert details["Reproduce at"] == "T = 25 °C, P = 2.5 bar, y = (0.5, 0.5)"
 
 
 def test_the_page_gives_a_failed_test_first_with_its_picture_and_its_reference(page):
@@ -150,7 +156,7 @@ def test_the_page_is_the_same_on_every_run_whatever_the_users_plot_style(page):
 def test_only_rows_named_by_a_failed_test_are_marked():
     report = failing_report()
     doubt = Finding("end-point", "inconclusive", "Too far from the end.", rows=(0,))
-    (table,) = rows.data_tables(replace(report, findings=(*report.findings, doubt)))
+    (table,) = contents.data_tables(replace(report, findings=(*report.findings, doubt)))
     assert table.headers[:3] == ("Line", "T [°C]", "P [bar]")
     assert table.rows[2] == ("13", "25", "2.5", "0.5", "0.5", "1500", "250", "Point test")
     assert [row[-1] for row in table.rows].count("") == 4
@@ -160,24 +166,26 @@ def test_only_rows_named_by_a_failed_test_are_marked():
 def test_the_table_of_data_has_the_files_columns_and_none_derived_from_them():
     text = "# temperature: 300 K\n# components: A, B\nP [kPa],y_A,x_A,n_total [mol/kg]\n9,0.5,0.8,2"
     data = load_data(Source("totals.csv", text.encode()))
-    (table,) = rows.data_tables(replace(failing_report(), data=data, findings=(), units=data.units))
+    (table,) = contents.data_tables(
+        replace(failing_report(), data=data, findings=(), units=data.units)
+    )
     assert table.headers == ("Line", "T [K]", "P [kPa]", "y(A)", "x(A)", "Total n [mol/kg]")
 
 
 def test_each_file_has_its_own_table_under_its_name_without_folders():
     data = isobar(source=["lab/may/mixture.csv"] * 3 + ["lab/may/pure.csv"] * 2)
-    mixture, pure = rows.data_tables(replace(failing_report(), data=data))
+    mixture, pure = contents.data_tables(replace(failing_report(), data=data))
     assert (mixture.title, len(mixture.rows)) == ("Data of mixture.csv", 3)
     assert [row[0] for row in pure.rows] == ["14", "15"]
-    assert rows.FLAGGED in set(mixture.headers) - set(pure.headers)
+    assert contents.FLAGGED in set(mixture.headers) - set(pure.headers)
 
 
 def test_a_long_table_is_cut_but_keeps_its_flagged_rows():
     fault = Finding("point", "fail", "The last row is wrong.", rows=(1999,))
-    (table,) = rows.data_tables(
+    (table,) = contents.data_tables(
         replace(failing_report(), data=isobar(rows=2000), findings=(fault,))
     )
-    assert len(table.rows) == rows.MOST_ROWS
+    assert len(table.rows) == contents.MOST_ROWS
     assert (table.rows[-1][0], table.rows[-1][-1]) == ("2010", "Point test")
     assert "500 of 2000" in table.caption
 
@@ -275,13 +283,13 @@ def test_markdown_shows_any_text_as_it_was_given(text):
     ],
 )
 def test_latex_source_of_text(text, source):
-    assert latex_text.escape(text) == source
+    assert latex.escape(text) == source
 
 
 @given(st.text())
 @example("\n\n\\end{document}")
 def test_latex_source_is_always_one_line_of_balanced_ascii(text):
-    source = latex_text.escape(text)
+    source = latex.escape(text)
     bare = re.sub(r"\\.", "", source)
     assert source.isascii()
     assert source.isprintable()
@@ -291,7 +299,7 @@ def test_latex_source_is_always_one_line_of_balanced_ascii(text):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on the PATH")
 def test_latex_compiles_whatever_the_names(tmp_path):
-    symbols = " ".join([*latex_text.TEXT, *latex_text.MATHEMATICS, *latex_text.GREEK, "Å é ñ ᴱ ½"])
+    symbols = " ".join([*latex.TEXT, *latex.MATHEMATICS, *latex.GREEK, "Å é ñ ᴱ ½"])
     names = [*AWKWARD_NAMES, "[1]", symbols]
     parts = [failing_report(name, name).to_latex() for name in names]
     start = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
@@ -303,7 +311,7 @@ def test_latex_compiles_whatever_the_names(tmp_path):
 
 def test_a_table_too_wide_for_latex_goes_on_in_parts_that_repeat_its_first_column():
     headers = ("Line", *(f"c{i}" for i in range(12)))
-    source = longtables(Table("t", "Wide", headers, (("row", *[1.234e-12] * 12),)))
+    source = latex.longtables(Table("t", "Wide", headers, (("row", *[1.234e-12] * 12),)))
     assert source.count(r"\begin{longtable}") == source.count("row &") == 2
     assert source.count("1.234e-12") == 12
 

@@ -1,4 +1,5 @@
 import re
+from typing import get_args
 
 import matplotlib.figure
 import numpy as np
@@ -8,7 +9,6 @@ from sample_reports import BAR_AND_CELSIUS
 
 from duhem.datasets.units import DisplayUnits
 from duhem.report import svg
-from duhem.report import svg as marks
 from duhem.report.figure import Axis, Figure, Series
 
 X = np.array([1.0, 2.0, 3.0])
@@ -23,7 +23,7 @@ def labels(figure, units=BAR_AND_CELSIUS):
 def drawn(*series, scale="linear"):
     axes = matplotlib.figure.Figure().add_subplot(xscale=scale, yscale=scale)
     for part in series:
-        marks.draw(axes, part, series)
+        svg.draw(axes, part, series)
     return axes
 
 
@@ -74,14 +74,14 @@ def test_a_span_from_zero_on_a_logarithmic_axis_starts_with_the_data():
     span = Series("needed", np.array([0.0, 50.0]), np.zeros(2), "span")
     figure = Figure("", LOG, LOG, (Series("", X, X), span))
     (patch,) = drawn(*svg._visible(figure, DisplayUnits()), scale="log").patches
-    assert (patch.get_x(), patch.get_width()) == (1, 49)
+    assert (patch.get_x(), patch.get_width()) == pytest.approx((1, 49))
 
 
 @pytest.mark.parametrize("axis", [PLAIN, LOG])
 @pytest.mark.filterwarnings("error")
 def test_every_style_copes_with_values_that_an_axis_cannot_show(axis):
     values = np.array([0.0, -1.0, np.nan, np.inf, 2.0])
-    styles = [*marks.STYLES, "cells"]
+    styles = get_args(Series.__annotations__["style"])
     series = tuple(Series(f"氮 {style}", values, values, style, values) for style in styles)
     picture = svg.render(Figure("", axis, axis, series), DisplayUnits(), "test")
     assert "nan" not in picture

@@ -5,6 +5,7 @@ import signal
 import threading
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import httpx
 from waiting import PATIENCE, eventually
@@ -35,10 +36,6 @@ def do_nothing():
 
 def misbehave(form, wanted):
     """Do as the field `do` says, and answer with the worker's process number."""
-    from pathlib import Path
-
-    from duhem.service.http.reply import Reply
-
     order = form.text("do")
     if order == "die":
         os.kill(os.getpid(), signal.SIGKILL)
@@ -50,4 +47,4 @@ def misbehave(form, wanted):
         marker = Path(form.text("marker"))
         marker.touch()
         eventually(lambda: not marker.exists())
-    return Reply(wanted, str(os.getpid()).encode())
+    return str(os.getpid())

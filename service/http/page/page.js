@@ -161,7 +161,7 @@ for (const button of document.querySelectorAll("[data-format]")) {
   button.addEventListener("click", () => whileBusy(button, () => download(button.dataset)));
 }
 
-// A file may be dropped anywhere: a near miss would otherwise make the browser leave the page.
+// A file may be dropped anywhere: beside the target, the browser would otherwise open it.
 for (const type of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(type, (event) => {
     if (!event.dataTransfer.types.includes("Files")) return;

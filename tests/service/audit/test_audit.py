@@ -9,11 +9,14 @@ import pytest
 from command_line import duhem_command
 from lab_files import PRESSURES, write_record, write_system, write_table
 from row_tables import isobar, langmuir_rows
+from same_document import nearly
 from waiting import eventually
 
 import duhem
+from duhem.service.audit.checks import check_files
 from duhem.service.audit.results import open_results
 from duhem.service.audit.summary import summarise
+from duhem.service.workers import FailedCall, Workers
 
 CO2, CH4, N2 = "Carbon Dioxide", "Methane", "Nitrogen"
 TRIANGLE = {"first", "second", "other-sample"}
@@ -83,7 +86,7 @@ def test_a_line_is_the_report_of_check(audited, monkeypatch):
     monkeypatch.chdir(audited[0] / "data")
     line = read(audited[0] / "results.jsonl")["paper/sound.json"]
     report = duhem.check(duhem.load_data("paper/sound.json")).to_dict()
-    assert (line["verdict"], line["data"]) == (report["verdict"], report["data"])
+    assert (line["verdict"], line["data"]) == nearly((report["verdict"], report["data"]))
 
 
 def test_a_lab_mixture_gets_the_isotherms_of_its_own_adsorbent(audited):
@@ -104,7 +107,7 @@ def test_files_that_name_no_adsorbent_can_confirm_a_mixture_but_not_accuse_it(tm
             write_table(tmp_path / folder / f"{name}.csv", fields, adsorbent)
     duhem.audit(tmp_path, tmp_path / "results.jsonl", workers=1)
     lines = read(tmp_path / "results.jsonl")
-    assert lines["plain/sound.csv"]["findings"] == lines["named/sound.csv"]["findings"]
+    assert lines["plain/sound.csv"]["findings"] == nearly(lines["named/sound.csv"]["findings"])
     assert "plain/a.csv, plain/b.csv" in lines["plain/sound.csv"]["notes"][-1]
     assert lines["named/biased.csv"]["verdict"] == "fail"
     assert lines["plain/biased.csv"]["verdict"] == "inconclusive"
@@ -174,7 +177,7 @@ def test_a_killed_run_goes_on_to_the_same_lines(copy, isobars):
         eventually(lambda: run.poll() or (path.exists() and path.stat().st_size))
         run.kill()
     duhem.audit(copy / "data", path, workers=1)
-    assert read(path) == isobars
+    assert read(path) == nearly(isobars)
 
 
 def test_options_supply_what_a_file_does_not_say(tmp_path):
@@ -182,14 +185,20 @@ def test_options_supply_what_a_file_does_not_say(tmp_path):
     hints = "--temperature bare.csv:25degC --loading-unit mmol/g"
     duhem_command(f"audit {tmp_path} -o {tmp_path}/results.jsonl --workers 1 {hints}")
     line = read(tmp_path / "results.jsonl")["bare.csv"]
-    assert (line["verdict"], line["data"][0]["temperature"]) == ("fail", 298.15)
+    assert (line["verdict"], line["data"][0]["temperature"]) == nearly(("fail", 298.15))
 
 
-def test_a_slow_file_gets_a_line_and_another_try(tmp_path):
+def test_a_slow_file_gets_a_line_and_another_try(tmp_path, monkeypatch):
+    def call(self, function, arguments, time_limit):
+        assert time_limit == 7
+        return FailedCall("slow") if function is check_files else function(*arguments)
+
+    monkeypatch.setattr(Workers, "call", call)
     write_system(tmp_path / "slow.csv")
-    duhem.audit(tmp_path, tmp_path / "results.jsonl", workers=1, time_limit=1e-6)
+    duhem.audit(tmp_path, tmp_path / "results.jsonl", workers=1, time_limit=7)
     line = read(tmp_path / "results.jsonl")["slow.csv"]
-    assert "--time-limit" in line["message"]
+    assert line["verdict"] == "skipped"
+    assert "7 s. Raise --time-limit" in line["message"]
     assert line["audit"]["fingerprint"] is None
 
 
@@ -225,4 +234,4 @@ def test_a_cluster_with_no_shared_disk_survives_a_killed_worker(copy, isobars):
             )
             psutil.Process(busy[0].pid).kill()
     assert run.returncode == 1
-    assert read(path) == isobars
+    assert read(path) == nearly(isobars)

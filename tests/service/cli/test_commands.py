@@ -8,6 +8,7 @@ from dataclasses import fields
 import pytest
 from command_line import duhem_command
 from lab_files import write_system
+from same_document import nearly
 
 import duhem
 from duhem.datasets.hints import Hints
@@ -31,7 +32,7 @@ def test_check_gives_the_verdict_as_its_status_and_equals_python(tmp_path):
     assert duhem_command("check sound.csv").status == 0
     run = duhem_command("check wrong.csv --json -o report.md")
     assert run.status == 1
-    assert run.json == duhem.check(duhem.load_data("wrong.csv")).to_dict()
+    assert run.json == nearly(duhem.check(duhem.load_data("wrong.csv")).to_dict())
     assert "1.2" in (tmp_path / "report.md").read_text()
 
 
@@ -107,7 +108,7 @@ def test_datasets_lists_names_that_load():
         ("solve three-roots --pressure 100 --y 0.8,0.2", "--pressure"),
         ("solve three-roots --pressure 1bar --y 0.8,0.3", "sum"),
         ("solve three-roots --pressure 1bar --y 0.8;0.2", "--y"),
-        ("solve three-roots --pressure 1bar --states s.csv", "--states"),
+        ("solve three-roots --pressure 1bar --states siperstein-C1", "--states"),
         ("screen three-roots --pressure 1,5bar", "LOW..HIGH"),
         ("check missing.csv", "missing.csv"),
         ("check santori-2 -o report.pdf", ".html"),

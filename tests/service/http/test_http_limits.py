@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
@@ -12,11 +13,11 @@ import pytest
 from live_service import do_nothing, live_service, misbehave
 from waiting import PATIENCE, eventually, is_gone
 
+import duhem
 from duhem import InputError
-from duhem.service.http import app, jobs, receive
-from duhem.service.http.app import Limits
+from duhem.service.http import form, routes, server
 from duhem.service.http.routes import Field, Route
-from duhem.service.http.server import listen, serve
+from duhem.service.http.server import ServerLimits, listen, serve
 
 MIB = 2**20
 
@@ -25,8 +26,8 @@ MIB = 2**20
 def rigged(limits):
     fields = dict.fromkeys(("do", "marker", "files"), Field(""))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(app, "ROUTES", (Route("/job", "", misbehave, fields),))
-        patch.setattr(jobs, "prepare", do_nothing)
+        patch.setattr(server, "ROUTES", (Route("/job", "", misbehave, fields),))
+        patch.setattr(server, "prepare", do_nothing)
         with live_service(limits) as client:
             client.get("/healthz")
             yield client
@@ -34,7 +35,7 @@ def rigged(limits):
 
 @pytest.fixture(scope="module")
 def client():
-    with rigged(Limits(workers=1, time_limit=PATIENCE, queue=1, max_bytes=3 * MIB)) as client:
+    with rigged(ServerLimits(workers=1, time_limit=PATIENCE, queue=1, max_bytes=3 * MIB)) as client:
         yield client
 
 
@@ -46,6 +47,11 @@ def worker(client):
         return answer.status_code != 504 and answer.raise_for_status().json()
 
     return eventually(attempt)
+
+
+def test_the_modules_that_a_new_worker_loads_ahead_exist():
+    routes.prepare()
+    assert {"duhem.report.html", duhem.check.__module__} <= sys.modules.keys()
 
 
 def test_calculations_run_in_another_process_that_is_kept(client):
@@ -92,7 +98,7 @@ def test_a_fault_in_a_job_is_a_500_that_shows_no_traceback_and_spares_the_worker
 
 
 def test_a_job_is_stopped_at_the_time_limit_and_no_process_outlives_the_server():
-    with rigged(Limits(workers=1, time_limit=1.0)) as client:
+    with rigged(ServerLimits(workers=1, time_limit=1.0)) as client:
         stopped = worker(client)
         answer = client.post("/job", data={"do": "hang"})
         replacement = worker(client)
@@ -106,7 +112,7 @@ def test_a_job_is_stopped_at_the_time_limit_and_no_process_outlives_the_server()
 def test_stopping_the_server_ends_a_job_in_hand_with_503(tmp_path):
     marker = tmp_path / "busy"
     sent = {"data": {"do": "hold", "marker": str(marker)}, "timeout": PATIENCE, "trust_env": False}
-    with ThreadPoolExecutor(1) as threads, rigged(Limits(1, PATIENCE)) as client:
+    with ThreadPoolExecutor(1) as threads, rigged(ServerLimits(1, PATIENCE)) as client:
         held = threads.submit(httpx.post, client.base_url.join("job"), **sent)
         eventually(marker.exists)
     assert held.result().status_code == 503
@@ -129,7 +135,7 @@ def test_a_large_upload_never_touches_the_disk(client, monkeypatch):
 
 
 def test_a_stalled_upload_gives_up_its_place(client, monkeypatch):
-    monkeypatch.setattr(receive, "UPLOAD_SECONDS", 0.05)
+    monkeypatch.setattr(form, "UPLOAD_SECONDS", 0.05)
     with socket.create_connection(("127.0.0.1", client.base_url.port), PATIENCE) as connection:
         connection.sendall(b"POST /job HTTP/1.1\r\nHost: here\r\nContent-Length: 9\r\n\r\n{")
         assert connection.recv(100).startswith(b"HTTP/1.1 408")

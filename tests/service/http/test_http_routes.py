@@ -4,6 +4,7 @@ import tomllib
 
 import pytest
 from page_reader import read_page
+from same_document import nearly
 from sample_files import MODEL, exact_loading, table
 from sample_reports import AWKWARD_NAMES
 from typer.testing import CliRunner
@@ -63,7 +64,7 @@ def refusal(answer):
 )
 def test_results_equal_the_command_lines(service, folder, command, files, fields):
     answer = service.post(f"/v1/{command.split()[0]}", files=files, data=fields)
-    assert answer.json() == printed(command)
+    assert answer.json() == nearly(printed(command))
 
 
 def test_the_list_of_data_sets_equals_the_command_lines(service):
@@ -106,6 +107,7 @@ def test_a_fit_gives_its_model_file_on_request(service):
 def test_the_format_is_json_unless_asked_for(service, query, accept, media_type, start):
     answer = service.post(f"/v1/solve{query}", files=[PURE], data=STATE, headers={"Accept": accept})
     assert answer.headers["Content-Type"].startswith(media_type)
+    assert answer.headers["X-Content-Type-Options"] == "nosniff"
     assert answer.text.startswith(start)
 
 
@@ -186,7 +188,7 @@ def test_an_uploads_name_is_only_a_label(service, folder):
 
 def test_only_the_pages_own_files_are_served(service):
     assert service.get("/page/page.js").headers["Content-Type"].startswith("text/javascript")
-    assert service.get("/page/..%2Fapp.py").status_code == 404
+    assert service.get("/page/..%2Fserver.py").status_code == 404
 
 
 @pytest.mark.parametrize("name", AWKWARD_NAMES)

@@ -8,7 +8,7 @@ import pytest
 from audit_tasks import die_once, hang, noisy
 from waiting import PATIENCE, eventually, is_gone
 
-from duhem.service.isolation import Mishap, Workers
+from duhem.service.workers import FailedCall, Workers
 
 
 @pytest.fixture
@@ -19,8 +19,8 @@ def workers():
 
 
 def test_a_slow_a_crashing_and_a_raising_call_cost_only_themselves(workers):
-    assert workers.call(time.sleep, (600,), 0.05) == Mishap("slow")
-    assert workers.call(os._exit, (1,), PATIENCE) == Mishap("died")
+    assert workers.call(time.sleep, (600,), 0.05) == FailedCall("slow")
+    assert workers.call(os._exit, (1,), PATIENCE) == FailedCall("died")
     assert workers.call(math.sqrt, (-1,), PATIENCE).detail.startswith("ValueError")
     assert workers.call(noisy, (), PATIENCE) == 42
 
@@ -39,7 +39,7 @@ def test_a_process_is_reused_and_ends_with_the_pool(workers):
 def test_a_busy_worker_does_not_outlive_a_killed_parent(tmp_path):
     marker = tmp_path / "pid"
     script = (
-        f"from {hang.__module__} import hang; from duhem.service.isolation import Workers;"
+        f"from {hang.__module__} import hang; from duhem.service.workers import Workers;"
         f"Workers().call(hang, ({str(marker)!r},), 600)"
     )
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}

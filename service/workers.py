@@ -2,22 +2,23 @@
 
 These are plain subprocesses. A multiprocessing pool cannot start inside a Dask worker, runs the
 caller's script again in each process, cannot stop a single call, and outlives a killed parent.
+Pickled calls go to a worker's standard input, and the results come back on its standard output.
 """
 
 import math
 import os
 import pickle
+import queue
 import subprocess
 import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Literal, TypeVar, cast
-
-from . import worker
+from typing import BinaryIO, Literal, TypeVar, cast
 
 Result = TypeVar("Result")
+Call = tuple[Callable[..., object], tuple[object, ...]]
 
 # A process may die for a reason that is not the file's, such as another program's use of memory.
 ATTEMPTS = 2
@@ -26,7 +27,7 @@ ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_
 
 
 @dataclass(frozen=True)
-class Mishap:
+class FailedCall:
     """Why a call has no result."""
 
     kind: Literal["slow", "died", "raised", "unread"]
@@ -48,16 +49,16 @@ class Workers:
 
     def call(
         self, function: Callable[..., Result], arguments: tuple[object, ...], time_limit: float
-    ) -> Result | Mishap:
+    ) -> Result | FailedCall:
         for _ in range(ATTEMPTS):
             if (process := self._take()) is None:
                 break
             result = _exchange(process, (function, arguments), time_limit)
-            ended = isinstance(result, Mishap) and result.kind != "raised"
+            ended = isinstance(result, FailedCall) and result.kind != "raised"
             self._give_back(process, ended)
-            if result != Mishap("died"):
-                return cast(Result | Mishap, result)
-        return Mishap("died")
+            if result != FailedCall("died"):
+                return cast(Result | FailedCall, result)
+        return FailedCall("died")
 
     def close(self) -> None:
         """End every process, also in the middle of a call."""
@@ -96,8 +97,9 @@ def cores() -> int:
 
 def _start(idle_limit: float) -> subprocess.Popen[bytes]:
     """In a session of its own, so that Ctrl-C reaches only the parent, which then ends it."""
+    program = f"import sys, {__name__} as workers; workers.work(float(sys.argv[1]))"
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", worker.__name__, str(idle_limit)],
+        [sys.executable, "-P", "-c", program, str(idle_limit)],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
@@ -106,7 +108,7 @@ def _start(idle_limit: float) -> subprocess.Popen[bytes]:
     )
 
 
-def _exchange(process: subprocess.Popen[bytes], call: worker.Call, time_limit: float) -> object:
+def _exchange(process: subprocess.Popen[bytes], call: Call, time_limit: float) -> object:
     assert process.stdin and process.stdout
     overrun = threading.Event()
 
@@ -122,13 +124,46 @@ def _exchange(process: subprocess.Popen[bytes], call: worker.Call, time_limit: f
         timer.start()
         succeeded, result = pickle.load(process.stdout)
     except (OSError, EOFError, pickle.UnpicklingError):
-        return Mishap("slow" if overrun.is_set() else "died")
+        return FailedCall("slow" if overrun.is_set() else "died")
     finally:
         timer.cancel()
-    return result if succeeded else Mishap("raised", result)
+    return result if succeeded else FailedCall("raised", result)
 
 
 def _dispose(process: subprocess.Popen[bytes]) -> None:
     process.kill()
     with suppress(OSError), process:  # Leaving the block closes the pipes and reaps the process.
         pass
+
+
+def work(idle_limit: float) -> None:
+    """A worker's program. It sends "started" after a call's imports, then (succeeded, result)."""
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # Whatever a library prints must not get among the replies.
+    calls: queue.SimpleQueue[Call] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(calls,), daemon=True).start()
+    while True:
+        try:
+            function, arguments = calls.get(timeout=None if math.isinf(idle_limit) else idle_limit)
+        except queue.Empty:
+            os._exit(0)
+        _reply(replies, "started")
+        try:
+            result = True, function(*arguments)
+        except Exception as error:  # noqa: BLE001 - One call's fault must not end the others.
+            result = False, f"{type(error).__name__}: {error}"
+        _reply(replies, result)
+
+
+def _listen(calls: "queue.SimpleQueue[Call]") -> None:
+    """The pipe closes when the parent ends, however it ends. Then so does this process."""
+    try:
+        while True:
+            calls.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+def _reply(replies: BinaryIO, message: object) -> None:
+    pickle.dump(message, replies)
+    replies.flush()

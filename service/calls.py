@@ -1,76 +1,63 @@
-"""From options as they are typed, on the command line or in a request, to keywords in SI."""
+"""What the command line and the HTTP service share: from options as typed to calls in SI."""
 
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import TypedDict
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Any
 
+from ..datasets.bundled import list_datasets
 from ..datasets.model import Model
+from ..datasets.source import Source
 from ..datasets.units import Kind, Unit, parse_quantity
 from ..errors import InputError
 
+if TYPE_CHECKING:
+    from ..equilibrium.result import Equilibrium
+
 NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")
+# The options of `solve` that give a state.
+STATE_OPTIONS = ("pressure", "temperature", "y", "x", "loading", "amount", "volume", "mass")
 
 
-class SolveKeywords(TypedDict, total=False):
-    pressure: float
-    y: list[float]
-    x: list[float]
-    loading: list[float]
-    amount: list[float]
-    volume: float
-    mass: float
-    temperature: float
+def datasets_document() -> dict[str, object]:
+    """The bundled data sets and models, as JSON."""
+    return {"schema": "duhem.datasets/1", "datasets": [asdict(entry) for entry in list_datasets()]}
 
 
-class ScreenKeywords(TypedDict, total=False):
-    pressure: float | tuple[float, float]
-    y: list[list[float]]
-    temperature: float | tuple[float, float]
+def solve_as_typed(
+    model: Model, typed: Mapping[str, str], table: Source | None, method: str
+) -> "Equilibrium":
+    """Solve the state that was typed, or those of a table. Results keep the typed units."""
+    from ..equilibrium.solve import solve
+    from ..equilibrium.table import solve_table
 
-
-def solve_keywords(
-    model: Model,
-    *,
-    pressure: str | None = None,
-    y: str | None = None,
-    x: str | None = None,
-    loading: str | None = None,
-    amount: str | None = None,
-    volume: str | None = None,
-    mass: str | None = None,
-    temperature: str | None = None,
-) -> tuple[Model, SolveKeywords]:
-    """The keywords of `solve`, and the model set to show results in the units that were typed."""
-    given: SolveKeywords = {}
-    units = model.units
-    if pressure is not None:
-        given["pressure"], unit = _quantity("--pressure", pressure, "pressure")
-        units = replace(units, pressure=unit)
-    if temperature is not None:
-        given["temperature"], unit = _quantity("--temperature", temperature, "temperature")
-        units = replace(units, temperature=unit)
-    if y is not None:
-        given["y"] = _fractions("--y", y)
-    if x is not None:
-        given["x"] = _fractions("--x", x)
-    if loading is not None:
-        given["loading"] = _loadings(loading, model)
-    if amount is not None:
-        given["amount"] = _quantities("--amount", amount, "amount")
-    if volume is not None:
-        given["volume"], _ = _quantity("--volume", volume, "volume")
-    if mass is not None:
-        given["mass"], _ = _quantity("--mass", mass, "mass")
-    return replace(model, units=units), given
+    given: dict[str, Any] = {}
+    for name, text in typed.items():
+        match name:
+            case "pressure" | "temperature":
+                given[name], unit = _quantity(f"--{name}", text, name)
+                model = replace(model, units=replace(model.units, **{name: unit}))
+            case "volume" | "mass":
+                given[name], _ = _quantity(f"--{name}", text, name)
+            case "y" | "x":
+                given[name] = _fractions(f"--{name}", text)
+            case "loading":
+                given[name] = _loadings(text, model)
+            case "amount":
+                given[name] = _quantities("--amount", text, name)
+    if table is None:
+        return solve(model, method=method, **given)
+    if given.keys() - {"temperature"}:
+        raise InputError(f"--states takes the states from {table.name}: add only a temperature.")
+    return solve_table(model, table, temperature=given.get("temperature"), method=method)
 
 
 def screen_keywords(
     *, pressure: str | None = None, y: Sequence[str] | None = None, temperature: str | None = None
-) -> ScreenKeywords:
+) -> dict[str, Any]:
     """The keywords of `screen` that set its range."""
-    given: ScreenKeywords = {}
+    given: dict[str, Any] = {}
     if pressure is not None:
         given["pressure"] = _span("--pressure", pressure, "pressure")
     if y:

@@ -1,0 +1,368 @@
+"""The commands. Each imports what it needs when it runs, so that `--help` is fast."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ...datasets.hints import option
+from ...errors import InputError
+from .options import (
+    AsJson,
+    DataFiles,
+    GasModel,
+    ModelFile,
+    PureModel,
+    ReportFile,
+    TypedHints,
+    Uncertainty,
+    reads_data,
+    takes,
+)
+from .output import (
+    Status,
+    deliver,
+    guard_output,
+    guard_report,
+    remark,
+    save_report,
+    say,
+    say_file,
+    say_json,
+    show,
+)
+
+if TYPE_CHECKING:
+    from ...equilibrium.result import Equilibrium
+
+
+@reads_data
+def check(
+    files: DataFiles,
+    *,
+    pure: PureModel = None,
+    gas: GasModel = "auto",
+    uncertainty: Uncertainty = None,
+    as_json: AsJson = False,
+    output: ReportFile = None,
+    hints: TypedHints,
+) -> None:
+    """Test measurements for thermodynamic consistency."""
+    from ... import check, load_data, load_model
+
+    data = load_data(*files, **hints)
+    guard_report(output, files, data.inputs, [pure])
+    model = None if pure is None else load_model(pure)
+    deliver(check(data, model, gas, uncertainty=uncertainty), as_json, output)
+
+
+def solve(
+    model: ModelFile,
+    pressure: Annotated[str | None, takes("VALUE", "Such as 101.325kPa.")] = None,
+    y: Annotated[str | None, takes("LIST", "Gas fractions, such as 0.8,0.2.", "--y")] = None,
+    x: Annotated[str | None, takes("LIST", "Adsorbed fractions: finds y.", "--x")] = None,
+    loading: Annotated[
+        str | None, takes("LIST", "Such as 1.2,0.5mol/kg, else in the model's unit: finds P and y.")
+    ] = None,
+    amount: Annotated[str | None, takes("LIST", "In a closed vessel, such as 5,20mmol.")] = None,
+    volume: Annotated[str | None, takes("VALUE", "The vessel's gas volume, such as 50cm3.")] = None,
+    mass: Annotated[str | None, takes("VALUE", "The vessel's adsorbent, such as 2g.")] = None,
+    states: Annotated[str | None, takes("FILE", "A table of states; a table is written.")] = None,
+    temperature: Annotated[str | None, takes("VALUE", "Such as 20degC; else the model's.")] = None,
+    method: Annotated[
+        str, takes("NAME", "auto, tangent-plane, fastias, nested-loop or naiv-ias.")
+    ] = "auto",
+    as_json: AsJson = False,
+    output: Annotated[
+        Path | None,
+        takes("FILE", "A table (.csv) or report (.html, .md, .tex, .json).", "--output", "-o"),
+    ] = None,
+) -> None:
+    """Find the stable equilibrium, and list any other roots."""
+    from ... import load_model
+    from ...datasets.bundled import bundled_data
+    from ...datasets.source import read_source
+    from ..calls import STATE_OPTIONS, solve_as_typed
+
+    guard = guard_output if _is_table(output) else guard_report
+    guard(output, [model, states])
+    texts = (pressure, temperature, y, x, loading, amount, volume, mass)
+    typed = {key: text for key, text in zip(STATE_OPTIONS, texts, strict=True) if text is not None}
+    table = None
+    if states is not None:
+        bundled = None if Path(states).exists() else bundled_data(states)
+        table = bundled[0] if bundled else read_source(states)
+    equilibrium = solve_as_typed(load_model(model), typed, table, method)
+    _deliver_states(equilibrium, table is not None, as_json, output)
+
+
+def _is_table(output: Path | None) -> bool:
+    return output is None or output.suffix.lower() == ".csv"
+
+
+def _deliver_states(
+    equilibrium: "Equilibrium", from_table: bool, as_json: bool, output: Path | None
+) -> None:
+    import numpy as np
+
+    from ...datasets.atomic import write_file
+    from ...equilibrium.document import solve_report, solve_text
+    from ...equilibrium.table import table_csv
+
+    if as_json:
+        say_json(equilibrium.to_dict())
+    elif not from_table:
+        say(solve_text(equilibrium))
+    elif output is None:
+        say_file(table_csv(equilibrium))
+
+    if from_table and not as_json:
+        for note in equilibrium.notes:
+            remark(f"Note: {note}")
+
+    if not _is_table(output):
+        save_report(solve_report(equilibrium), output)
+    elif output is not None:
+        write_file(output, table_csv(equilibrium))
+        remark(f"Table written to {output}")
+    solved = np.ravel(equilibrium.converged)
+    if not solved.all():
+        if from_table:
+            remark(f"{(~solved).sum()} of {solved.size} states have no solution.")
+        raise typer.Exit(Status.FAILED)
+
+
+@reads_data
+def screen(
+    model: ModelFile,
+    files: Annotated[
+        list[str] | None, typer.Argument(metavar="DATA", help="Measurements to compare with.")
+    ] = None,
+    *,
+    pressure: Annotated[
+        str | None, takes("RANGE", "Where to screen: 1bar, or 1kPa..10bar.")
+    ] = None,
+    y: Annotated[
+        list[str] | None, takes("LIST", "A gas composition; repeat it to span a range.", "--y")
+    ] = None,
+    temperature: Annotated[
+        str | None, takes("RANGE", "Where to screen: 298K, or 273K..323K.")
+    ] = None,
+    uncertainty: Uncertainty = None,
+    as_json: AsJson = False,
+    output: ReportFile = None,
+    hints: TypedHints,
+) -> None:
+    """Test a model, and map where it has spurious solutions."""
+    from ... import load_data, screen
+    from ..calls import screen_keywords
+
+    if hints and not files:
+        raise InputError(f"{option(next(iter(hints)))} needs a data file.")
+    data = load_data(*files, **hints) if files else None
+    guard_report(output, [model], files or [], [] if data is None else data.inputs)
+    where = screen_keywords(pressure=pressure, y=y, temperature=temperature)
+    deliver(screen(model, data, uncertainty=uncertainty, **where), as_json, output)
+
+
+@reads_data
+def fit(
+    files: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="DATA", help="The files of one system, or a bundled data set."),
+    ] = None,
+    *,
+    output: Annotated[Path, takes("MODEL", "The model file to write.", "--output", "-o")],
+    excess: Annotated[
+        str, takes("NAME", "An excess model, ideal, or auto to rank them all.")
+    ] = "abc",
+    pure: PureModel = None,
+    isotherm: Annotated[
+        str, takes("FORM", "auto, toth, or by gas: CO2=langmuir:2,N2=toth.")
+    ] = "auto",
+    objective: Annotated[
+        str, takes("NAME", "What to minimise: loadings, kaur or siperstein.")
+    ] = "loadings",
+    loading_factor: Annotated[
+        bool, typer.Option("--loading-factor", help="Also fit C of the factor 1 - exp(-C psi).")
+    ] = False,
+    gas: GasModel = "auto",
+    uncertainty: Uncertainty = None,
+    as_json: AsJson = False,
+    report: Annotated[
+        Path | None, takes("FILE", "Also write the report: .html, .md, .tex or .json.")
+    ] = None,
+    hints: TypedHints,
+) -> None:
+    """Fit a model, write it to a file and screen it."""
+    from ... import fit, load_data, save_model
+
+    data = load_data(*files, **hints) if files else None
+    inputs = [*(files or []), *([] if data is None else data.inputs), pure]
+    guard_output(output, inputs)
+    guard_report(report, inputs, [output])
+    result = fit(
+        data,
+        excess,
+        pure,
+        isotherm=isotherm,
+        objective=objective,
+        loading_factor=loading_factor,
+        gas=gas,
+        uncertainty=uncertainty,
+    )
+    save_model(result.model, output)
+    show(result.report, as_json)
+    remark(f"Model written to {output}")
+    save_report(result.report, report)
+
+
+@reads_data
+def audit(
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="An ISODB checkout, or any folder of data.")
+    ],
+    *,
+    output: Annotated[
+        Path, takes("FILE", "One JSON line a mixture; a run resumes from it.", "--output", "-o")
+    ],
+    workers: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Processes; by default one a core.")
+    ] = None,
+    scheduler: Annotated[str | None, takes("ADDRESS", "Run on this Dask cluster.")] = None,
+    gas: GasModel = "auto",
+    uncertainty: Uncertainty = None,
+    time_limit: Annotated[float, takes("SECONDS", "For one file.")] = 120.0,
+    as_json: AsJson = False,
+    summary: Annotated[
+        list[Path] | None,
+        takes("FILE", "Write the summary: .csv, .html, .md, .tex or .json. May be repeated."),
+    ] = None,
+    hints: TypedHints,
+) -> None:
+    """Check every mixture in a folder, and summarise."""
+    from ... import audit
+    from ..audit.summary import guard_summary, save_summary
+
+    guard_output(output)
+    for path in summary or []:
+        guard = guard_output if path.suffix.lower() == ".csv" else guard_report
+        guard(path, [output])
+        guard_summary(path, folder)
+    report = audit(
+        folder,
+        output,
+        workers=workers,
+        scheduler=scheduler,
+        gas=gas,
+        uncertainty=uncertainty,
+        time_limit=time_limit,
+        progress=True,
+        **hints,
+    )
+    remark(f"Results written to {output}")
+    for path in summary or []:
+        save_summary(report, path)
+        remark(f"Summary written to {path}")
+    deliver(report, as_json, None)
+
+
+@reads_data
+def gravimetry(
+    files: DataFiles,
+    *,
+    pure: Annotated[
+        list[str] | None, takes("MODEL", "Pure isotherms; repeat it for each temperature.")
+    ] = None,
+    gas: GasModel = "auto",
+    uncertainty: Uncertainty = None,
+    as_json: AsJson = False,
+    output: ReportFile = None,
+    hints: TypedHints,
+) -> None:
+    """Get activity coefficients and loadings from total uptake."""
+    from ... import gravimetry, load_data
+
+    data = load_data(*files, **hints)
+    guard_report(output, files, data.inputs, pure or [])
+    deliver(gravimetry(data, pure or None, gas=gas, uncertainty=uncertainty), as_json, output)
+
+
+@reads_data
+def convert(
+    files: DataFiles,
+    *,
+    output: Annotated[
+        Path | None, takes("FILE", "A .csv or .aif file; else CSV is printed.", "--output", "-o")
+    ] = None,
+    uncertainty: Uncertainty = None,
+    hints: TypedHints,
+) -> None:
+    """Rewrite data files as one native CSV or AIF file."""
+    from ... import load_data, save_data
+    from ...datasets.stated import with_uncertainty
+    from ...datasets.writers.save import native_text
+
+    data = with_uncertainty(load_data(*files, **hints), uncertainty)
+    guard_output(output, files, data.inputs)
+    for note in data.notes:
+        remark(f"Note: {note}")
+    if data.pure is not None:
+        remark(
+            "Note: The pure-gas isotherms of a bundled data set are a model, and are not written. "
+            f"To test the new file with them, add --pure {data.pure.source}."
+        )
+    if output is None:
+        say_file(native_text(data))
+    else:
+        save_data(data, output)
+        remark(f"{len(data)} rows written to {output}")
+
+
+def datasets(
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
+) -> None:
+    """List the bundled data sets and models."""
+    from ... import list_datasets
+    from ...report.figure import Table
+    from ...report.text import table_text
+    from ..calls import datasets_document
+
+    if as_json:
+        say_json(datasets_document())
+        return
+    entries = list_datasets()
+    sources = list(dict.fromkeys(entry.citation for entry in entries))
+    rows = tuple(
+        (
+            entry.name,
+            entry.kind,
+            ", ".join(entry.components),
+            entry.adsorbent,
+            f"[{sources.index(entry.citation) + 1}]",
+        )
+        for entry in entries
+    )
+    headers = ("Name", "Kind", "Gases", "Adsorbent", "Source")
+    say(table_text(Table("datasets", "Bundled data sets and models", headers, rows)))
+    say("\n" + "\n".join(f"[{number}] {source}" for number, source in enumerate(sources, 1)))
+    say("\nA name works wherever a file does. A data set's name also stands for its model.")
+
+
+def serve(
+    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="The port.")] = 8000,
+    host: Annotated[str, takes("ADDRESS", "Where to listen. There is no login.")] = "127.0.0.1",
+    workers: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Processes that calculate.")
+    ] = None,
+    time_limit: Annotated[
+        float, typer.Option(min=0.001, metavar="SECONDS", help="For one calculation.")
+    ] = 120.0,
+) -> None:
+    """Serve the web page and the HTTP interface."""
+    from ..http.server import serve
+
+    serve(host, port, workers=workers, time_limit=time_limit)
+
+
+COMMANDS = (check, solve, screen, fit, audit, gravimetry, convert, datasets, serve)
