@@ -1,4 +1,7 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run with the exit status that they show, and its links lead somewhere.
+
+A command must exit with 0, unless its line ends in a comment such as "# exit status 1".
+"""
 
 import re
 from pathlib import Path
@@ -10,6 +13,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 LINK = re.compile(r"\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)")
+STATUS = re.compile(r" # .*\bexit status (\d+)$")
 
 
 def anchors(page):
@@ -34,4 +38,5 @@ def test_examples_run_and_links_resolve(page, tmp_path, monkeypatch):
         elif language == "console":
             for command in re.findall(r"^\$ duhem (.*)", body.replace("\\\n", " "), re.MULTILINE):
                 result = duhem_command(command.partition(" # ")[0])
-                assert result.status in (0, 1), f"{command}\n{result.err}"
+                shown = STATUS.search(command)
+                assert result.status == (int(shown[1]) if shown else 0), f"{command}\n{result.err}"
