@@ -7,12 +7,11 @@ model of the same name, unless its line `# model:` names another.
 import re
 import tomllib
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 from ..errors import InputError
-from .model import Model
 from .source import Source
 
 FOLDER = Path(__file__).with_name("published")
@@ -36,17 +35,10 @@ def list_datasets() -> tuple[Bundled, ...]:
     return (*(_entry(name, "data") for name in data), *(_entry(name, "model") for name in models))
 
 
-def bundled_data(name: str) -> tuple[Source, Model] | None:
-    """The table and the model of a data set's name; None if there is no such data set."""
-    from .model_file.reader import read_model
-
+def bundled_data(name: str) -> tuple[Source, Source] | None:
+    """The table and the model file of a data set's name; None if there is no such data set."""
     found = _match(name, _names("csv"))
-    if found is None:
-        return None
-    source = _source(_model_name(found), "toml")
-    # The table may have the same name, and a report lists the hashes of both.
-    model = replace(read_model(source), inputs={f"{source.name}.toml": source.digest})
-    return _source(found, "csv"), model
+    return None if found is None else (_source(found, "csv"), _source(_model_name(found), "toml"))
 
 
 def bundled_model(name: str) -> Source | None:

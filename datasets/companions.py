@@ -1,6 +1,6 @@
-"""Which pure isotherms belong with an ISODB mixture.
+"""Sorting files into mixtures and pure gases, and finding the pure isotherms of an ISODB mixture.
 
-What kind of file a source is: a mixture, a pure gas, or neither.
+A mixture's companions are the pure isotherms of the same paper, adsorbent, gas and temperature.
 """
 
 import math
@@ -14,15 +14,25 @@ from typing import Literal
 import numpy as np
 
 from ..errors import InputError
+from .assemble import assemble
 from .hints import Hints
-from .readers.assemble import assemble
-from .readers.columns import interpret
 from .readers.isodb import Record, is_record, read_record
 from .readers.registry import is_json, read_tables
 from .readers.table import LiquidMixture, NotADataFile
 from .readers.text import decode, parse_json
 from .source import Source, read_source
+from .thresholds import ISODB_TEMPERATURE_ROUNDING, SAME_SAMPLE
 from .units import UNKNOWN
+
+SAME_TEMPERATURE = ISODB_TEMPERATURE_ROUNDING
+# The categories of pure isotherm that suit each category of mixture, best first. Simulated and
+# measured data are never combined.
+_CATEGORIES = {
+    "measured": ("measured", "", "modelled"),
+    "simulated": ("simulated", ""),
+    "modelled": ("modelled", "measured", "", "simulated"),
+    "": ("", "measured", "simulated", "modelled"),
+}
 
 
 @dataclass(frozen=True)
@@ -40,11 +50,11 @@ class Survey:
 
 
 def survey(source: Source, hints: Hints | None = None) -> Survey:
-    """Sort a file, without raising."""
+    """What kind of file a source is. Bad input does not raise."""
     hints = hints or Hints()
     try:
-        record = record_of(source)
-        parts = [assemble(interpret(table, hints)) for table in read_tables(source, hints)]
+        record = _record_of(source)
+        parts = [assemble(table, hints) for table in read_tables(source, hints)]
     except LiquidMixture as error:
         return Survey(source.name, "liquid", str(error))
     except NotADataFile as error:
@@ -59,7 +69,7 @@ def survey(source: Source, hints: Hints | None = None) -> Survey:
     return Survey(source.name, "mixture" if mixed else "pure", "", record)
 
 
-def record_of(source: Source) -> Record | None:
+def _record_of(source: Source) -> Record | None:
     """The heading of an ISODB record; None for a file of any other format."""
     if b"adsorbates" not in source.content.replace(b"\0", b""):
         return None
@@ -68,21 +78,8 @@ def record_of(source: Source) -> Record | None:
     return read_record(source.name, document) if is_record(document) else None
 
 
-SAME_TEMPERATURE = 1.0
-"""The database rounds temperatures to whole kelvins, some up and some down."""
-SAME_SAMPLE = 0.1
-"""The database files different samples under one name. Repeats of one sample agree this well."""
-_CATEGORIES = {
-    "measured": ("measured", "", "modelled"),
-    "simulated": ("simulated", ""),
-    "modelled": ("modelled", "measured", "", "simulated"),
-    "": ("", "measured", "simulated", "modelled"),
-}
-"""The pure isotherms that suit a mixture, best first. A simulation never meets a measurement."""
-
-
 def companions(mixture: Survey, neighbours: Iterable[Survey]) -> list[Survey]:
-    """The pure isotherms of the same paper, adsorbent, gas and temperature as an ISODB mixture."""
+    """The best-matching pure isotherms of each gas of an ISODB mixture."""
     record = mixture.record
     if record is None or mixture.kind != "mixture":
         return []
@@ -101,7 +98,7 @@ def companions(mixture: Survey, neighbours: Iterable[Survey]) -> list[Survey]:
 
 def companions_beside(path: Path, source: Source) -> list[Source]:
     """The companions of the file at `path` among the files of its folder."""
-    mixture = Survey(source.name, "mixture", record=record_of(source))
+    mixture = Survey(source.name, "mixture", record=_record_of(source))
     if mixture.record is None or len(mixture.record.gases) == 1:
         return []
     neighbours = {other.name: other for other in _records_beside(path, mixture.record.doi)}
@@ -110,7 +107,7 @@ def companions_beside(path: Path, source: Source) -> list[Source]:
 
 
 def _of_one_sample(mixture: Record, candidates: Sequence[Survey]) -> list[Survey]:
-    """Without copies, which would count twice; none if the mixture's sample cannot be told."""
+    """The candidates without duplicates; none if they disagree and the right one is not known."""
     same_figure = [
         each for each in candidates if each.record and each.record.place == mixture.place
     ]
@@ -148,7 +145,7 @@ def _fits(mixture: Record, pure: Record) -> bool:
         pure.is_undiluted
         and pure.doi.casefold() == mixture.doi.casefold()
         and pure.adsorbent_key == mixture.adsorbent_key
-        and abs(pure.temperature - mixture.temperature) <= SAME_TEMPERATURE
+        and abs(pure.temperature - mixture.temperature) <= ISODB_TEMPERATURE_ROUNDING
         and pure.molar_unit == mixture.molar_unit != ""
         and (pure.unit == UNKNOWN) == (mixture.unit == UNKNOWN)
         and pure.category in _CATEGORIES[mixture.category]

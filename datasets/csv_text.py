@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+# What a spreadsheet would evaluate, or a reader would take for a comment.
 _FORMULA = re.compile(r"\s*'*[=+\-@#]|[\t\r]")
-"""What a spreadsheet would evaluate, or a reader would take for a comment."""
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _FORMULA_IN_LINE = re.compile(r'[,;\t]\s*"?\s*[=+\-@]')
 

@@ -1,6 +1,12 @@
-"""Measurements of one system, as they were read."""
+"""Measurements of one system, and their native table.
 
-from collections.abc import Mapping, Sequence
+The native table is the data set as columns of text, from which the readers recover all of it. A
+DataFrame, a CSV file and an AIF are that table in three forms.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
@@ -8,17 +14,42 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..errors import InputError
 from ..numeric import Array, Index, Mask
+from .hints import Hints
 from .model import Model
+from .readers.columns import interpret
+from .readers.fields import read_fields
+from .readers.headers import understand
+from .readers.numbers import FLOAT_DIGITS
+from .readers.preamble import join_names
+from .readers.table import (
+    FLAG_COLUMNS,
+    IGNORE,
+    KINDS,
+    OTHER_PREFIX,
+    SCHEMA,
+    Meaning,
+    RawColumn,
+    RawTable,
+)
 from .source import short_names
-from .units import DisplayUnits
+from .units import UNKNOWN, DisplayUnits, Unit, parse_loading_unit
 
 if TYPE_CHECKING:
     import pandas as pd
 
+
 PER_ROW = ("temperature", "pressure", "total", "selectivity", "mass")
 PER_COMPONENT = ("y", "loading", "x", "heat")
 FLAGS = ("from_total", "is_fugacity", "is_excess", "desorption", "digitised")
+
+SYMBOLS = {"temperature": "T", "pressure": "P", "y": "y", "loading": "n", "total": "n_total"}
+SYMBOLS |= {name: name for name in ("x", "selectivity", "heat", "mass")}
+# The relative error that converting to SI and back may leave.
+ROUND_OFF = 1e-14
+# Steps this close differ only by the conversion of units.
+SAME_STEP = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,17 +59,18 @@ class Dataset:
     Arrays are (N,), or (N, C) for `y`, `loading`, `x` and `heat`. A pure-gas row has y = 1 and
     zero loading of the other gases. `total`, `x` and `selectivity` (first gas over second) are
     given only where the file prints them; `from_total` marks rows whose `loading` is their product.
-    `mass` is adsorbed mass per mass of adsorbent, and `heat` the differential enthalpy of
+    `mass` is adsorbed mass per mass of adsorbent, and `heat` the isosteric heat, positive for
     desorption. Where `is_fugacity`, fᵢ = `pressure` · yᵢ. `digitised` rows were, or may have been,
     read off a figure. `series` numbers the files or isotherms that the rows came from.
 
-    `uncertainty` (standard, absolute, as stated) and `resolution` (the unit of the last printed
+    `uncertainty` (reported, standard, absolute) and `resolution` (the unit of the last printed
     digit) are keyed by field name and shaped like the field: read them through `stated` and `step`.
     `implied` marks the cells of `y` and `x` that the file leaves out, as 1 minus the others.
     `loading_unit` is "mol/kg", another molar unit such as "mol/m3", or "unknown". `category` is
     "measured", "simulated", "modelled" or "". `is_record` marks a database's record, whose faults
     need not be the authors'. `pure` holds the isotherms that come with a bundled data set.
-    `columns` says how each column was understood: (file, header, meaning).
+    `columns` says how each column was understood: (file, header, meaning). `unsaved_notes` are
+    those of the `notes` that a saved file leaves out, because reading it makes them again.
     """
 
     components: tuple[str, ...]
@@ -74,6 +106,7 @@ class Dataset:
     metadata: Mapping[str, str] = field(default_factory=dict)
     columns: tuple[tuple[str, str, str], ...] = ()
     notes: tuple[str, ...] = ()
+    unsaved_notes: tuple[str, ...] = ()
     inputs: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
@@ -103,7 +136,7 @@ class Dataset:
         return str(self.source[0]) if len(self) else ""
 
     def stated(self, key: str) -> Array:
-        """The stated standard uncertainty of a field; NaN where there is none."""
+        """The reported standard uncertainty of a field; NaN where there is none."""
         return np.broadcast_to(self.uncertainty.get(key, np.nan), getattr(self, key).shape)
 
     def step(self, key: str) -> Array:
@@ -139,6 +172,161 @@ class Dataset:
 
     def to_frame(self) -> "pd.DataFrame":
         """The rows in SI under native headers, with the header lines in `attrs`."""
-        from .writers.native import frame_of
+        import pandas as pd
 
-        return frame_of(self)
+        si = DisplayUnits(Unit("Pa"), Unit(self.loading_unit), Unit("K"), Unit("J/mol"))
+        table = native_table(replace(self, units=si), spell_out=True, padded=False)
+        frame = pd.DataFrame(
+            {
+                column.header: [float(cell or "nan") for cell in column.cells]
+                if column.meaning and column.meaning.quantity in KINDS
+                else list(column.cells)
+                for column in table.columns
+            }
+        )
+        frame.attrs.update(table.metadata.items(), notes=list(table.notes))
+        return frame
+
+
+@dataclass(frozen=True)
+class _Slice:
+    """One column of one of the data set's fields."""
+
+    field: str
+    gas: int | None
+    meaning: Meaning
+    unit: Unit
+
+    def of(self, values: Array) -> Array:
+        return values if self.gas is None else values[:, self.gas]
+
+
+def native_table(data: Dataset, *, spell_out: bool = False, padded: bool = True) -> RawTable:
+    """Values in the units that they came in, to the digits that they had.
+
+    Where those digits would not give back a value's rounding, a step(…) column states it. With
+    `spell_out`, loadings and fractions that follow from other columns are written too. A table
+    that is not `padded` has no trailing zeros, since its cells will be floats.
+    """
+    if not len(data):
+        raise InputError("The data set has no rows to write.")
+    slices = list(_slices(data))
+    columns = [_values(data, each, spell_out, padded) for each in slices]
+    slices = [each for each, column in zip(slices, columns, strict=True) if any(column.cells)]
+    columns = [column for column in columns if any(column.cells)]
+    for each in slices:
+        if np.isfinite(reported := each.of(data.stated(each.field))).any():
+            columns.append(_column(each, "u", reported))
+    flags, constants = _flags(data, spell_out)
+    metadata = _metadata(data) | constants
+    rest = (*flags, *_others(data))
+    table = RawTable(data.name, (*columns, *rest), range(1, len(data) + 1), metadata)
+    columns += _steps(data, table, slices)
+    notes = tuple(note for note in data.notes if note not in data.unsaved_notes)
+    return replace(table, columns=(*columns, *rest), notes=notes)
+
+
+def _slices(data: Dataset) -> Iterator[_Slice]:
+    units = {"temperature": data.units.temperature, "pressure": data.units.pressure}
+    units |= dict.fromkeys(["loading", "total"], _loading_unit(data))
+    units |= {"heat": data.units.energy, "mass": Unit(data.loading_unit.replace("mol", "kg", 1))}
+    for name, symbol in SYMBOLS.items():
+        unit = units.get(name, Unit(""))
+        if getattr(data, name).ndim == 1:
+            yield _Slice(name, None, Meaning(symbol, unit=unit.label), unit)
+        else:
+            for index, gas in enumerate(data.components):
+                yield _Slice(name, index, Meaning(symbol, gas, unit.label), unit)
+
+
+def _loading_unit(data: Dataset) -> Unit:
+    """The unit in which loadings are shown, if it reads back as itself."""
+    shown = data.units.loading
+    with suppress(InputError):
+        read = parse_loading_unit(shown.label)
+        if (read.basis, read.factor, read.by_mass) == (data.loading_unit, shown.factor, False):
+            return shown
+    return Unit(data.loading_unit or UNKNOWN)
+
+
+def _values(data: Dataset, each: _Slice, spell_out: bool, padded: bool) -> RawColumn:
+    values = each.of(getattr(data, each.field))
+    follows = np.zeros(len(data), dtype=bool)
+    if each.field in data.implied:
+        follows = data.implied[each.field][:, each.gas]
+    if each.field == "loading":
+        follows = data.from_total
+    # An implied fraction is left out only with its whole column: a gap would look like an error.
+    hidden = follows & (each.field == "loading" or follows.all()) & (not spell_out)
+    shown = each.unit.from_si(np.where(hidden, np.nan, values))
+    steps = each.of(data.step(each.field)) / each.unit.factor * padded
+    cells = [_printed(value, step) for value, step in zip(shown, steps, strict=True)]
+    return RawColumn(each.meaning.header, cells, each.meaning)
+
+
+def _printed(value: float, step: float) -> str:
+    """The value, with the trailing zeros that its step calls for."""
+    if not math.isfinite(value):
+        return ""
+    shortest = f"{value + 0.0:.{FLOAT_DIGITS + 1}g}"
+    if step > 0 and "e" not in shortest:
+        padded = f"{value + 0.0:.{max(0, -round(math.log10(step)))}f}"
+        if math.isclose(float(padded), value, rel_tol=ROUND_OFF):
+            return padded
+    brief = f"{value + 0.0:.{FLOAT_DIGITS - 2}g}"
+    return brief if math.isclose(float(brief), value, rel_tol=ROUND_OFF) else shortest
+
+
+def _column(each: _Slice, role: str, sizes: Array) -> RawColumn:
+    meaning = replace(each.meaning, role=role)
+    return RawColumn(
+        meaning.header, [_printed(size, 0) for size in sizes / each.unit.factor], meaning
+    )
+
+
+def _steps(data: Dataset, table: RawTable, slices: list[_Slice]) -> Iterator[RawColumn]:
+    """A step(…) column wherever a reader would infer another rounding from the printed digits."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        inferred = read_fields(interpret(table, Hints()))["resolution"]
+    for each in slices:
+        wanted, found = each.of(data.step(each.field)), each.of(inferred[each.field])
+        given = np.isfinite(each.of(getattr(data, each.field)))
+        if not np.allclose(found[given], wanted[given], SAME_STEP, 0):
+            yield _column(each, "step", np.where(given, wanted, np.nan))
+
+
+def _flags(data: Dataset, spell_out: bool) -> tuple[list[RawColumn], dict[str, str]]:
+    """A column for each flag that differs between rows, and a header line for one that is set."""
+    columns, constants = [], {}
+    if len(np.unique(data.series)) > 1:
+        columns.append(RawColumn("series", [str(n + 1) for n in data.series], Meaning("series")))
+    for name, (key, false, true) in FLAG_COLUMNS.items():
+        flags = getattr(data, key) & (spell_out or key != "from_total")
+        if flags.all():
+            constants[name] = true
+        elif flags.any():
+            columns.append(
+                RawColumn(name, [true if flag else false for flag in flags], Meaning(name))
+            )
+    return columns, constants
+
+
+def _metadata(data: Dataset) -> dict[str, str]:
+    metadata = {
+        "schema": SCHEMA,
+        "components": join_names(data.components),
+        "adsorbent": data.adsorbent,
+        "citation": data.citation,
+        "category": data.category,
+        "database record": "yes" if data.is_record else "",
+        "pore volume": f"{_printed(data.pore_volume * 1e3, 0)} cm3/g" if data.pore_volume else "",
+    }
+    metadata = {key: value for key, value in metadata.items() if value}
+    return metadata | {key: value for key, value in data.metadata.items() if key not in metadata}
+
+
+def _others(data: Dataset) -> Iterator[RawColumn]:
+    for header, cells in data.other_columns.items():
+        meaningful = understand(header, data.components).quantity != IGNORE
+        prefix = OTHER_PREFIX if meaningful or header.startswith(OTHER_PREFIX) else ""
+        yield RawColumn(prefix + header, [str(cell) for cell in cells], Meaning())

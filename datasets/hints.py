@@ -11,8 +11,8 @@ from ..errors import InputError
 from .source import short_names
 
 Hint = str | float | Sequence[str] | None
+# In Python these may be numbers, which are in SI as everywhere else.
 _SI = {"temperature": "K", "pressure": "Pa"}
-"""In Python these may be numbers, which are in SI as everywhere else."""
 
 HELP = {
     "adsorbate": "The gas of a pure-gas file, or the gases of a mixture in order: CO2,N2.",

@@ -11,23 +11,23 @@ from typing import TYPE_CHECKING, TypeAlias, TypeGuard, Unpack
 import numpy as np
 
 from ..errors import InputError
+from .assemble import assemble
 from .bundled import bundled_data
 from .companions import companions_beside
 from .dataset import Dataset
 from .hints import HintKeywords, Hints
 from .merge import merge
-from .readers.assemble import assemble
-from .readers.columns import column_of, declared_gases, interpret, meanings_of
+from .model_file.reader import read_model
+from .readers.columns import column_of, declared_gases, meanings_of
 from .readers.frame import NAME, read_frame
 from .readers.preamble import read_preamble
 from .readers.registry import read_tables
-from .readers.table import Table
+from .readers.table import RawTable
 from .source import Source, read_source
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_COMPANIONS = "Pure isotherms of"
 _NO_COMPANION = (
     "none is used. The paper has none that matches in adsorbent, temperature, unit and method, "
     "or several that differ. To use one, name its file beside the mixture's"
@@ -52,12 +52,22 @@ def load_data(*items: Item, **hints: Unpack[HintKeywords]) -> Dataset:
     names = [_name(item) for item, _ in entries]
     shared = Hints(**hints)
     parts: list[Dataset] = []
-    tables: list[tuple[Table, Hints]] = []
+    tables: list[tuple[RawTable, Hints]] = []
     for (item, own), name in zip(entries, names, strict=True):
         own = own.over(shared.for_file(name, names))
-        parts += _parts(item, own, tables, alone=len(entries) == 1)
+        opened = _opened(item)
+        if isinstance(opened, Dataset):
+            parts.append(opened)
+            continue
+        found = read_tables(opened, own) if isinstance(opened, Source) else [read_frame(opened)]
+        tables += [(table, own) for table in found]
+        parts += _assembled(opened, found, own)
+        if len(entries) == 1 and isinstance(opened, Source) and opened is not item:
+            for other in companions_beside(Path(name), opened):
+                parts += _assembled(other, read_tables(other, Hints()), Hints())
     _require_columns(tables)
-    return _with_companions_named(merge(_without_repeats(parts)))
+    data = merge(_without_repeats(parts))
+    return _with_companions_named(data, {table.name for table, _ in tables if table.is_isodb})
 
 
 def load_bundled(name: str) -> Dataset | None:
@@ -65,8 +75,10 @@ def load_bundled(name: str) -> Dataset | None:
     found = bundled_data(name)
     if found is None:
         return None
-    data = load_data(found[0])
-    return replace(data, pure=found[1], inputs={**data.inputs, **found[1].inputs})
+    data, model_file = load_data(found[0]), found[1]
+    # The table may have the model's name, and a report lists the hashes of both.
+    model = replace(read_model(model_file), inputs={f"{model_file.name}.toml": model_file.digest})
+    return replace(data, pure=model, inputs={**data.inputs, **model.inputs})
 
 
 def preview(source: Source, hints: Hints | None = None) -> tuple[tuple[str, str], ...]:
@@ -83,7 +95,8 @@ def preview(source: Source, hints: Hints | None = None) -> tuple[tuple[str, str]
     return tuple(understood.items())
 
 
-def _meanings(table: Table, hints: Hints) -> list[str]:
+def _meanings(table: RawTable, hints: Hints) -> list[str]:
+    """With the hints, or else without them, or else without the header lines too."""
     for attempt in (hints, Hints()):
         with suppress(InputError):
             gases = declared_gases(table, read_preamble(table), attempt)
@@ -116,43 +129,24 @@ def _name(item: Single) -> str:
     return item.name if isinstance(item, Source | Dataset) else NAME
 
 
-def _parts(
-    item: Single, hints: Hints, tables: list[tuple[Table, Hints]], *, alone: bool
-) -> list[Dataset]:
-    """The data sets of one item. Its tables are added to `tables`."""
-    if isinstance(item, Dataset):
-        return [item]
-    if isinstance(item, Source):
-        return _read(item, hints, tables)
-    if not isinstance(item, str | os.PathLike):
-        tables.append((read_frame(item), hints))
-        return [assemble(interpret(*tables[-1]))]
-    if isinstance(item, str) and not _is_file(item) and (data := load_bundled(item)):
-        return [data]
-    if isinstance(item, str) and not Path(item).suffix and not os.path.lexists(item):
-        raise InputError(f"{item}: no such file or bundled data set. `duhem datasets` lists those.")
-    source = read_source(item)
-    parts = _read(source, hints, tables)
-    for companion in companions_beside(Path(item), source) if alone else ():
-        parts += _read(companion, Hints(), [])
-    return parts
+def _opened(item: Single) -> "Source | Dataset | pd.DataFrame":
+    """A path's bytes, or a bundled name's data. A file of that name comes first."""
+    if isinstance(item, str) and not os.path.isfile(item):  # noqa: PTH113, Path.is_file may raise
+        if data := load_bundled(item):
+            return data
+        if not Path(item).suffix and not os.path.lexists(item):
+            raise InputError(
+                f"{item}: no such file or bundled data set. `duhem datasets` lists those."
+            )
+    return read_source(item) if isinstance(item, str | os.PathLike) else item
 
 
-def _is_file(name: str) -> bool:
-    try:
-        return Path(name).is_file()
-    except OSError:
-        return False
+def _assembled(origin: object, tables: Sequence[RawTable], hints: Hints) -> list[Dataset]:
+    inputs = {origin.name: origin.digest} if isinstance(origin, Source) else {}
+    return [replace(assemble(table, hints), inputs=inputs) for table in tables]
 
 
-def _read(source: Source, hints: Hints, tables: list[tuple[Table, Hints]]) -> list[Dataset]:
-    found = [(table, hints) for table in read_tables(source, hints)]
-    tables += found
-    inputs = {source.name: source.digest}
-    return [replace(assemble(interpret(*pair)), inputs=inputs) for pair in found]
-
-
-def _require_columns(tables: Sequence[tuple[Table, Hints]]) -> None:
+def _require_columns(tables: Sequence[tuple[RawTable, Hints]]) -> None:
     """Every --column must find its column in some file."""
     for table, hints in tables:
         for text in hints.values("column"):
@@ -173,15 +167,15 @@ def _without_repeats(parts: Sequence[Dataset]) -> list[Dataset]:
     return list(unique.values())
 
 
-def _with_companions_named(data: Dataset) -> Dataset:
-    """For database records, say which files supply the isotherm of each gas."""
+def _with_companions_named(data: Dataset, records: set[str]) -> Dataset:
+    """If a mixture is among the ISODB `records` just read, say which files give its pure gases."""
     mixed = (data.y != 0).sum(axis=1) > 1
-    if not data.is_record or not mixed.any() or any(_COMPANIONS in note for note in data.notes):
+    if not data.is_record or records.isdisjoint(data.source[mixed]):
         return data
     mixtures = set(map(data.file_of, np.flatnonzero(mixed).tolist()))
     notes = []
     for index, gas in enumerate(data.components):
         files = dict.fromkeys(map(data.file_of, np.flatnonzero(data.y[:, index] == 1).tolist()))
         names = ", ".join(name for name in files if name not in mixtures)
-        notes.append(f"{_COMPANIONS} {gas}: {names or _NO_COMPANION}.")
+        notes.append(f"Pure isotherms of {gas}: {names or _NO_COMPANION}.")
     return replace(data, notes=(*data.notes, *notes))

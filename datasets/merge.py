@@ -1,6 +1,6 @@
-"""Joining the files of one system, and of systems that share gases."""
+"""Joining data sets: the files of one system, or of systems that share gases."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -30,9 +30,9 @@ def merge(parts: Sequence[Dataset]) -> Dataset:
     require_within("The input", len(gases) * sum(map(len, parts)), MAX_CELLS, "cells")
     parts = [widened(part, gases) for part in parts]
     starts = np.cumsum([0, *(part.series.max(initial=0) + 1 for part in parts)])
-    plain = (*PER_ROW, *PER_COMPONENT, *FLAGS, "source", "line")
+    names = (*PER_ROW, *PER_COMPONENT, *FLAGS, "source", "line")
     arrays: dict[str, Any] = {
-        name: np.concatenate([getattr(part, name) for part in parts]) for name in plain
+        name: np.concatenate([getattr(part, name) for part in parts]) for name in names
     }
     return Dataset(
         components=gases,
@@ -52,7 +52,8 @@ def merge(parts: Sequence[Dataset]) -> Dataset:
         pure=_isotherms([part.pure for part in parts if part.pure]),
         metadata=_first_wins(part.metadata for part in leading),
         columns=tuple(column for part in parts for column in part.columns),
-        notes=_notes(parts),
+        notes=(*_notes(parts, "notes"), *_adsorbents_note(parts)),
+        unsaved_notes=_notes(parts, "unsaved_notes"),
         inputs=_inputs(parts),
     )
 
@@ -168,21 +169,23 @@ def _isotherms(models: Sequence[Model]) -> Model | None:
     )
 
 
-def _notes(parts: Sequence[Dataset]) -> tuple[str, ...]:
+def _notes(parts: Sequence[Dataset], field: str) -> tuple[str, ...]:
     """Each note once, with its files unless it holds for all."""
     short = short_names(part.name for part in parts)
     files: dict[str, dict[str, None]] = {}
     for part in parts:
-        for note in part.notes:
+        for note in getattr(part, field):
             files.setdefault(note, {})[short[part.name]] = None
-    notes = [
+    return tuple(
         note if len(names) == len(short) else f"{', '.join(names)}: {note}"
         for note, names in files.items()
-    ]
+    )
+
+
+def _adsorbents_note(parts: Sequence[Dataset]) -> Iterator[str]:
     adsorbents = {part.adsorbent.casefold(): part.adsorbent for part in parts if part.adsorbent}
     if len(adsorbents) > 1:
-        notes.append(f"These adsorbents are taken to be one: {', '.join(adsorbents.values())}.")
-    return tuple(notes)
+        yield f"These adsorbents are taken to be one: {', '.join(adsorbents.values())}."
 
 
 def _inputs(parts: Sequence[Dataset]) -> dict[str, str]:

@@ -13,14 +13,13 @@ from ..eos.gas import Gas, IdealGas
 from ..eos.substances import position_of
 from ..errors import InputError
 from ..gibbs.mixture import Mixture
+from . import thresholds
 from .units import DisplayUnits
 
 ADSORBED_SOLUTION = "adsorbed-solution"
 RULES = (ADSORBED_SOLUTION, "extended-langmuir", "extended-sips")
-# Laboratory temperatures drift by this much (K). At 30 kJ/mol it moves a fugacity by 8 %.
-TEMPERATURE_REACH = 2.0
-# Temperatures this close (K) differ only by rounding in the conversion of units.
-SAME_TEMPERATURE = 1e-6
+TEMPERATURE_REACH = thresholds.SAME_TEMPERATURE
+SAME_TEMPERATURE = thresholds.TEMPERATURE_ROUND_OFF
 
 
 @dataclass(frozen=True)
@@ -76,15 +75,16 @@ class Model:
         for component in self.mixture.components:
             own = component.temperature
             furthest = lowest if own - lowest > highest - own else highest
-            if component.heat or not abs(furthest - own) > SAME_TEMPERATURE:
+            if component.heat or not abs(furthest - own) > thresholds.TEMPERATURE_ROUND_OFF:
                 continue
             unit = self.units.temperature
             fact = f"isotherm of {component.name} holds at {unit.text(own, 5)} and has no heat"
             asked = unit.text(furthest, 5)
-            if abs(furthest - own) > TEMPERATURE_REACH + SAME_TEMPERATURE:
+            if abs(furthest - own) > thresholds.SAME_TEMPERATURE + thresholds.TEMPERATURE_ROUND_OFF:
                 raise InputError(
                     f"{self.source or 'The model'}: the {fact}, so it cannot be used at {asked}. "
-                    f"Add its `heat` to the model, or stay within {TEMPERATURE_REACH:g} K."
+                    "Add its `heat` to the model, or stay within "
+                    f"{thresholds.SAME_TEMPERATURE:g} K."
                 )
             notes.append(f"The {fact}: it is used unchanged as far as {asked}.")
         return tuple(notes)

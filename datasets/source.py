@@ -1,6 +1,6 @@
-"""A file's name and bytes, wherever they came from.
+"""A file's name and bytes, wherever they came from, and the limits on its size.
 
-The largest input that is read. Each limit lies far above real use and is refused at once.
+Each limit lies far above real use, and a file beyond one is refused before its numbers are read.
 """
 
 import os
@@ -13,28 +13,15 @@ from pathlib import Path
 
 from ..errors import InputError
 
+# Of one file. Real files stay under 1 MB.
 MAX_BYTES = 64 * 2**20
-"""Of one file. Real files stay under 1 MB."""
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 1_000
+# Rows times columns, or rows times gases: this bounds the memory.
 MAX_CELLS = 10_000_000
-"""Rows times columns, or rows times gases: this bounds the memory."""
 MAX_GASES = 50
+# Of JSON. The formats that are read nest five deep.
 MAX_NESTING = 32
-"""Of JSON. The formats that are read nest five deep."""
-
-
-def require_within(name: str, count: int, limit: int, what: str) -> None:
-    """Refuse a file that has more of something than its limit."""
-    if count > limit:
-        raise InputError(f"{name} has more than {limit:,} {what}, the most that Duhem reads.")
-
-
-def require_shape(name: str, rows: int, columns: int) -> None:
-    """Refuse a table that is too large."""
-    require_within(name, rows, MAX_ROWS, "rows")
-    require_within(name, columns, MAX_COLUMNS, "columns")
-    require_within(name, rows * columns, MAX_CELLS, "cells")
 
 
 @dataclass(frozen=True)
@@ -50,13 +37,6 @@ class Source:
     @property
     def digest(self) -> str:
         return sha256(self.content).hexdigest()
-
-
-def short_names(names: Iterable[str]) -> dict[str, str]:
-    """Each file's name without its folders, unless two files would then share it."""
-    short = {name: re.split(r"[/\\]", name)[-1] for name in names}
-    counts = Counter(short.values())
-    return {name: end if counts[end] == 1 else name for name, end in short.items()}
 
 
 def read_source(path: str | os.PathLike[str]) -> Source:
@@ -78,3 +58,23 @@ def read_source(path: str | os.PathLike[str]) -> Source:
         raise InputError(f"{name} cannot be read: {reason}.") from None
     require_within(name, len(content), MAX_BYTES, "bytes")
     return Source(name, content)
+
+
+def short_names(names: Iterable[str]) -> dict[str, str]:
+    """Each file's name without its folders, unless two files would then share it."""
+    short = {name: re.split(r"[/\\]", name)[-1] for name in names}
+    counts = Counter(short.values())
+    return {name: end if counts[end] == 1 else name for name, end in short.items()}
+
+
+def require_within(name: str, count: int, limit: int, what: str) -> None:
+    """Refuse a file that has more of something than its limit."""
+    if count > limit:
+        raise InputError(f"{name} has more than {limit:,} {what}, the most that Duhem reads.")
+
+
+def require_shape(name: str, rows: int, columns: int) -> None:
+    """Refuse a table that is too large."""
+    require_within(name, rows, MAX_ROWS, "rows")
+    require_within(name, columns, MAX_COLUMNS, "columns")
+    require_within(name, rows * columns, MAX_CELLS, "cells")

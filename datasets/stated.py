@@ -1,4 +1,4 @@
-"""Standard uncertainties that a header line or an option states, such as "n=2%"."""
+"""Reported standard uncertainties, from a header line or an option such as "n=2%"."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -10,6 +10,7 @@ from ..eos.substances import identify, same_substance
 from ..errors import InputError
 from ..numeric import Array, Mask
 from .dataset import Dataset
+from .readers.quantities import propagate_partials, propagate_to_implied
 from .units import Kind, parse_loading_unit, parse_unit, plain, split_quantity
 
 Statements = str | Iterable[str] | Mapping[str, str | float]
@@ -20,7 +21,7 @@ _KINDS: dict[str, Kind] = {"pressure": "pressure", "temperature": "temperature",
 
 
 def with_uncertainty(data: Dataset, statements: Statements | None) -> Dataset:
-    """`data` with these uncertainties in place of any that its files state.
+    """`data` with these uncertainties in place of any that its files report.
 
     A statement is "n=2%", "P=0.1 kPa" or "y_CO2=0.002", or such a pair in a mapping. It applies to
     the columns as given: n is each gas's loading, or the total where the total and x are given.
@@ -33,24 +34,6 @@ def with_uncertainty(data: Dataset, statements: Statements | None) -> Dataset:
         except InputError as error:
             raise InputError(f"Uncertainty {key}={value}: {error}") from None
     return data
-
-
-def spread_to_implied(uncertainty: Array, implied: Mask) -> Array:
-    """A fraction that is 1 minus the others takes its uncertainty from theirs."""
-    others = np.sqrt((np.where(implied, 0.0, uncertainty) ** 2).sum(axis=1, keepdims=True))
-    return np.where(implied, others, uncertainty)
-
-
-def spread_of_partials(partial: Array, spread: Array) -> tuple[Array, Array]:
-    """The errors of P = Σpᵢ and of yᵢ = pᵢ/P, from independent errors of the pᵢ."""
-    total = partial.sum(axis=1, keepdims=True)
-    total = np.where(total == 0, np.inf, total)
-    variance = np.where(partial == 0, 0.0, spread**2)
-    whole = variance.sum(axis=1, keepdims=True)
-    y = partial / total
-    of_y = np.sqrt((1 - y) ** 2 * variance + y**2 * (whole - variance)) / np.abs(total)
-    stated = np.asarray(np.isfinite(spread).any(axis=1))
-    return np.where(stated, np.sqrt(whole[:, 0]), np.nan), np.where(stated[:, None], of_y, np.nan)
 
 
 def _pairs(statements: Statements | None) -> list[tuple[str, str]]:
@@ -72,7 +55,7 @@ def _with_statement(data: Dataset, key: str, value: str) -> Dataset:
     if key in ("f", "u(f)"):
         partial = data.pressure[:, None] * data.y
         sizes = _size(data, "pressure", value, partial)
-        uncertainty["pressure"], uncertainty["y"] = spread_of_partials(partial, sizes)
+        uncertainty["pressure"], uncertainty["y"] = propagate_partials(partial, sizes)
         return replace(data, uncertainty=uncertainty)
     for name, cells in _targets(data, key).items():
         values = getattr(data, name)
@@ -81,16 +64,16 @@ def _with_statement(data: Dataset, key: str, value: str) -> Dataset:
         size = _size(data, name, value, values)
         if name in ("x", "y"):
             size = np.where((data.y == 0) | (data.y == 1), 0.0, size)
-        stated = np.where(cells & np.isfinite(values), size, data.stated(name))
+        reported = np.where(cells & np.isfinite(values), size, data.stated(name))
         if name in data.implied:
             direct = cells & (cells.sum(axis=1, keepdims=True) == 1)
-            stated = spread_to_implied(stated, data.implied[name] & ~direct)
-        uncertainty[name] = stated
+            reported = propagate_to_implied(reported, data.implied[name] & ~direct)
+        uncertainty[name] = reported
     return replace(data, uncertainty=uncertainty)
 
 
 def _targets(data: Dataset, key: str) -> dict[str, Mask]:
-    """The cells of each field that a key such as "n", "n_total" or "y_CO2" speaks of."""
+    """The cells of each field that a key such as "n", "n_total" or "y_CO2" refers to."""
     symbol, _, gas = re.sub(r"^u\((.*)\)$", r"\1", plain(key)).partition("_")
     name = _FIELDS.get(symbol.lower())
     if name is None:

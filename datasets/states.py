@@ -8,16 +8,10 @@ import numpy as np
 from ..errors import InputError
 from ..numeric import Array, Index
 from .hints import Hints
-from .readers.columns import gases_of, keyed_columns, meanings_of, with_constants
+from .readers.columns import gases_of, keyed_columns, meanings_of
+from .readers.fields import GasPhase, read_adsorbed_phase, read_fractions, read_gas_phase
 from .readers.preamble import read_preamble
-from .readers.quantities import (
-    GasPhase,
-    Reading,
-    molar_masses,
-    read_adsorbed_phase,
-    read_fractions,
-    read_gas_phase,
-)
+from .readers.quantities import Reading
 from .readers.registry import read_tables
 from .source import Source
 from .units import DisplayUnits
@@ -55,20 +49,19 @@ def _reading(source: Source, components: tuple[str, ...]) -> Reading:
         raise InputError(f"{source.name} holds several tables. Give the states in one.")
     preamble = read_preamble(table)
     meanings = meanings_of(table, preamble.gases or components, Hints())
-    constants = [column.meaning for column in preamble.constants if column.meaning]
+    constants = [meaning for _, meaning in preamble.constants]
     gases = gases_of([*meanings, *constants], (*components, *preamble.gases))
     if len(gases) > len(components):
         raise table.error(
             f"the model has no gas {gases[len(components)]}. Its gases are {', '.join(components)}."
         )
-    columns = with_constants(keyed_columns(table, meanings, gases), preamble, gases)
-    return Reading(table, gases, columns)
+    return Reading(table, preamble, gases, keyed_columns(table, preamble, meanings, gases))
 
 
 def _states(reading: Reading) -> States:
     series = np.zeros(len(reading), dtype=np.intp)
     gas = _gas_phase(reading, series)
-    adsorbed = read_adsorbed_phase(reading, gas, molar_masses(reading, reading.table.metadata))
+    adsorbed = read_adsorbed_phase(reading, gas)
     temperature = reading.column("T", series).value
     pressure, y, x, loading = (
         each.value if np.isfinite(each.value).any() else None

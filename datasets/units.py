@@ -1,10 +1,7 @@
-"""Units as the field spells them. A table answers first; pint, slow to start, is the fallback.
+"""Units as the field spells them, and the units in which results are shown.
 
-One plain form for the many ways in which people type units and signs.
-
-The units in which people are shown numbers: the ones that they brought.
-
-Units of loading: an amount, mass or gas volume, per some measure of the solid.
+The usual spellings are tabulated. Any other goes to pint, which is slow to start. A unit of loading
+is an amount, a mass or a gas volume per some measure of the solid, and has a parser of its own.
 """
 
 import math
@@ -18,27 +15,32 @@ from ..eos.substances import identify
 from ..errors import InputError
 from ..numeric import GAS_CONSTANT, Array
 
-_SIGNS = str.maketrans(
-    {"−": "-", "–": "-", "‐": "-", "‑": "-", "μ": "u", "·": " ", "⋅": " ", "∙": " ", "•": " "}
-    | dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\ufeff", "")
-)
+if TYPE_CHECKING:
+    import pint
 
 
-def plain(text: str) -> str:
-    """Text with ordinary digits, signs and spaces: "CO₂ (µmol·g⁻¹)" becomes "CO2 (umol g-1)"."""
-    if not text.isascii():
-        text = text.replace("º", "°").replace("˚", "°")
-        text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
-    return " ".join(text.split())
+Kind = Literal[
+    "pressure",
+    "temperature",
+    "loading",
+    "energy",
+    "fraction",
+    "pore volume",
+    "molar volume",
+    "molar mass",
+    "volume",
+    "mass",
+    "amount",
+]
 
-
-def unit_key(text: str) -> str:
-    """A unit in lower case, with "/" for every way of dividing: "mmol g^-1" becomes "mmol/g"."""
-    key = re.sub(r"\*\*|[\^{}$]", "", plain(text).lower())
-    key = re.sub(r"[ -]per[ -]", "/", key)
-    key = re.sub(r"[ .*]+([a-z.]+)\(?-1\)?(?!\d)", r"/\1", key)
-    key = re.sub(r"[ .*]+([a-z]+)\(?-([23])\)?(?!\d)", r"/\1\2", key)
-    return re.sub(r" ?/ ?", "/", key).strip()
+ATMOSPHERE = 101_325.0
+CALORIE = 4.184
+POUND = 0.45359237
+AVOGADRO = 6.02214076e23
+# m³/mol of an ideal gas at 0 °C and 1 atm: 22.414 L/mol, the STP of adsorption instruments.
+STANDARD_VOLUME = GAS_CONSTANT * 273.15 / ATMOSPHERE
+PER_MASS = "mol/kg"
+UNKNOWN = "unknown"
 
 
 @dataclass(frozen=True)
@@ -68,76 +70,74 @@ class DisplayUnits:
     energy: Unit = Unit("kJ/mol", 1e3)
 
 
-if TYPE_CHECKING:
-    import pint
+@dataclass(frozen=True)
+class LoadingUnit:
+    """A value times `factor` is in the molar unit `basis`; if `by_mass`, with kg in place of mol.
 
-Kind = Literal[
-    "pressure",
-    "temperature",
-    "loading",
-    "energy",
-    "fraction",
-    "pore volume",
-    "molar volume",
-    "molar mass",
-    "volume",
-    "mass",
-    "amount",
-]
+    `assumption` is what had to be assumed to read the unit, for the notes.
+    """
 
-ATMOSPHERE = 101_325.0
-CALORIE = 4.184
-POUND = 0.45359237
+    label: str
+    factor: float = 1.0
+    basis: str = PER_MASS
+    by_mass: bool = False
+    assumption: str = ""
 
-AMOUNTS = {
-    spelling: factor
-    for prefixes, factor in {
-        ("",): 1.0,
-        ("k", "kilo"): 1e3,
-        ("m", "milli"): 1e-3,
-        ("u", "micro"): 1e-6,
-        ("n", "nano"): 1e-9,
-    }.items()
-    for prefix in prefixes
-    for spelling in (f"{prefix}mol", f"{prefix}mols", f"{prefix}mole", f"{prefix}moles")
-}
+    def molar(self) -> Unit:
+        """The unit, provided that it needs neither a molar mass nor an assumption."""
+        if self.by_mass:
+            raise InputError(f"{self.label!r} is a mass. Use a molar loading, such as mol/kg.")
+        if self.assumption:
+            raise InputError(f"{self.label!r} does not say at which state. Write cm3(STP)/g.")
+        return Unit(self.label, self.factor)
+
+
+_PREFIXES = {"": 1.0, "k": 1e3, "kilo": 1e3, "m": 1e-3, "milli": 1e-3}
+_PREFIXES |= {"u": 1e-6, "micro": 1e-6, "n": 1e-9, "nano": 1e-9}
+AMOUNTS = {f"{p}mol{end}": size for p, size in _PREFIXES.items() for end in ("", "s", "e", "es")}
 MASSES = {"kg": 1.0, "kilogm": 1.0, "mg": 1e-6, "milligm": 1e-6, "ug": 1e-9, "ng": 1e-12}
 MASSES |= dict.fromkeys(["g", "gm", "gr", "gram", "grams"], 1e-3) | {"lb": POUND, "tonne": 1e3}
 VOLUMES = dict.fromkeys(["cm3", "cc", "ml", "ccm", "millil", "centim3"], 1e-6)
 VOLUMES |= dict.fromkeys(["l", "dm3", "liter", "litre"], 1e-3)
 VOLUMES |= {"m3": 1.0, "mm3": 1e-9, "ul": 1e-9, "nm3": 1e-27, "å3": 1e-30}
+_AREAS = {"m2": 1.0, "cm2": 1e-4, "nm2": 1e-18, "å2": 1e-20}
 _ENERGIES = {"j": 1.0, "kj": 1e3, "kiloj": 1e3, "cal": CALORIE, "kcal": 1e3 * CALORIE}
+_CELLS = {"uc": "unit cell", "unitcell": "unit cell", "cell": "unit cell", "fu": "formula unit"}
+_CELLS |= {"formula": "formula unit", "formulaunit": "formula unit", "cavitie": "cavity"}
+_CELLS |= {
+    name: name for name in ("cage", "supercage", "cavity", "pore", "site", "channel", "column")
+}
 
-_PRESSURES = {
-    Unit("Pa"): "pa pascal pascals n/m2",
-    Unit("hPa", 1e2): "hpa hectopa",
-    Unit("kPa", 1e3): "kpa kilopa kn/m2",
-    Unit("MPa", 1e6): "megpa megapa",
-    Unit("bar", 1e5): "bar bars bara",
-    Unit("mbar", 1e2): "mbar mbara millibar",
-    Unit("atm", ATMOSPHERE): "atm atmosphere atmospheres",
-    Unit("Torr", ATMOSPHERE / 760): "torr",
-    Unit("mTorr", ATMOSPHERE / 760e3): "mtorr millitorr",
-    Unit("mmHg", 133.322387415): "mmhg",
-    Unit("cmHg", 1333.22387415): "cmhg",
-    Unit("psi", 6894.757293168361): "psi psia",
+_SPELLINGS: dict[Kind, dict[Unit, str]] = {
+    "pressure": {
+        Unit("Pa"): "pa pascal pascals n/m2",
+        Unit("hPa", 1e2): "hpa hectopa",
+        Unit("kPa", 1e3): "kpa kilopa kn/m2",
+        Unit("MPa", 1e6): "megpa megapa",
+        Unit("bar", 1e5): "bar bars bara",
+        Unit("mbar", 1e2): "mbar mbara millibar",
+        Unit("atm", ATMOSPHERE): "atm atmosphere atmospheres",
+        Unit("Torr", ATMOSPHERE / 760): "torr",
+        Unit("mTorr", ATMOSPHERE / 760e3): "mtorr millitorr",
+        Unit("mmHg", 133.322387415): "mmhg",
+        Unit("cmHg", 1333.22387415): "cmhg",
+        Unit("psi", 6894.757293168361): "psi psia",
+    },
+    "temperature": {
+        Unit("K"): "k °k kelvin degk",
+        Unit("°C", 1.0, 273.15): "c °c oc degc deg_c celsius degreec degreesc degreescelsius",
+        Unit("°F", 5 / 9, 459.67 * 5 / 9): "f °f of degf deg_f fahrenheit degreef degreesf",
+        Unit("°R", 5 / 9): "°r degr rankine",
+    },
+    "fraction": {
+        Unit(""): "- 1 mol/mol molefraction molfraction molfrac fraction frac v/v p/p0 p/po p/p°",
+        Unit("%", 1e-2): "% mol% mole% %mol mol-% vol% %vol vol-% %v/v percent pct",
+        Unit("ppm", 1e-6): "ppm ppmv umol/mol",
+    },
 }
-_TEMPERATURES = {
-    Unit("K"): "k °k kelvin degk",
-    Unit("°C", 1.0, 273.15): "c °c oc degc deg_c celsius degreec degreesc degreescelsius",
-    Unit("°F", 5 / 9, 459.67 * 5 / 9): "f °f of degf deg_f fahrenheit degreef degreesf",
-    Unit("°R", 5 / 9): "°r degr rankine",
-}
-_FRACTIONS = {
-    Unit(""): "- 1 mol/mol molefraction molfraction molfrac fraction frac v/v p/p0 p/po p/p°",
-    Unit("%", 1e-2): "% mol% mole% %mol mol-% vol% %vol vol-% %v/v percent pct",
-    Unit("ppm", 1e-6): "ppm ppmv umol/mol",
-}
-_NAMED: dict[Kind, dict[str, Unit]] = {
+_NAMED = {
     kind: {spelling: unit for unit, spellings in table.items() for spelling in spellings.split()}
-    for kind, table in list[tuple[Kind, dict[Unit, str]]](
-        [("pressure", _PRESSURES), ("temperature", _TEMPERATURES), ("fraction", _FRACTIONS)]
-    )
+    for kind, table in _SPELLINGS.items()
 }
 _SIMPLE: dict[Kind, dict[str, float]] = {"volume": VOLUMES, "mass": MASSES, "amount": AMOUNTS}
 _RATIOS: dict[Kind, tuple[dict[str, float], dict[str, float]]] = {
@@ -159,36 +159,64 @@ _SI_AND_EXAMPLES: dict[Kind, tuple[str, str]] = {
     "mass": ("kg", "g or kg"),
     "amount": ("mol", "mmol or mol"),
 }
+
+_SIGNS = str.maketrans(
+    {"−": "-", "–": "-", "‐": "-", "‑": "-", "μ": "u", "·": " ", "⋅": " ", "∙": " ", "•": " "}
+    | dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\ufeff", "")
+)
 TEMPERATURE_IN_TEXT = re.compile(r"(?<![\w.,-])-?\d+(?:[.,]\d+)? ?(?:K|°[CF]|deg ?[CF])\b")
 _GAUGE = re.compile(r"(psi|m?bar|[km]?pa) ?\(?(g|gauge)\)?")
 _QUANTITY = re.compile(r"([-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?) ?(.*)")
 _PINT_FACTOR = r"[A-Za-z_]{1,20}(?:(?:\^|\*\*)-?\d)?"
+# Pint evaluates arithmetic, so it sees nothing but short products of names.
 _PINT_TEXT = re.compile(rf"{_PINT_FACTOR}(?: ?[*/ ] ?{_PINT_FACTOR}){{0,4}}")
-"""Pint evaluates arithmetic, so it sees nothing but short products of names."""
+_PARTICLES = re.compile(r"molecules?|molecs?|particles?|atoms?")
+_STP = re.compile(r"[(\[_@, ]*(?:at )?s\.?t\.?p\.?[)\]]?")
+_NORMAL_VOLUME = re.compile(r"[ns](cm3|cc|ml|l|m3)")
+_PERCENT = re.compile(r"(wt|weight|mass|w/w)[ .-]*(%|percent)|% ?\(?(wt|weight|mass|w/w)\.?\)?")
+_OF_A_GAS = re.compile(r"([kmu]?mol|[km]?g|cm3|ml)[ _(-]*([a-z]\w+)\)?(/.+)")
+# Words that only say what is measured, as in "g adsorbate/100 g adsorbent".
+_WORDS = re.compile(
+    r"[ _(-]+(of )?(dry )?(ad)?(sorbate|sorbent|sorbed|ads|solid|sample|gas|cat|catalyst|zeolite"
+    r"|carbon|mof|framework|material|crystal)\b\)?"
+)
+
+
+def plain(text: str) -> str:
+    """Text with ordinary digits, signs and spaces: "CO₂ (µmol·g⁻¹)" becomes "CO2 (umol g-1)"."""
+    if not text.isascii():
+        text = text.replace("º", "°").replace("˚", "°")
+        text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
+    return " ".join(text.split())
+
+
+def unit_key(text: str) -> str:
+    """A unit in lower case, with "/" for every way of dividing: "mmol g^-1" becomes "mmol/g"."""
+    key = re.sub(r"\*\*|[\^{}$]", "", plain(text).lower())
+    key = re.sub(r"[ -]per[ -]", "/", key)
+    key = re.sub(r"[ .*]+([a-z.]+)\(?-1\)?(?!\d)", r"/\1", key)
+    key = re.sub(r"[ .*]+([a-z]+)\(?-([23])\)?(?!\d)", r"/\1\2", key)
+    return re.sub(r" ?/ ?", "/", key).strip()
 
 
 def parse_unit(text: str, kind: Kind) -> Unit:
-    """The unit that `text` spells. A loading here is molar; `loading_units` has the other kinds."""
+    """The unit that `text` spells. A loading must be molar: `parse_loading_unit` takes any."""
     if kind == "loading":
-        pass
-
         return parse_loading_unit(text).molar()
-    unit = tabulated_unit(text, kind)
-    if unit is None:
-        _refuse_ambiguous(text, kind)
-        unit = pint_unit(text, kind)
-    if unit is None:
-        raise unknown_unit(text, kind)
-    return unit
+    if unit := tabulated_unit(text, kind):
+        return unit
+    if kind == "pressure" and _GAUGE.fullmatch(unit_key(text)):
+        raise InputError(f"{text!r} is a gauge pressure. Add the ambient pressure to the values.")
+    if kind == "pressure" and unit_key(text) == "mpa":
+        raise InputError(f"{text!r} may be mega- or millipascal. Write MPa or millipascal.")
+    return _unusual_unit(text, kind)
 
 
 def parse_quantity(text: str, kind: Kind) -> tuple[float, Unit]:
     """A number with its unit, such as "101.325 kPa": the value in SI, and the unit."""
     number, unit_text = split_quantity(text)
     if not unit_text and kind != "fraction":
-        raise InputError(
-            f"The {kind} {text!r} has no unit. Add one: {_SI_AND_EXAMPLES[kind][1]}.",
-        )
+        raise InputError(f"The {kind} {text!r} has no unit. Add one: {_SI_AND_EXAMPLES[kind][1]}.")
     unit = parse_unit(unit_text, kind)
     return float(number) * unit.factor + unit.offset, unit
 
@@ -240,19 +268,11 @@ def pint_unit(text: str, kind: Kind) -> Unit | None:
     return Unit(label, float(factor))
 
 
-def unknown_unit(text: str, kind: Kind) -> InputError:
-    """The error for a unit that is missing or not understood."""
+def _unusual_unit(text: str, kind: Kind) -> Unit:
+    if unit := pint_unit(text, kind):
+        return unit
     problem = f"{text!r} is not a unit of {kind}" if text.strip() else f"The {kind} has no unit"
-    return InputError(f"{problem}. Use, for example, {_SI_AND_EXAMPLES[kind][1]}.")
-
-
-def _refuse_ambiguous(text: str, kind: Kind) -> None:
-    if kind != "pressure":
-        return
-    if _GAUGE.fullmatch(unit_key(text)):
-        raise InputError(f"{text!r} is a gauge pressure. Add the ambient pressure to the values.")
-    if unit_key(text) == "mpa":
-        raise InputError(f"{text!r} may be mega- or millipascal. Write MPa or millipascal.")
+    raise InputError(f"{problem}. Use, for example, {_SI_AND_EXAMPLES[kind][1]}.")
 
 
 @cache
@@ -262,61 +282,12 @@ def _registry() -> "pint.UnitRegistry[float]":
     return pint.UnitRegistry()
 
 
-PER_MASS = "mol/kg"
-UNKNOWN = "unknown"
-AVOGADRO = 6.02214076e23
-STANDARD_VOLUME = GAS_CONSTANT * 273.15 / ATMOSPHERE
-"""m³/mol of an ideal gas at 0 °C and 1 atm: 22.414 L/mol, the STP of adsorption instruments."""
-
-_AREAS = {"m2": 1.0, "cm2": 1e-4, "nm2": 1e-18, "å2": 1e-20}
-_PARTICLES = re.compile(r"molecules?|molecs?|particles?|atoms?")
-_CELLS = {"uc": "unit cell", "unitcell": "unit cell", "cell": "unit cell", "fu": "formula unit"}
-_CELLS |= {"formula": "formula unit", "formulaunit": "formula unit", "cavitie": "cavity"}
-_CELLS |= {
-    name: name for name in ("cage", "supercage", "cavity", "pore", "site", "channel", "column")
-}
-_STP = re.compile(r"[(\[_@, ]*(?:at )?s\.?t\.?p\.?[)\]]?")
-_NORMAL_VOLUME = re.compile(r"[ns](cm3|cc|ml|l|m3)")
-_PERCENT = re.compile(r"(wt|weight|mass|w/w)[ .-]*(%|percent)|% ?\(?(wt|weight|mass|w/w)\.?\)?")
-_OF_A_GAS = re.compile(r"([kmu]?mol|[km]?g|cm3|ml)[ _(-]*([a-z]\w+)\)?(/.+)")
-_WORDS = re.compile(
-    r"[ _(-]+(of )?(dry )?(ad)?(sorbate|sorbent|sorbed|ads|solid|sample|gas|cat|catalyst|zeolite"
-    r"|carbon|mof|framework|material|crystal)\b\)?"
-)
-"""Words that only say what is measured, as in "g adsorbate/100 g adsorbent"."""
-
-
-@dataclass(frozen=True)
-class LoadingUnit:
-    """A value times `factor` is in the molar unit `basis`; if `by_mass`, with kg in place of mol.
-
-    `assumption` is what had to be assumed to read the unit, for the notes.
-    """
-
-    label: str
-    factor: float = 1.0
-    basis: str = PER_MASS
-    by_mass: bool = False
-    assumption: str = ""
-
-    def molar(self) -> Unit:
-        """The unit, provided that it needs neither a molar mass nor an assumption."""
-        if self.by_mass:
-            raise InputError(f"{self.label!r} is a mass. Use a molar loading, such as mol/kg.")
-        if self.assumption:
-            raise InputError(f"{self.label!r} does not say at which state. Write cm3(STP)/g.")
-        return Unit(self.label, self.factor)
-
-
 def parse_loading_unit(text: str) -> LoadingUnit:
     """The unit of loading that `text` spells."""
-    unit = tabulated_loading_unit(text)
-    if unit is not None:
+    if unit := tabulated_loading_unit(text):
         return unit
-    fallback = pint_unit(text, "loading")
-    if fallback is None:
-        raise unknown_unit(text, "loading")
-    return LoadingUnit(fallback.label, fallback.factor)
+    molar = _unusual_unit(text, "loading")
+    return LoadingUnit(molar.label, molar.factor)
 
 
 def tabulated_loading_unit(text: str) -> LoadingUnit | None:
@@ -338,8 +309,12 @@ def tabulated_loading_unit(text: str) -> LoadingUnit | None:
     if solid is None:
         return None
     per, size = solid
-    if _PARTICLES.fullmatch(top) or top in AMOUNTS:
-        return _counted(label, top, per, size)
+    if top in AMOUNTS:
+        return LoadingUnit(label, AMOUNTS[top] / size, f"mol/{per}")
+    if _PARTICLES.fullmatch(top) and per in _CELLS.values():
+        return LoadingUnit(label, 1 / size, f"molecules/{per}")
+    if _PARTICLES.fullmatch(top):
+        return LoadingUnit(label, 1 / AVOGADRO / size, f"mol/{per}")
     if top in MASSES:
         return LoadingUnit(label, MASSES[top] / size, f"mol/{per}", by_mass=True)
     return _gas_volume(label, top, per, size)
@@ -356,14 +331,6 @@ def _solid(text: str) -> tuple[str, float] | None:
             return per, count * table[name]
     cell = _CELLS.get(name.removesuffix("s"))
     return (cell, count) if cell else None
-
-
-def _counted(label: str, top: str, per: str, size: float) -> LoadingUnit:
-    if top in AMOUNTS:
-        return LoadingUnit(label, AMOUNTS[top] / size, f"mol/{per}")
-    if per in _CELLS.values():
-        return LoadingUnit(label, 1 / size, f"molecules/{per}")
-    return LoadingUnit(label, 1 / AVOGADRO / size, f"mol/{per}")
 
 
 def _gas_volume(label: str, top: str, per: str, size: float) -> LoadingUnit | None:

@@ -1,6 +1,7 @@
-"""Isotherms and excess models in a file: their keys follow from their classes' constants.
+"""The keys of a model file, read with messages that say where a fault lies.
 
-One table of a model file, read key by key with messages that say where the fault lies.
+An isotherm's or an excess model's keys are the constants of its class, so a new form needs no code
+here.
 """
 
 import sys
@@ -28,9 +29,14 @@ SYNONYMS = {
     "peng-robinson": "pr",
 }
 
+Form = TypeVar("Form", bound=Isotherm | ExcessModel)
+
+# A double always keeps this many digits, so what a person typed is written back as it was typed.
+TYPED_DIGITS = 15
+
 
 @dataclass(frozen=True)
-class Section:
+class TomlTable:
     """`place` starts every message, as in "model.toml, component CO2"."""
 
     place: str
@@ -86,19 +92,19 @@ class Section:
         """A list of numbers; a single one needs no brackets."""
         return tuple(self._finite(key, value) for value in self._list(key))
 
-    def table(self, key: str) -> "Section":
+    def table(self, key: str) -> "TomlTable":
         value = self._value(key, {})
         if not isinstance(value, dict):
             raise self.error(f"{key} must be a table, begun by the line [{key}]")
-        return Section(f"{self.place}, [{key}]", value)
+        return TomlTable(f"{self.place}, [{key}]", value)
 
-    def tables(self, key: str) -> list["Section"]:
+    def tables(self, key: str) -> list["TomlTable"]:
         """The tables of an array, each placed by its name or else by its number."""
         values = self._value(key, [])
         if not isinstance(values, list) or not all(isinstance(value, dict) for value in values):
             raise self.error(f"begin each {key} with the line [[{key}]]")
         return [
-            Section(f"{self.place}, {key} {value.get('name') or number}", value)
+            TomlTable(f"{self.place}, {key} {value.get('name') or number}", value)
             for number, value in enumerate(values, 1)
         ]
 
@@ -135,13 +141,7 @@ def suggestion(word: str, known: Collection[str]) -> str:
     return f"Did you mean {by_case[nearest[0]]!r}?" if nearest else f"Known: {', '.join(known)}."
 
 
-Form = TypeVar("Form", bound=Isotherm | ExcessModel)
-
-# A double always keeps this many digits, so what a person typed is written back as it was typed.
-TYPED_DIGITS = 15
-
-
-def read_isotherm(section: Section, units: DisplayUnits, other_keys: Collection[str]) -> Isotherm:
+def read_isotherm(section: TomlTable, units: DisplayUnits, other_keys: Collection[str]) -> Isotherm:
     """The isotherm of a component, or of one term of a sum."""
     if "isotherm" not in section:
         section.allow([*other_keys, "isotherm", *_isotherm_keys()])
@@ -157,7 +157,7 @@ def read_isotherm(section: Section, units: DisplayUnits, other_keys: Collection[
         return Sum(isotherms)
 
 
-def read_constants(section: Section, form: type[Form], units: DisplayUnits, **more: Any) -> Form:
+def read_constants(section: TomlTable, form: type[Form], units: DisplayUnits, **more: Any) -> Form:
     """An instance of `form` from its keys, which are in `units`."""
     kind: type = form
     constants = {

@@ -24,7 +24,7 @@ from ..readers.table import NotADataFile
 from ..readers.text import decode
 from ..source import MAX_GASES, Source, read_source, require_within
 from ..units import DisplayUnits, Unit, parse_loading_unit, parse_quantity, parse_unit
-from .keys import Section, heat_units, read_constants, read_isotherm
+from .keys import TomlTable, heat_units, read_constants, read_isotherm
 
 SCHEMA = "duhem.model/1"
 IDEAL = "ideal"
@@ -61,7 +61,7 @@ def load_model(model: ModelLike) -> Model:
 
 def read_model(source: Source) -> Model:
     """The model that a file describes, in SI."""
-    top = Section(source.name, _parse(source))
+    top = TomlTable(source.name, _parse(source))
     _require_schema(top)
     top.allow(MODEL_KEYS)
     temperature, temperature_unit = _temperature(top)
@@ -118,7 +118,7 @@ def _parse(source: Source) -> dict[str, object]:
         ) from None
 
 
-def _require_schema(top: Section) -> None:
+def _require_schema(top: TomlTable) -> None:
     schema = top.text("schema", SCHEMA)
     if schema != SCHEMA:
         newer = re.fullmatch(r"duhem\.model/([2-9]|[1-9]\d+)", schema)
@@ -126,7 +126,7 @@ def _require_schema(top: Section) -> None:
         raise top.error(f"its schema is {schema!r}, and this version reads {SCHEMA!r}. {remedy}")
 
 
-def _temperature(section: Section) -> tuple[float, Unit]:
+def _temperature(section: TomlTable) -> tuple[float, Unit]:
     if isinstance(section.content.get("temperature"), int | float):
         raise section.error('the temperature has no unit. Write, for example, "298.15 K"')
     text = section.text("temperature")
@@ -137,7 +137,7 @@ def _temperature(section: Section) -> tuple[float, Unit]:
     return temperature, unit
 
 
-def _names(top: Section, sections: Sequence[Section]) -> list[str]:
+def _names(top: TomlTable, sections: Sequence[TomlTable]) -> list[str]:
     if not sections:
         raise top.error("it describes no gas. Add a [[component]] with a name and an isotherm")
     require_within(top.place, len(sections), MAX_GASES, "gases")
@@ -151,9 +151,9 @@ def _names(top: Section, sections: Sequence[Section]) -> list[str]:
     return names
 
 
-def _pair_sections(top: Section, names: list[str]) -> dict[tuple[int, int], Section]:
+def _pair_sections(top: TomlTable, names: list[str]) -> dict[tuple[int, int], TomlTable]:
     """Each [[pair]] by the positions of its gases, in the order in which it lists them."""
-    pairs: dict[tuple[int, int], Section] = {}
+    pairs: dict[tuple[int, int], TomlTable] = {}
     for section in top.tables("pair"):
         listed = section.texts("components")
         found = [i for name in listed for i, own in enumerate(names) if same_substance(name, own)]
@@ -169,8 +169,8 @@ def _pair_sections(top: Section, names: list[str]) -> dict[tuple[int, int], Sect
 
 
 def _needs_energy(
-    components: Sequence[Section],
-    pairs: Mapping[tuple[int, int], Section],
+    components: Sequence[TomlTable],
+    pairs: Mapping[tuple[int, int], TomlTable],
     form: type[ExcessModel] | None,
 ) -> bool:
     keys = [key for key, p in parameters_of(form).items() if p.energy] if form else []
@@ -178,7 +178,7 @@ def _needs_energy(
     return in_pairs or any("heat" in section for section in components)
 
 
-def _units(section: Section, needs_energy: bool) -> tuple[DisplayUnits, str]:
+def _units(section: TomlTable, needs_energy: bool) -> tuple[DisplayUnits, str]:
     """The file's units, and the SI unit that its loadings become."""
     examples = {"pressure": "kPa", "loading": "mol/kg", "energy": "kJ/mol"}
     section.allow(examples)
@@ -196,7 +196,7 @@ def _units(section: Section, needs_energy: bool) -> tuple[DisplayUnits, str]:
     return units, loading.basis
 
 
-def _component(section: Section, temperature: float, units: DisplayUnits) -> Component:
+def _component(section: TomlTable, temperature: float, units: DisplayUnits) -> Component:
     isotherm = read_isotherm(section, units, COMPONENT_KEYS)
     heat = section.numbers("heat") if "heat" in section else ()
     if len(heat) > MAX_HEAT_TERMS:
@@ -210,7 +210,7 @@ def _component(section: Section, temperature: float, units: DisplayUnits) -> Com
 
 
 def _excess(
-    pairs: Mapping[tuple[int, int], Section],
+    pairs: Mapping[tuple[int, int], TomlTable],
     form: type[ExcessModel] | None,
     temperature: float,
     units: DisplayUnits,
@@ -227,7 +227,7 @@ def _excess(
 
 
 def _gas(
-    top: Section, components: Mapping[str, Section], pairs: Mapping[tuple[int, int], Section]
+    top: TomlTable, components: Mapping[str, TomlTable], pairs: Mapping[tuple[int, int], TomlTable]
 ) -> Gas:
     kind = top.choice("gas", GASES, IDEAL)
     sections = {(i, i): section for i, section in enumerate(components.values())}
@@ -243,7 +243,7 @@ def _gas(
         )
 
 
-def _uncertainty(section: Section) -> float:
+def _uncertainty(section: TomlTable) -> float:
     given = section.content["uncertainty"]
     if isinstance(given, str):
         with section.blamed():
@@ -255,7 +255,7 @@ def _uncertainty(section: Section) -> float:
     return value
 
 
-def _range(section: Section, units: DisplayUnits) -> tuple[float, float]:
+def _range(section: TomlTable, units: DisplayUnits) -> tuple[float, float]:
     ends = section.numbers("fitted_range")
     if len(ends) != 2 or not 0 <= ends[0] <= ends[1]:
         raise section.error("fitted_range must be the lowest and the highest pressure: [0.1, 100]")

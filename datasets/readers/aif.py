@@ -1,9 +1,7 @@
 """The Adsorption Information Format, with its old tags and those of version 1.0.
 
-Evans, Bon, Senkovska and Kaskel, Langmuir (2021), doi:10.1021/acs.langmuir.1c00122.
-What AIF has no tag for is kept under `_duhem_` tags: `aif_writer` describes them.
-
-The tags and loops of a CIF text, on which AIF is built, with the line of every row.
+Evans, Bon, Senkovska and Kaskel, Langmuir (2021), doi:10.1021/acs.langmuir.1c00122. An AIF is a CIF
+text, which gemmi parses. `writers/aif.py` describes the `_duhem_` tags.
 """
 
 import re
@@ -14,116 +12,17 @@ from ...errors import InputError
 from ..source import MAX_ROWS, require_shape, require_within
 from .grid import HEADER_SEARCH
 from .preamble import join_names
-from .table import Column, LiquidMixture, Meaning, NotADataFile, Table
+from .table import LiquidMixture, Meaning, NotADataFile, RawColumn, RawTable
 
 _TOKEN = re.compile(r"""#.*|'.*?'(?=\s|$)|".*?"(?=\s|$)|\S+""")
 _TAG_AND_VALUE = re.compile(r"""\s*(_\S+)\s+([^\s'"#].*?)(?:\s#.*)?""")
 
-
-@dataclass(frozen=True)
-class Loop:
-    """The cells under each tag."""
-
-    columns: dict[str, list[str]]
-    lines: list[int]
-
-
-@dataclass(frozen=True)
-class Block:
-    """One `data_` block. Tags are in lower case, without their first underscore."""
-
-    values: dict[str, str]
-    loops: list[Loop]
-
-
-def read_blocks(name: str, text: str) -> list[Block]:
-    """Every block of a text."""
-    from gemmi import cif
-
-    require_within(name, text.count("\n"), MAX_ROWS + HEADER_SEARCH, "rows")
-    lines = _repaired(text)
-    try:
-        document = cif.read_string("\n".join(lines))
-    except (ValueError, RuntimeError) as error:
-        place = re.match(r"\w+:(\d+)\S*:? ?(?:in \S+ )?(.*)", str(error))
-        where, problem = (f", line {place[1]}", place[2]) if place else ("", str(error))
-        raise InputError(f"{name}{where}: the AIF cannot be read ({problem}).") from None
-    blocks = []
-    for block in document:
-        values, loops = {}, []
-        for item in block:
-            if isinstance(pair := item.pair, tuple | list):
-                values[_tag(pair[0])] = " ".join(cif.as_string(pair[1]).split())
-            elif item.loop is not None and item.loop.length():
-                tags, cells = item.loop.tags, item.loop.values
-                require_shape(name, item.loop.length(), len(tags))
-                columns = {
-                    _tag(tag): [cif.as_string(cell).strip() for cell in cells[at :: len(tags)]]
-                    for at, tag in enumerate(tags)
-                }
-                starts = _row_lines(name, lines, item.line_number, len(tags), len(cells))
-                loops.append(Loop(columns, starts))
-        blocks.append(Block(values, loops))
-    return blocks
-
-
-def _tag(text: str) -> str:
-    return text.lower().removeprefix("_").replace(".", "_")
-
-
-def _repaired(text: str) -> list[str]:
-    """Quote the values that people and instruments leave bare, such as °C and 'cm3 STP/g'."""
-    lines, in_text = [], False
-    for line in text.split("\n"):
-        in_text ^= line.startswith(";")
-        if not in_text and not line.startswith(";"):
-            line = _quoted(line.replace("\xa0", " ").rstrip())
-        lines.append(line)
-    return lines
-
-
-def _quoted(line: str) -> str:
-    if line.lstrip().lower().startswith("data_"):
-        return re.sub(r"[^!-~]", "_", line.strip())
-    pair = _TAG_AND_VALUE.fullmatch(line)
-    if pair and pair[2] not in ("?", ".") and not pair[2].startswith("_"):
-        quote = '"' if "' " in pair[2] else "'"
-        return f"{pair[1]} {quote}{pair[2].strip('‘’“”')}{quote}"
-    if line.isascii():
-        return line
-    return _TOKEN.sub(lambda word: word[0] if _is_safe(word[0]) else f"'{word[0]}'", line)
-
-
-def _is_safe(word: str) -> bool:
-    return word.isascii() or word[0] in "#'\""
-
-
-def _row_lines(name: str, lines: Sequence[str], start: int, width: int, count: int) -> list[int]:
-    """The line on which each row starts. A short row would shift every later value: refuse it."""
-    starts: list[int] = []
-    seen, in_text, one_row_a_line = -1 - width, False, False  # "loop_" and the tags come first
-    for number in range(start, len(lines) + 1):
-        line = lines[number - 1]
-        in_text ^= line.startswith(";")
-        words = [] if in_text else [word for word in _TOKEN.findall(line) if word[0] != "#"]
-        one_row_a_line |= seen == 0 and len(words) == width
-        beside_text = any(near.startswith(";") for near in lines[number - 2 : number + 1])
-        if one_row_a_line and len(words) % width and not beside_text:
-            raise InputError(
-                f"{name}, line {number}: there are {len(words)} values for {width} tags. "
-                "Write ? for a value that is missing."
-            )
-        starts += [number for at in range(max(seen, 0), seen + len(words)) if at % width == 0]
-        seen += len(words)
-        if seen >= count:
-            break
-    return starts[: count // width]
-
-
 BRANCHES = {"adsorp": "adsorption", "desorp": "desorption"}
 ROW_TAG = "duhem_row"
 
-_SIGN = re.compile(r"^[ \t]*loop_\s+_(adsorp|desorp)|^[ \t]*_exptl_", re.MULTILINE | re.IGNORECASE)
+_AIF_TAG = re.compile(
+    r"^[ \t]*loop_\s+_(adsorp|desorp)|^[ \t]*_exptl_", re.MULTILINE | re.IGNORECASE
+)
 _COLUMN = re.compile(
     r"(?P<what>pressure|p0|fugacity|temperature|composition|molefraction|amount|loading|enthalpy)"
     r"(?:_differential)?(?:_(?P<basis>excess|absolute))?(?:_component_?(?P<gas>\d+))?"
@@ -132,43 +31,59 @@ _COLUMN = re.compile(
 _QUANTITIES = {"pressure": "P", "p0": "P0", "fugacity": "f", "temperature": "T", "amount": "n"}
 _QUANTITIES |= {"loading": "n", "composition": "y", "molefraction": "y", "enthalpy": "heat"}
 _GAS_TAGS = ("adsorptive_name", "exptl_adsorptive", "exptl_adsorptive_name", "adsorptive_cas")
-_UNSAID = ("", "unknown")
+_NOT_GIVEN = ("", "unknown")
 _RELATIVE = re.compile(r"relative|p ?/ ?p[0o]", re.IGNORECASE)
 _ADSORBENT_TAGS = ("adsnt_material_name", "adsnt_material_id", "sample_material_id")
 
 
+@dataclass(frozen=True)
+class CifLoop:
+    """The cells under each tag."""
+
+    columns: dict[str, list[str]]
+    lines: list[int]
+
+
+@dataclass(frozen=True)
+class CifBlock:
+    """One `data_` block. Tags are in lower case, without their first underscore."""
+
+    values: dict[str, str]
+    loops: list[CifLoop]
+
+
 def is_aif(text: str) -> bool:
-    return _SIGN.search(text) is not None
+    return _AIF_TAG.search(text) is not None
 
 
-def read_aif(name: str, text: str) -> list[Table]:
+def read_aif(name: str, text: str) -> list[RawTable]:
     """One table for each block that holds an isotherm."""
-    tables = [table for block in read_blocks(name, text) if (table := _table(name, block))]
+    tables = [table for block in _read_blocks(name, text) if (table := _table(name, block))]
     if not tables:
         raise NotADataFile(f"{name}: the AIF has no loop of _adsorp_pressure and _adsorp_amount.")
     return tables
 
 
-def _table(name: str, block: Block) -> Table | None:
+def _table(name: str, block: CifBlock) -> RawTable | None:
     cells, lines = _points(name, block)
     if not lines:
         return None
     gases = _gases(block)
     own = dict(_pairs(block, "duhem_column_tag", "duhem_column_header"))
     columns = [
-        Column(own[tag], column)
+        RawColumn(own[tag], column)
         if tag in own
-        else Column(tag, column, _meaning(name, tag, block.values, gases))
+        else RawColumn(tag, column, _meaning(name, tag, block.values, gases))
         for tag, column in cells.items()
     ]
-    said = _pairs(block, "duhem_header_key", "duhem_header_value")
-    metadata = {key: value for key, value in said if key != "note"}
+    header_lines = _pairs(block, "duhem_header_key", "duhem_header_value")
+    metadata = {key: value for key, value in header_lines if key != "note"}
     metadata = _metadata(block.values, gases) | _other_values(block.values) | metadata
-    notes = tuple(value for key, value in said if key == "note")
-    return Table(name, tuple(columns), lines, metadata, notes=notes)
+    notes = tuple(value for key, value in header_lines if key == "note")
+    return RawTable(name, tuple(columns), lines, metadata, notes=notes)
 
 
-def _pairs(block: Block, first: str, second: str) -> list[tuple[str, str]]:
+def _pairs(block: CifBlock, first: str, second: str) -> list[tuple[str, str]]:
     """The cells under two tags of one loop."""
     for loop in block.loops:
         if first in loop.columns and second in loop.columns:
@@ -176,7 +91,7 @@ def _pairs(block: Block, first: str, second: str) -> list[tuple[str, str]]:
     return []
 
 
-def _points(name: str, block: Block) -> tuple[dict[str, list[str]], list[int]]:
+def _points(name: str, block: CifBlock) -> tuple[dict[str, list[str]], list[int]]:
     """The cells of both branches under their tags, without "adsorp_" and "desorp_"."""
     cells: dict[str, list[str]] = {}
     lines: list[int] = []
@@ -200,7 +115,7 @@ def _points(name: str, block: Block) -> tuple[dict[str, list[str]], list[int]]:
     return cells, lines
 
 
-def _gases(block: Block) -> dict[str, str]:
+def _gases(block: CifBlock) -> dict[str, str]:
     """The gases by their number."""
     for tag in ("name", "cas", "inchi"):
         tag = f"adsorptive_component_{tag}"
@@ -214,7 +129,7 @@ def _gases(block: Block) -> dict[str, str]:
 
 
 def _first(values: Mapping[str, str], tags: Sequence[str]) -> str:
-    return next((values[tag] for tag in tags if values.get(tag, "unknown") not in _UNSAID), "")
+    return next((values[tag] for tag in tags if values.get(tag, "unknown") not in _NOT_GIVEN), "")
 
 
 def _meaning(name: str, tag: str, values: Mapping[str, str], gases: Mapping[str, str]) -> Meaning:
@@ -282,3 +197,87 @@ def _other_values(values: Mapping[str, str]) -> dict[str, str]:
     used |= {f"units_{name}" for name in ("temperature", "pressure", "loading", "sorbed_amount")}
     used |= {"units_composition_type", "exptl_isotherm_type"}
     return {f"_{tag}": value for tag, value in values.items() if value and tag not in used}
+
+
+def _read_blocks(name: str, text: str) -> list[CifBlock]:
+    """Every block of a CIF text, with the line of every row of its loops."""
+    from gemmi import cif
+
+    require_within(name, text.count("\n"), MAX_ROWS + HEADER_SEARCH, "rows")
+    lines = _repaired(text)
+    try:
+        document = cif.read_string("\n".join(lines))
+    except (ValueError, RuntimeError) as error:
+        place = re.match(r"\w+:(\d+)\S*:? ?(?:in \S+ )?(.*)", str(error))
+        where, problem = (f", line {place[1]}", place[2]) if place else ("", str(error))
+        raise InputError(f"{name}{where}: the AIF cannot be read ({problem}).") from None
+    blocks = []
+    for block in document:
+        values, loops = {}, []
+        for item in block:
+            if isinstance(pair := item.pair, tuple | list):
+                values[_tag(pair[0])] = " ".join(cif.as_string(pair[1]).split())
+            elif item.loop is not None and item.loop.length():
+                tags, cells = item.loop.tags, item.loop.values
+                require_shape(name, item.loop.length(), len(tags))
+                columns = {
+                    _tag(tag): [cif.as_string(cell).strip() for cell in cells[at :: len(tags)]]
+                    for at, tag in enumerate(tags)
+                }
+                starts = _row_lines(name, lines, item.line_number, len(tags), len(cells))
+                loops.append(CifLoop(columns, starts))
+        blocks.append(CifBlock(values, loops))
+    return blocks
+
+
+def _tag(text: str) -> str:
+    return text.lower().removeprefix("_").replace(".", "_")
+
+
+def _repaired(text: str) -> list[str]:
+    """Quote the values that people and instruments leave bare, such as °C and 'cm3 STP/g'."""
+    lines, in_text = [], False
+    for line in text.split("\n"):
+        in_text ^= line.startswith(";")
+        if not in_text and not line.startswith(";"):
+            line = _quoted(line.replace("\xa0", " ").rstrip())
+        lines.append(line)
+    return lines
+
+
+def _quoted(line: str) -> str:
+    if line.lstrip().lower().startswith("data_"):
+        return re.sub(r"[^!-~]", "_", line.strip())
+    pair = _TAG_AND_VALUE.fullmatch(line)
+    if pair and pair[2] not in ("?", ".") and not pair[2].startswith("_"):
+        quote = '"' if "' " in pair[2] else "'"
+        return f"{pair[1]} {quote}{pair[2].strip('‘’“”')}{quote}"
+    if line.isascii():
+        return line
+    return _TOKEN.sub(lambda word: word[0] if _is_safe(word[0]) else f"'{word[0]}'", line)
+
+
+def _is_safe(word: str) -> bool:
+    return word.isascii() or word[0] in "#'\""
+
+
+def _row_lines(name: str, lines: Sequence[str], start: int, width: int, count: int) -> list[int]:
+    """The line on which each row starts. A short row would shift every later value: refuse it."""
+    starts: list[int] = []
+    seen, in_text, one_row_a_line = -1 - width, False, False  # "loop_" and the tags come first
+    for number in range(start, len(lines) + 1):
+        line = lines[number - 1]
+        in_text ^= line.startswith(";")
+        words = [] if in_text else [word for word in _TOKEN.findall(line) if word[0] != "#"]
+        one_row_a_line |= seen == 0 and len(words) == width
+        beside_text = any(near.startswith(";") for near in lines[number - 2 : number + 1])
+        if one_row_a_line and len(words) % width and not beside_text:
+            raise InputError(
+                f"{name}, line {number}: there are {len(words)} values for {width} tags. "
+                "Write ? for a value that is missing."
+            )
+        starts += [number for at in range(max(seen, 0), seen + len(words)) if at % width == 0]
+        seen += len(words)
+        if seen >= count:
+            break
+    return starts[: count // width]

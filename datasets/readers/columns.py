@@ -1,10 +1,8 @@
-"""Giving each column of a table its meaning, from its header, its neighbours and the hints.
+"""Deciding which gases a table is about, and which column gives what.
 
-Headers that only look meaningful, judged by the columns beside them.
-
-A table may hold any other column. `n_dosed [mmol]` or `heat_flow [mW]` must not become a gas.
-
-Deciding what a table is about: its gases, and which column gives what.
+`headers.understand` reads each header alone. That meaning is then checked against the other
+columns, since `n_dosed [mmol]` or `heat_flow [mW]` must not become a gas. Last come the user's
+hints, and the header lines that stand in for columns.
 """
 
 import re
@@ -16,34 +14,257 @@ import numpy as np
 
 from ...eos.substances import identify, position_of
 from ...errors import InputError
-from ..hints import Hints, option
+from ..hints import Hints
 from ..source import MAX_CELLS, MAX_GASES, require_within
-from ..units import plain
+from ..units import UNKNOWN, plain
 from .headers import fits_unit, understand
 from .numbers import MISSING, read_numbers
 from .preamble import (
     Preamble,
     constant_column,
     gas_in_title,
-    pore_volume,
     read_preamble,
     split_names,
     temperature_in_title,
     unused_lines,
 )
-from .quantities import Key, Reading
-from .table import IGNORE, KINDS, PER_GAS, Column, Meaning, NotADataFile, Table
+from .quantities import Columns, Key, Reading
+from .table import IGNORE, KINDS, PER_GAS, Meaning, NotADataFile, RawColumn, RawTable
 
-WHOLE = 0.01
-"""Gas fractions that typically miss their whole by less than this share leave room for no gas."""
+# Gas fractions whose sum is typically this close to 1 (or 100 %) leave room for no further gas.
+COMPLETE_SUM = 0.01
 IN_GAS, ADSORBED = {"y", "p", "f"}, {"n", "x"}
+_MEANINGS = "P [kPa], T [K], y_CO2, x_CO2, n_CO2 [mmol/g], n_total [mmol/g] or ignore"
+
+# Gravimetry reads this column itself, so a table may have it in place of loadings.
+SLOPE = "dm/dp"
+
+
+def interpret(table: RawTable, hints: Hints) -> Reading:
+    """What the columns of a table of measurements hold."""
+    preamble = read_preamble(table)
+    declared = declared_gases(table, preamble, hints)
+    meanings = meanings_of(table, declared, hints)
+    _require_measurements(table, meanings)
+    notes: list[str] = []
+    gases = _gases(table, [*meanings, *(each for _, each in preamble.constants)], declared, notes)
+    columns = keyed_columns(table, preamble, meanings, gases)
+    reading = Reading(table, preamble, gases, columns, notes)
+    _add_hinted(reading, hints)
+    notes += [
+        f"{column.header!r} is taken as the gas's composition, {meaning.header}."
+        for column, meaning in reading.columns.values()
+        if meaning.assumed
+    ]
+    notes += unused_lines(key for key in preamble.other if SLOPE not in key)
+    return reading
+
+
+def declared_gases(table: RawTable, preamble: Preamble, hints: Hints) -> tuple[str, ...]:
+    """The gases that the file lists, or else the user's, if they include those of the headers.
+
+    A line such as "gas: ideal" or "gas: 99.99 % pure" lists none if the headers name others.
+    """
+    if preamble.lists_components:
+        return preamble.gases
+    hinted = split_names(hints.value("adsorbate"))
+    meanings = meanings_of(table, (), hints)
+    named = [gas for gas in gases_of(meanings, ()) if not gas.isdigit()]
+    if preamble.gases and _covers(preamble.gases, named):
+        return preamble.gases
+    if len(named) == 1 and not any(meaning.quantity in ("x", "y", "p") for meaning in meanings):
+        return ()  # a pure gas that names itself, among the files of a mixture
+    return hinted if _covers(hinted, named) else ()
+
+
+def _covers(gases: Sequence[str], names: Iterable[str]) -> bool:
+    return all(position_of(name, gases) is not None for name in names)
+
+
+def meanings_of(table: RawTable, declared: Sequence[str], hints: Hints) -> list[Meaning]:
+    """One meaning for each column. `declared` are the gases that the file or the user lists."""
+    meanings = [column.meaning or understand(column.header, declared) for column in table.columns]
+    # Beside "n_Xe(129) [mol/kg]", the brackets of "y_Xe(129)" are no unit.
+    if bracketed := [meaning.gas for meaning in meanings if meaning.gas.endswith(")")]:
+        gases = [*declared, *bracketed]
+        meanings = [column.meaning or understand(column.header, gases) for column in table.columns]
+    meanings = [_numbered(meaning, declared) for meaning in meanings]
+    neighbours = Neighbours(table, meanings, declared)
+    meanings = [
+        Meaning() if not column.meaning and neighbours.rule_out(meaning) else meaning
+        for column, meaning in zip(table.columns, meanings, strict=True)
+    ]
+    for index, column in enumerate(table.columns):
+        if all(cell.lower() in MISSING for cell in column.cells) and not meanings[index].gas:
+            meanings[index] = Meaning()
+    for text in hints.values("column"):
+        if (position := column_of(table, text)) is not None:
+            meanings[position] = _corrected(table, text, meanings[position], declared)
+    for index, meaning in enumerate(meanings):
+        kind = KINDS.get(meaning.quantity)
+        if meaning.unit in ("", UNKNOWN) and not meaning.role and kind in ("pressure", "loading"):
+            meanings[index] = replace(meaning, unit=hints.value(f"{kind}_unit") or meaning.unit)
+    return meanings
+
+
+def column_of(table: RawTable, hint: str) -> int | None:
+    """The position of the column that "HEADER=MEANING" or "NUMBER=MEANING" speaks of."""
+    name = plain(hint.rpartition("=")[0])
+    headers = [plain(column.header) for column in table.columns]
+    for spelled in (headers, [header.casefold() for header in headers]):
+        if name in spelled:
+            return spelled.index(name)
+    if re.fullmatch("[0-9]{1,4}", name) and 1 <= int(name) <= len(headers):
+        return int(name) - 1
+    return None
+
+
+def _numbered(meaning: Meaning, declared: Sequence[str]) -> Meaning:
+    """Gas 1 of "y1" is the first that is declared."""
+    if re.fullmatch("[1-9]", meaning.gas) and meaning.gas not in declared:
+        number = int(meaning.gas)
+        return replace(meaning, gas=declared[number - 1]) if number <= len(declared) else meaning
+    return meaning
+
+
+def _corrected(table: RawTable, hint: str, found: Meaning, declared: Sequence[str]) -> Meaning:
+    text = hint.rpartition("=")[2].strip()
+    meaning = _numbered(understand(text, declared), declared)
+    if meaning.quantity == IGNORE and text.lower() != IGNORE:
+        raise table.error(f"--column {hint}: {text!r} is not understood. Use {_MEANINGS}.")
+    if KINDS.get(meaning.quantity) == KINDS.get(found.quantity):
+        return replace(meaning, unit=meaning.unit or found.unit, basis=meaning.basis or found.basis)
+    return meaning
+
+
+def gases_of(meanings: Sequence[Meaning], declared: Sequence[str]) -> tuple[str, ...]:
+    """The declared gases and then the columns', in the order of the quantity that has most."""
+    named = [meaning for meaning in meanings if meaning.gas and meaning.quantity in PER_GAS]
+    counts = Counter(meaning.quantity for meaning in named if not meaning.role)
+    ranks = {quantity: rank for rank, (quantity, _) in enumerate(counts.most_common())}
+    named.sort(key=lambda meaning: ranks.get(meaning.quantity, len(ranks)))
+    gases: list[str] = []
+    for name in (*declared, *(meaning.gas for meaning in named)):
+        if position_of(name, gases) is None:
+            gases.append(name)
+    return tuple(gases)
+
+
+def _gases(
+    table: RawTable, meanings: Sequence[Meaning], declared: Sequence[str], notes: list[str]
+) -> tuple[str, ...]:
+    for column, meaning in zip(table.columns, meanings, strict=False):
+        if meaning.quantity == "adsorbate":
+            declared = [*declared, *map(plain, filter(None, dict.fromkeys(column.cells)))]
+    require_within(
+        table.name, len({*declared, *(m.gas for m in meanings)} - {""}), MAX_GASES, "gases"
+    )
+    gases = gases_of(meanings, declared)
+    named = gases_of(meanings, ())
+    if len(declared) > 1 and not _covers(declared, named) and not _covers(named, declared):
+        raise table.error(
+            f"the components are given as {', '.join(declared)}, but the headers name "
+            f"{', '.join(named)}. Use the same names in both."
+        )
+    require_within(table.name, len(gases) * len(table.lines), MAX_CELLS, "cells")
+    if any(re.fullmatch("[1-9]", gas) and gas not in declared for gas in gases):
+        raise table.error(
+            "the gases are only numbered. Name them in order with --adsorbate CO2,N2 "
+            "or a line '# components: CO2, N2'."
+        )
+    if not gases and (gas := gas_in_title(table)):
+        notes.append(f"The gas, {gas}, is taken from the title.")
+        return (gas,)
+    if not gases:
+        raise table.error("the gas is not named. Give it with --adsorbate, or as in 'n_CO2'.")
+    return gases
+
+
+def _require_measurements(table: RawTable, meanings: Sequence[Meaning]) -> None:
+    quantities = {meaning.quantity for meaning in meanings if not meaning.role}
+    slopes = any(plain(column.header).lower().startswith(SLOPE) for column in table.columns)
+    if slopes or quantities & {"n", "n_total", "mass", "x"}:
+        return
+    problem = (
+        f"{table.name}: no column gives a loading. Head it as in 'n_CO2 [mmol/g]', or name it by "
+        f"header or number with --column '2=n_CO2 [mmol/g]'. {table.header_list}"
+    )
+    raise InputError(problem) if len(quantities & KINDS.keys()) > 1 else NotADataFile(problem)
+
+
+def keyed_columns(
+    table: RawTable, preamble: Preamble, meanings: Sequence[Meaning], gases: Sequence[str]
+) -> Columns:
+    """The columns that have a meaning, and the header lines that stand in for missing ones."""
+    present = [(meaning.quantity, meaning.gas, meaning.role) for meaning in meanings]
+    columns: Columns = {}
+    for number, (column, meaning) in enumerate(zip(table.columns, meanings, strict=True), 1):
+        if meaning.quantity == IGNORE:
+            continue
+        key = _key(meaning, gases, present)
+        _require_gas(table, column, key, gases, present)
+        if key in columns:
+            raise table.error(
+                f"{columns[key][0].header!r} and {column.header!r} both give "
+                f"{replace(meaning, unit='').header}. Leave one out with --column {number}=ignore."
+            )
+        columns[key] = column, replace(meaning, quantity=key[0], gas=key[1])
+    constants = {_key(pair[1], gases, columns): pair for pair in preamble.constants}
+    return columns | {key: pair for key, pair in constants.items() if key not in columns}
+
+
+def _key(meaning: Meaning, gases: Sequence[str], present: Iterable[Key]) -> Key:
+    """A column that names no gas belongs to the only one; beside x, a loading is the total."""
+    quantity, gas = meaning.quantity, meaning.gas
+    if quantity in PER_GAS and gas:
+        position = position_of(gas, gases)
+        gas = gas if position is None else gases[position]
+    elif quantity in PER_GAS and len(gases) == 1:
+        gas = gases[0]
+    elif quantity == "n" and any(name == "x" for name, _, _ in present):
+        quantity = "n_total"
+    return quantity, gas, meaning.role
+
+
+def _require_gas(
+    table: RawTable, column: RawColumn, key: Key, gases: Sequence[str], present: Iterable[Key]
+) -> None:
+    quantity, gas, role = key
+    by_row = any(name == "adsorbate" for name, _, _ in present)
+    if quantity in ("y", "x", "n", "p", "f") and not gas and not role and not by_row:
+        raise table.error(
+            f"{column.header!r} does not say which of {', '.join(gases)} it belongs to. Say so "
+            f"with --column '{column.header}={quantity}_{gases[0]}'"
+            + (", =n_total or =ignore." if quantity == "n" else " or =ignore.")
+        )
+
+
+def _add_hinted(reading: Reading, hints: Hints) -> None:
+    """The temperature and pressure of a table that gives none."""
+    table, columns = reading.table, reading.columns
+    has_pressure = any(map(reading.has, ("P", "P/P0", "p", "f")))
+    if (pressure := hints.value("pressure")) and not has_pressure:
+        columns["P", "", ""] = constant_column(table, "--pressure", Meaning("P"), pressure)
+    if reading.has("T"):
+        if hints.value("temperature"):
+            reading.notes.append("The file's own temperature is used, not that of --temperature.")
+    elif temperature := hints.value("temperature"):
+        columns["T", "", ""] = constant_column(table, "--temperature", Meaning("T"), temperature)
+    elif temperature := temperature_in_title(table):
+        columns["T", "", ""] = constant_column(table, "the title", Meaning("T"), temperature)
+        reading.notes.append(f"The temperature, {temperature}, is taken from the title.")
+    else:
+        raise table.error(
+            "the temperature is not given. Add a line '# temperature: 298 K' or a column "
+            "'T [K]', or give it with --temperature."
+        )
 
 
 @dataclass(frozen=True)
 class Neighbours:
     """What each header of a table means when it is taken alone, and the gases that are declared."""
 
-    table: Table
+    table: RawTable
     meanings: Sequence[Meaning]
     declared: Sequence[str]
 
@@ -70,7 +291,7 @@ class Neighbours:
         return any(other.quantity in ("n", "n_total") for other in self.meanings)
 
     def _is_spare(self, meaning: Meaning) -> bool:
-        """A column that names no gas, beside those that do. A loading beside x is the total."""
+        """Whether a column names no gas, beside those that do. (n beside x is the total.)"""
         is_total = meaning.quantity == "n" and self._gases_with("x")
         return not meaning.role and not is_total and len(self._gases_with(meaning.quantity)) > 1
 
@@ -79,7 +300,7 @@ class Neighbours:
         return set(filter(self._is_certain, named))
 
     def _is_certain(self, gas: str) -> bool:
-        """A name that is declared, is a substance, is a number, or heads several quantities."""
+        """Whether a name is declared, is a substance, is a number, or heads several quantities."""
         if gas in self.declared or gas.isdigit() or identify(gas):
             return True
         quantities = {other.quantity for other in self.meanings if other.gas == gas}
@@ -88,7 +309,7 @@ class Neighbours:
         return len(quantities) > 1
 
     def _extends_a_name(self, gas: str) -> bool:
-        """As "CO2_theory" does "CO2"."""
+        """Whether a name is another one with a suffix, as "CO2_theory" is beside "CO2"."""
         names = {other.gas for other in self.meanings if other.gas}
         return any(gas.startswith((f"{name}_", f"{name} ")) for name in names)
 
@@ -127,266 +348,4 @@ class Neighbours:
         except InputError:  # it is reported when the table is read
             return False
         typical = np.median(np.nansum(values, axis=0))
-        return any(abs(typical / whole - 1) < WHOLE for whole in (1, 100))
-
-
-UNUSED = Meaning()
-_MEANINGS = "P [kPa], T [K], y_CO2, x_CO2, n_CO2 [mmol/g], n_total [mmol/g] or ignore"
-
-
-def meanings_of(table: Table, declared: Sequence[str], hints: Hints) -> list[Meaning]:
-    """One meaning for each column. `declared` are the gases that the file or the user lists."""
-    meanings = [_numbered(meaning, declared) for meaning in _understood(table, declared)]
-    neighbours = Neighbours(table, meanings, declared)
-    meanings = [
-        UNUSED if not column.meaning and neighbours.rule_out(meaning) else meaning
-        for column, meaning in zip(table.columns, meanings, strict=True)
-    ]
-    for index, column in enumerate(table.columns):
-        if all(cell.lower() in MISSING for cell in column.cells) and not meanings[index].gas:
-            meanings[index] = UNUSED
-    for text in hints.values("column"):
-        if (position := column_of(table, text)) is not None:
-            meanings[position] = _corrected(table, text, meanings[position], declared)
-    return [_with_unit(meaning, hints) for meaning in meanings]
-
-
-def column_of(table: Table, hint: str) -> int | None:
-    """The position of the column that "HEADER=MEANING" or "NUMBER=MEANING" speaks of."""
-    name = plain(hint.rpartition("=")[0])
-    headers = [plain(column.header) for column in table.columns]
-    for spelled in (headers, [header.casefold() for header in headers]):
-        if name in spelled:
-            return spelled.index(name)
-    if re.fullmatch("[0-9]{1,4}", name) and 1 <= int(name) <= len(headers):
-        return int(name) - 1
-    return None
-
-
-def gases_of(meanings: Sequence[Meaning], declared: Sequence[str]) -> tuple[str, ...]:
-    """The declared gases and then the columns', in the order of the quantity that has most."""
-    named = [meaning for meaning in meanings if meaning.gas and meaning.quantity in PER_GAS]
-    counts = Counter(meaning.quantity for meaning in named if not meaning.role)
-    ranks = {quantity: rank for rank, (quantity, _) in enumerate(counts.most_common())}
-    named.sort(key=lambda meaning: ranks.get(meaning.quantity, len(ranks)))
-    gases: list[str] = []
-    for name in (*declared, *(meaning.gas for meaning in named)):
-        if position_of(name, gases) is None:
-            gases.append(name)
-    return tuple(gases)
-
-
-def _understood(table: Table, declared: Sequence[str]) -> list[Meaning]:
-    """Beside "n_Xe(129) [mol/kg]", the brackets of "y_Xe(129)" are no unit."""
-    meanings = [column.meaning or understand(column.header, declared) for column in table.columns]
-    if bracketed := [meaning.gas for meaning in meanings if meaning.gas.endswith(")")]:
-        gases = [*declared, *bracketed]
-        return [column.meaning or understand(column.header, gases) for column in table.columns]
-    return meanings
-
-
-def _numbered(meaning: Meaning, declared: Sequence[str]) -> Meaning:
-    """Gas 1 of "y1" is the first that is declared."""
-    if re.fullmatch("[1-9]", meaning.gas) and meaning.gas not in declared:
-        number = int(meaning.gas)
-        return replace(meaning, gas=declared[number - 1]) if number <= len(declared) else meaning
-    return meaning
-
-
-def _corrected(table: Table, hint: str, found: Meaning, declared: Sequence[str]) -> Meaning:
-    text = hint.rpartition("=")[2].strip()
-    meaning = _numbered(understand(text, declared), declared)
-    if meaning.quantity == IGNORE and text.lower() != IGNORE:
-        raise table.error(f"--column {hint}: {text!r} is not understood. Use {_MEANINGS}.")
-    if KINDS.get(meaning.quantity) == KINDS.get(found.quantity):
-        return replace(meaning, unit=meaning.unit or found.unit, basis=meaning.basis or found.basis)
-    return meaning
-
-
-def _with_unit(meaning: Meaning, hints: Hints) -> Meaning:
-    kind = KINDS.get(meaning.quantity)
-    if meaning.unit not in ("", "unknown") or meaning.role or kind not in ("pressure", "loading"):
-        return meaning
-    return replace(meaning, unit=hints.value(f"{kind}_unit") or meaning.unit)
-
-
-SLOPE = "dm/dp"
-"""Gravimetry reads this column itself, so a table may have it in place of loadings."""
-Columns = dict[Key, tuple[Column, Meaning]]
-
-
-@dataclass(frozen=True)
-class Interpretation:
-    """All that is needed to turn a table's cells into numbers."""
-
-    reading: Reading
-    preamble: Preamble
-    pore_volume: float | None
-
-
-def interpret(table: Table, hints: Hints) -> Interpretation:
-    """What the columns of a table of measurements hold."""
-    preamble = read_preamble(table)
-    declared = declared_gases(table, preamble, hints)
-    meanings = meanings_of(table, declared, hints)
-    _require_measurements(table, meanings)
-    notes: list[str] = []
-    constants = [column.meaning for column in preamble.constants if column.meaning]
-    gases = _gases(table, [*meanings, *constants], declared, notes)
-    columns = with_constants(keyed_columns(table, meanings, gases), preamble, gases)
-    reading = Reading(table, gases, columns, notes)
-    _add_hinted(reading, columns, hints)
-    notes += [
-        f"{column.header!r} is taken as the gas's composition, {meaning.header}."
-        for column, meaning in columns.values()
-        if meaning.assumed
-    ]
-    notes += unused_lines(key for key in preamble.other if SLOPE not in key)
-    return Interpretation(reading, preamble, pore_volume(table, preamble, hints))
-
-
-def declared_gases(table: Table, preamble: Preamble, hints: Hints) -> tuple[str, ...]:
-    """The gases that the file lists, else the user's, where the headers leave room for them.
-
-    A line such as "gas: ideal" or "gas: 99.99 % pure" lists none if the headers name others.
-    """
-    if preamble.lists_components:
-        return preamble.gases
-    hinted = split_names(hints.value("adsorbate"))
-    meanings = meanings_of(table, (), hints)
-    named = [gas for gas in gases_of(meanings, ()) if not gas.isdigit()]
-    if preamble.gases and _covers(preamble.gases, named):
-        return preamble.gases
-    if len(named) == 1 and not any(meaning.quantity in ("x", "y", "p") for meaning in meanings):
-        return ()  # a pure gas that names itself, among the files of a mixture
-    return hinted if _covers(hinted, named) else ()
-
-
-def _covers(gases: Sequence[str], names: Iterable[str]) -> bool:
-    return all(position_of(name, gases) is not None for name in names)
-
-
-def keyed_columns(table: Table, meanings: Sequence[Meaning], gases: Sequence[str]) -> Columns:
-    """The columns that have a meaning, by quantity, gas and role."""
-    present = {(meaning.quantity, meaning.gas, meaning.role): None for meaning in meanings}
-    columns: Columns = {}
-    for number, (column, meaning) in enumerate(zip(table.columns, meanings, strict=True), 1):
-        if meaning.quantity == IGNORE:
-            continue
-        key = _key(meaning, gases, present)
-        _require_gas(table, column, key, gases, present)
-        if key in columns:
-            raise table.error(
-                f"{columns[key][0].header!r} and {column.header!r} both give "
-                f"{replace(meaning, unit='').header}. Leave one out with --column {number}=ignore."
-            )
-        columns[key] = column, replace(meaning, quantity=key[0], gas=key[1])
-    return columns
-
-
-def with_constants(columns: Columns, preamble: Preamble, gases: Sequence[str]) -> Columns:
-    """The columns, and the header lines that stand in for those which the table lacks."""
-    constants = {
-        _key(column.meaning, gases, columns): (column, column.meaning)
-        for column in preamble.constants
-        if column.meaning
-    }
-    return columns | {key: pair for key, pair in constants.items() if key not in columns}
-
-
-def _key(meaning: Meaning, gases: Sequence[str], present: Iterable[Key]) -> Key:
-    """A column that names no gas belongs to the only one; beside x, a loading is the total."""
-    quantity, gas = meaning.quantity, meaning.gas
-    if quantity in PER_GAS and gas:
-        position = position_of(gas, gases)
-        gas = gas if position is None else gases[position]
-    elif quantity in PER_GAS and len(gases) == 1:
-        gas = gases[0]
-    elif quantity == "n" and any(name == "x" for name, _, _ in present):
-        quantity = "n_total"
-    return quantity, gas, meaning.role
-
-
-def _require_gas(
-    table: Table, column: Column, key: Key, gases: Sequence[str], present: Iterable[Key]
-) -> None:
-    quantity, gas, role = key
-    by_row = any(name == "adsorbate" for name, _, _ in present)
-    if quantity in ("y", "x", "n", "p", "f") and not gas and not role and not by_row:
-        raise table.error(
-            f"{column.header!r} does not say which of {', '.join(gases)} it belongs to. Say so "
-            f"with --column '{column.header}={quantity}_{gases[0]}'"
-            + (", =n_total or =ignore." if quantity == "n" else " or =ignore.")
-        )
-
-
-def _require_measurements(table: Table, meanings: Sequence[Meaning]) -> None:
-    quantities = {meaning.quantity for meaning in meanings if not meaning.role}
-    slopes = any(plain(column.header).lower().startswith(SLOPE) for column in table.columns)
-    if slopes or quantities & {"n", "n_total", "mass", "x"}:
-        return
-    problem = (
-        f"{table.name}: no column gives a loading. Head it as in 'n_CO2 [mmol/g]', or name it by "
-        f"header or number with --column '2=n_CO2 [mmol/g]'. {table.header_list}"
-    )
-    raise InputError(problem) if len(quantities & KINDS.keys()) > 1 else NotADataFile(problem)
-
-
-def _gases(
-    table: Table, meanings: Sequence[Meaning], declared: Sequence[str], notes: list[str]
-) -> tuple[str, ...]:
-    for column, meaning in zip(table.columns, meanings, strict=False):
-        if meaning.quantity == "adsorbate":
-            declared = [*declared, *map(plain, filter(None, dict.fromkeys(column.cells)))]
-    require_within(
-        table.name, len({*declared, *(m.gas for m in meanings)} - {""}), MAX_GASES, "gases"
-    )
-    gases = gases_of(meanings, declared)
-    _require_agreement(table, gases_of(meanings, ()), declared)
-    require_within(table.name, len(gases) * len(table.lines), MAX_CELLS, "cells")
-    if any(re.fullmatch("[1-9]", gas) and gas not in declared for gas in gases):
-        raise table.error(
-            "the gases are only numbered. Name them in order with --adsorbate CO2,N2 "
-            "or a line '# components: CO2, N2'."
-        )
-    if not gases and (gas := gas_in_title(table)):
-        notes.append(f"The gas, {gas}, is taken from the title.")
-        return (gas,)
-    if not gases:
-        raise table.error("the gas is not named. Give it with --adsorbate, or as in 'n_CO2'.")
-    return gases
-
-
-def _require_agreement(table: Table, named: Sequence[str], declared: Sequence[str]) -> None:
-    """One name in the list and another in the headers would make two gases of one."""
-    if len(declared) > 1 and not _covers(declared, named) and not _covers(named, declared):
-        raise table.error(
-            f"the components are given as {', '.join(declared)}, but the headers name "
-            f"{', '.join(named)}. Use the same names in both."
-        )
-
-
-def _add_hinted(reading: Reading, columns: Columns, hints: Hints) -> None:
-    """The temperature and pressure of a table that gives none."""
-    table = reading.table
-    has_pressure = any(map(reading.has, ("P", "P/P0", "p", "f")))
-    if (pressure := hints.value("pressure")) and not has_pressure:
-        columns["P", "", ""] = _constant(table, option("pressure"), "P", pressure)
-    if reading.has("T"):
-        if hints.value("temperature"):
-            reading.notes.append("The file's own temperature is used, not that of --temperature.")
-    elif temperature := hints.value("temperature"):
-        columns["T", "", ""] = _constant(table, option("temperature"), "T", temperature)
-    elif temperature := temperature_in_title(table):
-        columns["T", "", ""] = _constant(table, "the title", "T", temperature)
-        reading.notes.append(f"The temperature, {temperature}, is taken from the title.")
-    else:
-        raise table.error(
-            "the temperature is not given. Add a line '# temperature: 298 K' or a column "
-            "'T [K]', or give it with --temperature."
-        )
-
-
-def _constant(table: Table, label: str, quantity: str, text: str) -> tuple[Column, Meaning]:
-    column = constant_column(table, label, Meaning(quantity), text)
-    return column, column.meaning or Meaning(quantity)
+        return any(abs(typical / whole - 1) < COMPLETE_SUM for whole in (1, 100))

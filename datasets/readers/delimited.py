@@ -9,17 +9,17 @@ from ...errors import InputError
 from ..source import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, require_within
 from .grid import HEADER_SEARCH, Row, find_table, known_headers
 from .numbers import is_number
-from .table import Table
+from .table import RawTable
 
 SPACES = " "
 DELIMITERS = (",", "\t", ";", "|", SPACES)
-WEAK_SIGN = 1e-3
-"""A line that a delimiter merely splits counts only where no row of numbers decides."""
+# The score of a line that a delimiter splits into text: it decides only if no row has numbers.
+SPLIT_SCORE = 1e-3
+# A word with any unit in brackets after it, or a quoted text.
 _SPACED_CELL = re.compile(r'"([^"]*)"|((?:[^\s\[(]|\[[^\]]*\]|\([^)]*\))+(?: [\[(][^\])]*[\])]+)?)')
-"""A word with any unit in brackets after it, or a quoted text."""
 
 
-def delimited_table(name: str, rows: Sequence[Row], delimiter: str) -> Table:
+def delimited_table(name: str, rows: Sequence[Row], delimiter: str) -> RawTable:
     """The table among rows that were split at `delimiter`."""
     table = find_table(name, rows)
     if delimiter == SPACES:
@@ -39,7 +39,7 @@ def split_rows(name: str, text: str) -> tuple[list[Row], str]:
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):
         delimiter, lines[0] = declared[1], ""
     else:
-        delimiter = max(DELIMITERS, key=lambda sign: _fit(lines[:HEADER_SEARCH], sign))
+        delimiter = max(DELIMITERS, key=lambda sign: _score(lines[:HEADER_SEARCH], sign))
     if delimiter != SPACES:
         require_within(name, text.count(delimiter), MAX_CELLS, "cells")
     rows = []
@@ -50,7 +50,7 @@ def split_rows(name: str, text: str) -> tuple[list[Row], str]:
     return _uncomment_header(rows, delimiter), delimiter
 
 
-def _fit(lines: Sequence[str], delimiter: str) -> float:
+def _score(lines: Sequence[str], delimiter: str) -> float:
     """How many characters a delimiter leaves inside numbers, in rows of several numbers."""
     score = 0.0
     for line in lines:
@@ -60,7 +60,7 @@ def _fit(lines: Sequence[str], delimiter: str) -> float:
         if len(numbers) > 1 and not is_sentence and not line.startswith("#"):
             score += sum(map(len, numbers))
         elif len(cells) > 1 and delimiter != SPACES:
-            score += WEAK_SIGN
+            score += SPLIT_SCORE
     return score
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from ...errors import InputError
 from ..source import require_shape
 from .numbers import cell_text
-from .table import Column, Table
+from .table import RawColumn, RawTable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 NAME = "DataFrame"
 
 
-def read_frame(frame: "pd.DataFrame") -> Table:
+def read_frame(frame: "pd.DataFrame") -> RawTable:
     """Rows are numbered from 1. An index that has a name counts as a column."""
     metadata = {str(key): cell_text(value) for key, value in frame.attrs.items() if key != "notes"}
     metadata |= {
@@ -28,11 +28,11 @@ def read_frame(frame: "pd.DataFrame") -> Table:
     if frame.empty:
         raise InputError("The DataFrame has no rows.")
     columns = tuple(
-        Column(_header(label), [cell_text(value) for value in cells.to_numpy()])
+        RawColumn(_header(label), [cell_text(value) for value in cells.to_numpy()])
         for label, cells in frame.items()
     )
     notes = (notes,) if isinstance(notes, str) else tuple(map(str, notes))
-    return Table(NAME, columns, range(1, len(frame) + 1), metadata, notes=notes)
+    return RawTable(NAME, columns, range(1, len(frame) + 1), metadata, notes=notes)
 
 
 def _header(label: object) -> str:

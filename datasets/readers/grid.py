@@ -11,10 +11,10 @@ from ..source import require_shape
 from ..units import TEMPERATURE_IN_TEXT, plain
 from .headers import is_unit, understand
 from .numbers import MISSING, is_number
-from .table import IGNORE, Column, NotADataFile, Table
+from .table import IGNORE, NotADataFile, RawColumn, RawTable
 
+# Rows in which the header must lie. Instruments' reports have preambles of about a hundred.
 HEADER_SEARCH = 500
-"""Rows in which the header must lie. Instruments' reports have preambles of about a hundred."""
 
 _PAIR = re.compile(r"([^:=]{1,80}?) ?[:=] ?(.*)")
 _RULE = re.compile(r"[-:=_ ]*")
@@ -41,26 +41,35 @@ class Row:
         return sum(map(is_number, self.cells))
 
 
-def find_table(name: str, rows: Sequence[Row]) -> Table:
+def find_table(name: str, rows: Sequence[Row]) -> RawTable:
     """The table among the rows of a file."""
     rows = [row for row in rows if not _RULE.fullmatch("".join(row.cells))]
     start, headers, end = _header(name, rows)
     metadata, titles, notes = _preamble(name, rows[:start])
     header_rows = [row.filled for row in rows[start:end]]
     body = _body(name, [row for row in rows[end:] if row.filled not in header_rows], notes)
-    _refuse_second_header(name, body)
+    for row in body:
+        if not row.numbers() and known_headers(row.cells) > 2:
+            raise InputError(
+                f"{name}, line {row.line}: a second table starts here, under other headers. "
+                "Put it in a file or a sheet of its own."
+            )
     width = max(len(headers), *(len(row.cells) for row in body))
     require_shape(name, len(body), width)
-    if headers:
-        _refuse_overlong(name, body, len(headers))
-    columns: list[Column] = []
+    for row in body:
+        if headers and any(map(is_number, row.cells[len(headers) :])):
+            raise InputError(
+                f"{name}, line {row.line}: there are more values than the {len(headers)} headers. "
+                "Look for a stray separator, or for a decimal comma in a comma-separated file."
+            )
+    columns: list[RawColumn] = []
     for index in range(width):
         cells = [row.cells[index] if index < len(row.cells) else "" for row in body]
         header = headers[index] if index < len(headers) else ""
         if header or any(cells):
-            columns.append(Column(header or f"column {len(columns) + 1}", cells))
+            columns.append(RawColumn(header or f"column {len(columns) + 1}", cells))
     lines = [row.line for row in body]
-    return Table(name, tuple(columns), lines, metadata, tuple(titles), tuple(notes))
+    return RawTable(name, tuple(columns), lines, metadata, tuple(titles), tuple(notes))
 
 
 def known_headers(cells: Sequence[str]) -> int:
@@ -168,7 +177,7 @@ def _body(name: str, rows: Sequence[Row], notes: list[str]) -> list[Row]:
         raise InputError(f"{name} has a header but no rows of numbers.")
     for row in rows:
         if row.is_comment:
-            _vet_comment(name, row, notes)
+            _check_comment(name, row, notes)
     return body
 
 
@@ -179,7 +188,7 @@ def _is_footnote(row: Row) -> bool:
     return not row.numbers() and not any(re.match(r"[-+<>~]?\.?\d", cell) for cell in row.filled)
 
 
-def _vet_comment(name: str, row: Row, notes: list[str]) -> None:
+def _check_comment(name: str, row: Row, notes: list[str]) -> None:
     key, value = _key_and_value(row)
     if key and understand(key).quantity != IGNORE:
         raise InputError(
@@ -193,21 +202,3 @@ def _vet_comment(name: str, row: Row, notes: list[str]) -> None:
             f"Line {row.line} is a comment: its {found[0]} is not used. If the temperature changes "
             "there, give it in a column."
         )
-
-
-def _refuse_second_header(name: str, body: Sequence[Row]) -> None:
-    for row in body:
-        if not any(map(is_number, row.cells)) and known_headers(row.cells) > 2:
-            raise InputError(
-                f"{name}, line {row.line}: a second table starts here, under other headers. "
-                "Put it in a file or a sheet of its own."
-            )
-
-
-def _refuse_overlong(name: str, body: Sequence[Row], width: int) -> None:
-    for row in body:
-        if any(map(is_number, row.cells[width:])):
-            raise InputError(
-                f"{name}, line {row.line}: there are more values than the {width} headers. Look "
-                "for a stray separator, or for a decimal comma in a comma-separated file."
-            )

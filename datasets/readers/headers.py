@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from ...eos.substances import identify, same_substance
 from ..units import plain, tabulated_loading_unit, tabulated_unit
-from .table import FLAGS, KINDS, LABELS, OTHER_PREFIX, PER_GAS, Meaning
+from .table import FLAG_COLUMNS, KINDS, LABELS, OTHER_PREFIX, PER_GAS, Meaning
 
+# Longer text is a remark, and is not searched for a meaning.
 LONGEST_HEADER = 200
-"""Longer text is a remark, and is not searched for a meaning."""
 
-_WORDS = {name.lower(): name for name in (*FLAGS, *LABELS)}
+_WORDS = {name.lower(): name for name in (*FLAG_COLUMNS, *LABELS)}
 _WORDS |= {"digitized": "digitised", "gas": "adsorbate", "adsorptive": "adsorbate"}
 _FRACTION = r"(mol(e|ar)?[ _]?)?frac(tion)?|composition"
 _PHRASES = [
@@ -45,8 +45,8 @@ _NOT_A_GAS = re.compile(
     r"|min|max|mean|avg|sat|feed|in|out|des|raw|old|net|total)(?![a-z])",
     re.IGNORECASE,
 )
+# Without a fitting unit these are a count, a time, an area, a flow or a position.
 _OTHER_SYMBOL = re.compile(r"[Nts]|[NtsSFX] ?[\[(/].*")
-"""Without a fitting unit these are a count, a time, an area, a flow or a position."""
 _NATIVE = re.compile(r"(y|x|n|p|f|heat)_(.+)")
 _CAPITALS = ("Y_", "X_", "N_")
 _ROLE = re.compile(r"(u|step) ?\((.+)\)|(u)_(.+)")
@@ -151,7 +151,7 @@ def _named(name: str, gases: Sequence[str], *, native: bool) -> Meaning | None:
 
 
 def _about(quantity: str, rest: str, gases: Sequence[str]) -> Meaning | None:
-    """The meaning, if the rest of the header is no more than a gas and words of no consequence."""
+    """The meaning, if the rest of the header is no more than a gas and filler words."""
     words = {word.lower() for word in _FILLER.findall(rest)}
     gas = _FILLER.sub(" ", rest).strip(" _-,.:()[]{}")
     assumed, quantity = quantity.endswith("?"), quantity.rstrip("?")

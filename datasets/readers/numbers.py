@@ -1,27 +1,26 @@
-"""Numbers as they are typed: decimal commas, groups of thousands, gaps, "15%" and "1.2 ± 0.1".
+"""Numbers as they are typed ("1,5", "15%", "1.2 ± 0.1"), and the step to which they were rounded.
 
-How finely the values of a column were rounded.
-
-A cell's own last digit is only an upper bound: JSON and spreadsheets drop trailing zeros, and a
-set point such as 100 kPa or y = 0.5 was never rounded at all. The rest of the column tells.
+A cell's last digit is only an upper bound on that step: JSON and spreadsheets drop trailing zeros,
+and a set point such as 100 kPa or y = 0.5 was never rounded. So the whole column is judged.
 """
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...numeric import Array, Index, Mask
+from ..thresholds import FORMAT_QUANTILE, SET_POINT_SHARE, SHORTEST_RAMP
 from ..units import plain
 from .headers import is_unit
-from .table import Column, Table
+from .table import RawColumn, RawTable
 
 MISSING = {"", "-", "--", "---", "—", "?", ".", "nan", "null", "none", "<na>"}
 MISSING |= {"n/a", "na", "n.a.", "#n/a", "nd", "n.d.", "n/d"}
+# Digits beyond these are a binary float's noise, as in 0.30000000000000004.
 FLOAT_DIGITS = 14
-"""Digits beyond these are a binary float's noise, as in 0.30000000000000004."""
 
 _PLAIN = re.compile(r"[-+]?(?=\.?\d)\d*(?:\.(\d*))?(?:[eE]([-+]?\d{1,3}))?", re.ASCII)
 _TYPED = re.compile(
@@ -30,7 +29,7 @@ _TYPED = re.compile(
     r"(?: ?(?:±|\+/?-) ?(?P<error>\d*[.,]?\d+))? ?(?P<unit>[^\d\s.,].{0,30})?",
     re.ASCII,
 )
-_EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:(?:\1\d{3})*(?!\1)[.,]\d*|(?:\1\d{3})+)")
 
 
@@ -66,12 +65,12 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
         if "," not in cell and ("." in marks or "." not in cell):
             continue
         typed = _TYPED.fullmatch(plain(cell))
-        if typed and not _EITHER.fullmatch(typed["digits"]):
+        if typed and not _AMBIGUOUS.fullmatch(typed["digits"]):
             marks.add(_decimal_mark(typed["digits"]))
     return marks - {""}
 
 
-def read_numbers(table: Table, column: Column, marks: set[str]) -> Numbers:
+def read_numbers(table: RawTable, column: RawColumn, marks: set[str]) -> Numbers:
     """`marks` are the decimal marks of the whole table; the column's own take precedence."""
     own = {"."} if column.is_constant else decimal_marks(column.cells)
     marks = own or marks or ({","} if table.decimal_comma else set())
@@ -88,15 +87,11 @@ def read_numbers(table: Table, column: Column, marks: set[str]) -> Numbers:
         except ValueError as problem:
             shown = f"{cell[:40]!r} under {column.header!r}"
             raise table.error(f"{shown} {problem}", row) from None
-    return Numbers(found[0], found[1], found[2], _one_unit(table, column, units))
-
-
-def _one_unit(table: Table, column: Column, units: dict[str, int]) -> str:
-    named: Sequence[str] = [unit for unit in units if unit]
-    if len(named) > 1:
-        problem = f"{column.header!r} mixes {named[0]} and {named[1]}. Use one unit in a column."
-        raise table.error(problem, units[named[1]])
-    return named[0] if named else ""
+    unit, *more = [unit for unit in units if unit] or [""]
+    if more:
+        mixed = f"{column.header!r} mixes {unit} and {more[0]}. Use one unit in a column."
+        raise table.error(mixed, units[more[0]])
+    return Numbers(found[0], found[1], found[2], unit)
 
 
 def _value_and_digit(text: str) -> tuple[float, float]:
@@ -114,8 +109,8 @@ def _typed(text: str, marks: set[str], grouped: bool) -> tuple[tuple[float, floa
     if typed is None or (typed["unit"] and not is_unit(typed["unit"])) or typed["unit"] == "-":
         raise ValueError("is not a number. Correct it, or leave the cell empty.")
     digits = typed["digits"]
-    either = _EITHER.fullmatch(digits)
-    mark = _settle(either[1], marks, grouped) if either else _decimal_mark(digits)
+    ambiguous = _AMBIGUOUS.fullmatch(digits)
+    mark = _ambiguous_mark(ambiguous[1], marks, grouped) if ambiguous else _decimal_mark(digits)
     digits = re.sub(r"[^\d]", lambda sign: "." if sign[0] == mark else "", digits)
     if digits.count(".") > 1 or not (mark or digits == re.sub("[ '’]", "", typed["digits"])):
         raise ValueError("is not a number. Correct it, or leave the cell empty.")
@@ -132,7 +127,7 @@ def _decimal_mark(digits: str) -> str:
     return str(signs[0]) if len(signs) == 1 else ""
 
 
-def _settle(sign: str, marks: set[str], grouped: bool) -> str:
+def _ambiguous_mark(sign: str, marks: set[str], grouped: bool) -> str:
     """The decimal mark of "1,234" or "1.234", from those of the numbers around it."""
     if marks == {sign} or (sign == "." and marks != {","}):
         return sign
@@ -142,14 +137,6 @@ def _settle(sign: str, marks: set[str], grouped: bool) -> str:
         f"may have a decimal mark or a mark of thousands. Write the numbers without {sign!r} "
         "between thousands, and with one kind of decimal mark."
     )
-
-
-FORMAT_QUANTILE = 0.75
-"""Nine values in ten keep their last digit, so this quantile of the digits is the format's."""
-SET_POINT_SHARE = 0.8
-"""Rounded measurements are seldom round numbers: a column with this many was chosen, not read."""
-SHORTEST_RAMP = 5
-"""Fewer values may be evenly spaced by chance."""
 
 
 def rounding_step(values: Array, last_digit: Array, groups: Index, quantity: str) -> Array:
@@ -186,9 +173,11 @@ def _format_step(values: Array, last_digit: Array, inner: Mask) -> Array:
 
 
 def _set_points(values: Array, is_fraction: bool) -> Mask:
-    """Values that were chosen: round numbers, an even ramp, or one pressure or temperature."""
+    """Which values are set points: round numbers, an even ramp, or one pressure or temperature."""
     distinct, position = np.unique(values, return_inverse=True)
-    if _is_ramp(distinct) or (len(distinct) == 1 and not is_fraction):
+    gaps = np.diff(distinct / np.abs(distinct).max())
+    is_ramp = len(distinct) >= SHORTEST_RAMP and np.allclose(gaps, gaps[0], rtol=1e-6, atol=0)
+    if is_ramp or (len(distinct) == 1 and not is_fraction):
         return np.ones(len(values), dtype=bool)
     is_round = _is_round(distinct, 2 if is_fraction else 3)
     if is_fraction:
@@ -196,11 +185,6 @@ def _set_points(values: Array, is_fraction: bool) -> Mask:
     if is_round.mean() < SET_POINT_SHARE:
         return np.zeros(len(values), dtype=bool)
     return np.asarray(is_round[position])
-
-
-def _is_ramp(distinct: Array) -> bool:
-    gaps = np.diff(distinct / np.abs(distinct).max())
-    return len(distinct) >= SHORTEST_RAMP and bool(np.allclose(gaps, gaps[0], rtol=1e-6, atol=0))
 
 
 def _is_round(values: Array, digits: int) -> Mask:

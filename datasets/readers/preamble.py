@@ -1,4 +1,4 @@
-"""What the lines above a table say, completed by the user's hints."""
+"""The lines above a table: its gases, constants, uncertainties, description and title."""
 
 import csv
 import re
@@ -9,26 +9,25 @@ from itertools import pairwise
 
 from ...eos.substances import identify
 from ...errors import InputError
-from ..hints import Hints, option
 from ..units import TEMPERATURE_IN_TEXT, Kind, parse_quantity, plain, split_quantity
 from .headers import understand
-from .table import FLAGS, SCHEMA, Column, Meaning, Table
+from .table import FLAG_COLUMNS, SCHEMA, Meaning, RawColumn, RawTable
 
 _KEYS = {name: name for name in ("schema", "adsorbent", "citation", "category", "components")}
 _KEYS |= dict.fromkeys(["adsorbate", "adsorbates", "adsorptive", "gas", "gases"], "components")
 _KEYS |= {"pore volume": "pore volume", "database record": "database record"}
 _CATEGORIES = {"measured": "measured", "experimental": "measured", "simulated": "simulated"}
 _CATEGORIES |= {"modelled": "modelled", "modeled": "modelled"}
-_WEIGHTY = {
+# Keys whose misspelling would silently change a result, and how each line is written.
+_USUAL_FORMS = {
     "basis": "# basis: excess",
     "components": "# components: CO2, N2",
     "pore volume": "# pore volume: 0.35 cm3/g",
     "uncertainty": "# u(n): 1%",
 }
-"""Keys whose misspelling would silently change a result, and how each line is written."""
-_SIMILAR = 0.8
-"""One wrong letter in five."""
-_SPREAD = re.compile(r"((?:±|\+/?-) ?[\d.,]+) ?(.*)")
+# A key this similar to one of those is taken for a misspelling: one wrong letter in five.
+_MISSPELT = 0.8
+_PLUS_MINUS = re.compile(r"((?:±|\+/?-) ?[\d.,]+) ?(.*)")
 _TREATMENT = re.compile(r"activat(ed at|ion)|gass|calcin|regenerat|dried|treat|heated", re.I)
 
 
@@ -36,11 +35,11 @@ _TREATMENT = re.compile(r"activat(ed at|ion)|gass|calcin|regenerat|dried|treat|h
 class Preamble:
     """`constants` are columns with one value for every row; `statements` are uncertainties.
 
-    Where it `lists_components`, the `gases` stand under that very key, and not a looser one.
+    `lists_components` is set if the `gases` come from the key "components", not a looser one.
     """
 
     known: dict[str, str] = field(default_factory=dict)
-    constants: list[Column] = field(default_factory=list)
+    constants: list[tuple[RawColumn, Meaning]] = field(default_factory=list)
     statements: dict[str, str] = field(default_factory=dict)
     other: dict[str, str] = field(default_factory=dict)
     gases: tuple[str, ...] = ()
@@ -55,7 +54,7 @@ class Preamble:
         return self.known.get("database record") == "yes"
 
 
-def read_preamble(table: Table) -> Preamble:
+def read_preamble(table: RawTable) -> Preamble:
     """Sort a table's metadata by what it is for."""
     preamble = Preamble()
     for key, value in table.metadata.items():
@@ -77,13 +76,26 @@ def read_preamble(table: Table) -> Preamble:
     return preamble
 
 
+def _sort(preamble: Preamble, table: RawTable, key: str, value: str) -> None:
+    meaning = understand(key, preamble.gases)
+    if meaning.role == "u":
+        name = replace(meaning, role="", unit="").header
+        preamble.statements[name] = f"{value} {meaning.unit}".strip()
+    elif meaning.quantity in FLAG_COLUMNS:
+        preamble.constants.append((RawColumn(key, [value] * len(table.lines)), meaning))
+    elif meaning.quantity in ("T", "P", "P0", "y") and re.match(r"[-+]?\.?\d", plain(value)):
+        preamble.constants.append(constant_column(table, key, meaning, value))
+    else:
+        preamble.other[key] = value
+
+
 def unused_lines(keys: Iterable[str]) -> Iterator[str]:
     """A note on each unknown key that was probably meant to change a result."""
     for key in keys:
         if key.startswith("u("):
             yield f"The line {key!r} names no quantity that has an uncertainty, and is not used."
-        elif near := get_close_matches(_spelt(key), _WEIGHTY, n=1, cutoff=_SIMILAR):
-            yield f"The line {key!r} is not used. Its usual form is '{_WEIGHTY[near[0]]}'."
+        elif near := get_close_matches(_spelt(key), _USUAL_FORMS, n=1, cutoff=_MISSPELT):
+            yield f"The line {key!r} is not used. Its usual form is '{_USUAL_FORMS[near[0]]}'."
 
 
 def _spelt(key: str) -> str:
@@ -109,19 +121,21 @@ def join_names(names: Sequence[str]) -> str:
     return ", ".join('"' + name.replace('"', '""') + '"' for name in names)
 
 
-def constant_column(table: Table, label: str, meaning: Meaning, value: str) -> Column:
+def constant_column(
+    table: RawTable, label: str, meaning: Meaning, value: str
+) -> tuple[RawColumn, Meaning]:
     """A column that repeats a quantity such as "300 K" in every row."""
     try:
         number, unit = split_quantity(value)
     except InputError as error:
         raise table.error(f"{label}: {error}") from None
-    if spread := _SPREAD.fullmatch(unit):
-        number, unit = f"{number} {spread[1]}", spread[2]
-    meaning = replace(meaning, unit=unit or meaning.unit)
-    return Column(label, [number] * len(table.lines), meaning, is_constant=True)
+    if uncertain := _PLUS_MINUS.fullmatch(unit):
+        number, unit = f"{number} {uncertain[1]}", uncertain[2]
+    column = RawColumn(label, [number] * len(table.lines), is_constant=True)
+    return column, replace(meaning, unit=unit or meaning.unit)
 
 
-def quantity_of(table: Table, label: str, text: str, kind: Kind) -> float:
+def quantity_of(table: RawTable, label: str, text: str, kind: Kind) -> float:
     """The SI value of a quantity in the preamble or a hint."""
     try:
         value, _ = parse_quantity(text, kind)
@@ -132,45 +146,18 @@ def quantity_of(table: Table, label: str, text: str, kind: Kind) -> float:
     return value
 
 
-def pore_volume(table: Table, preamble: Preamble, hints: Hints) -> float | None:
-    """In m³/kg."""
-    if text := preamble.known.get("pore volume"):
-        return quantity_of(table, "pore volume", text, "pore volume")
-    if text := hints.value("pore_volume"):
-        return quantity_of(table, option("pore_volume"), text, "pore volume")
-    return None
-
-
-def temperature_in_title(table: Table) -> str:
+def temperature_in_title(table: RawTable) -> str:
     """The one temperature that the title names, unless it may be that of a treatment."""
     title = plain(" ".join(table.titles))
     found = set(TEMPERATURE_IN_TEXT.findall(title))
     return found.pop() if len(found) == 1 and not _TREATMENT.search(title) else ""
 
 
-def gas_in_title(table: Table) -> str:
+def gas_in_title(table: RawTable) -> str:
     """The one substance that the title names."""
     words = re.findall(r"[\w-]+", plain(" ".join(table.titles)))[:100]
-    phrases = [*words, *map(" ".join, pairwise(words))]
     # In a sentence, "no" and "he" are words, and "C H2O" is not formaldehyde.
-    names = [text for text in phrases if _may_be_gas(text)]
+    names = [word for word in words if len(word) > 3 or word[0].isupper()]
+    names += [" ".join(pair) for pair in pairwise(words) if min(map(len, pair)) > 3]
     found = {substance: name for name in names if (substance := identify(name))}
     return found.popitem()[1] if len(found) == 1 else ""
-
-
-def _may_be_gas(text: str) -> bool:
-    words = text.split()
-    return min(map(len, words)) > 3 or (len(words) == 1 and text[0].isupper())
-
-
-def _sort(preamble: Preamble, table: Table, key: str, value: str) -> None:
-    meaning = understand(key, preamble.gases)
-    if meaning.role == "u":
-        name = replace(meaning, role="", unit="").header
-        preamble.statements[name] = f"{value} {meaning.unit}".strip()
-    elif meaning.quantity in FLAGS:
-        preamble.constants.append(Column(key, [value] * len(table.lines), meaning))
-    elif meaning.quantity in ("T", "P", "P0", "y") and re.match(r"[-+]?\.?\d", plain(value)):
-        preamble.constants.append(constant_column(table, key, meaning, value))
-    else:
-        preamble.other[key] = value

@@ -8,7 +8,7 @@ from ..source import require_shape
 from .grid import HEADER_SEARCH, Row
 from .headers import understand
 from .preamble import join_names
-from .table import Column, Meaning, NotADataFile, Table
+from .table import Meaning, NotADataFile, RawColumn, RawTable
 from .text import Json, cell_of, objects_of, point_lines, text_of
 
 _SHEET_KEYS = {"material_name": "material", "adsorbate_used": "adsorbate"}
@@ -29,7 +29,7 @@ def is_pygaps_rows(rows: Sequence[Row]) -> bool:
     return {"pressure_mode", "loading_basis"} <= keys
 
 
-def read_pygaps_json(name: str, document: Json, text: str) -> Table:
+def read_pygaps_json(name: str, document: Json, text: str) -> RawTable:
     """An isotherm of points."""
     if "isotherm_data" not in document:
         raise NotADataFile(f"{name} {_MODEL}")
@@ -38,11 +38,11 @@ def read_pygaps_json(name: str, document: Json, text: str) -> Table:
     require_shape(name, len(points), len(keys))
     about = {key: text_of(document, key) for key in document}
     about["material"] = about.get("material") or text_of(document.get("material"), "name")
-    columns = [Column(key, [cell_of(point, key) for point in points]) for key in keys]
+    columns = [RawColumn(key, [cell_of(point, key) for point in points]) for key in keys]
     return _table(name, about, columns, point_lines(text, len(points)))
 
 
-def read_pygaps_rows(name: str, rows: Sequence[Row], more: Sequence[Row] = ()) -> Table:
+def read_pygaps_rows(name: str, rows: Sequence[Row], more: Sequence[Row] = ()) -> RawTable:
     """Keys and values, then a table. A workbook has `more` keys on a second sheet."""
     starts = (at for at, row in enumerate(rows[:HEADER_SEARCH]) if _is_header(row))
     start = next(starts, None)
@@ -58,7 +58,7 @@ def read_pygaps_rows(name: str, rows: Sequence[Row], more: Sequence[Row] = ()) -
         if any(row.cells[len(rows[start].cells) :]):
             raise InputError(f"{name}, line {row.line}: there are more values than headers.")
     columns = [
-        Column(header, [row.cells[index] if index < len(row.cells) else "" for row in body])
+        RawColumn(header, [row.cells[index] if index < len(row.cells) else "" for row in body])
         for index, header in enumerate(rows[start].cells)
         if header
     ]
@@ -79,8 +79,8 @@ def _bare(header: str) -> str:
 
 
 def _table(
-    name: str, about: Mapping[str, str], columns: Sequence[Column], lines: Sequence[int]
-) -> Table:
+    name: str, about: Mapping[str, str], columns: Sequence[RawColumn], lines: Sequence[int]
+) -> RawTable:
     if not lines:
         raise InputError(f"{name}: the isotherm has no points.")
     about = {key: value for key, value in about.items() if value not in ("", "None")}
@@ -94,7 +94,7 @@ def _table(
         meaning = meanings.get(_bare(column.header)) or understand(column.header)
         useful = _bare(column.header) in meanings or meaning.quantity == "branch"
         useful |= meaning.quantity == "heat" and bool(meaning.unit)
-        understood.append(Column(column.header, column.cells, meaning if useful else Meaning()))
+        understood.append(RawColumn(column.header, column.cells, meaning if useful else Meaning()))
     metadata = {
         "components": join_names([about["adsorbate"]]) if "adsorbate" in about else "",
         "adsorbent": about.get("material", ""),
@@ -102,7 +102,7 @@ def _table(
     }
     metadata |= {key: about.get(key, "") for key in ("material_batch", "date", "instrument", "lab")}
     metadata = {key: value for key, value in metadata.items() if value}
-    return Table(name, tuple(understood), lines, metadata)
+    return RawTable(name, tuple(understood), lines, metadata)
 
 
 def _pressure(about: Mapping[str, str]) -> Meaning:

@@ -10,12 +10,12 @@ from .aif import is_aif, read_aif
 from .delimited import delimited_table, split_rows
 from .isodb import is_record, read_isodb
 from .pygaps import is_pygaps_json, is_pygaps_rows, read_pygaps_json, read_pygaps_rows
-from .table import NotADataFile, Table
+from .table import NotADataFile, RawTable
 from .text import Json, decode, parse_json
 from .workbook import is_workbook, read_workbook
 
 JSON_FORMATS: list[
-    tuple[Callable[[object], TypeGuard[Json]], Callable[[str, Json, str], Table]]
+    tuple[Callable[[object], TypeGuard[Json]], Callable[[str, Json, str], RawTable]]
 ] = [
     (is_record, read_isodb),
     (is_pygaps_json, read_pygaps_json),
@@ -26,7 +26,7 @@ def is_json(text: str) -> bool:
     return re.match(r"\s*(//.*\s*)?(\{|\[\s*[\[{\]])", text) is not None
 
 
-def read_json(name: str, text: str) -> list[Table]:
+def read_json(name: str, text: str) -> list[RawTable]:
     document = parse_json(name, text)
     for recognises, read in JSON_FORMATS:
         if recognises(document):
@@ -34,7 +34,7 @@ def read_json(name: str, text: str) -> list[Table]:
     raise NotADataFile(f"{name} is JSON, but not an isotherm of ISODB or pyGAPS.")
 
 
-def read_rows(name: str, text: str) -> list[Table]:
+def read_rows(name: str, text: str) -> list[RawTable]:
     if re.search(r"^\[\[component\]\]|\A\s*<[!?a-z]", text, re.MULTILINE):
         raise NotADataFile(f"{name} is a model or a page, not a table of measurements.")
     rows, delimiter = split_rows(name, text)
@@ -43,14 +43,14 @@ def read_rows(name: str, text: str) -> list[Table]:
     return [delimited_table(name, rows, delimiter)]
 
 
-TEXT_FORMATS: list[tuple[Callable[[str], bool], Callable[[str, str], list[Table]]]] = [
+# Tried in order; any other text is a table of rows.
+TEXT_FORMATS: list[tuple[Callable[[str], bool], Callable[[str, str], list[RawTable]]]] = [
     (is_json, read_json),
     (is_aif, read_aif),
 ]
-"""Tried in order; any other text is a table of rows."""
 
 
-def read_tables(source: Source, hints: Hints) -> list[Table]:
+def read_tables(source: Source, hints: Hints) -> list[RawTable]:
     """The tables of a file: one, or one for each sheet or block."""
     require_within(source.name, len(source.content), MAX_BYTES, "bytes")
     if is_workbook(source.content):

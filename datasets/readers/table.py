@@ -1,9 +1,4 @@
-"""The one form into which every reader puts its file: columns of text, and what is said of them.
-
-Reasons to pass a file over, as opposed to faults in it.
-
-What a column holds.
-"""
+"""The form in which every reader returns its file: columns of text, and the lines above them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,16 +6,8 @@ from dataclasses import dataclass, field
 from ...errors import InputError
 from ..units import Kind
 
-
-class NotADataFile(InputError):
-    """The file holds no adsorption measurements."""
-
-
-class LiquidMixture(InputError):
-    """The file describes adsorption from a liquid."""
-
-
 IGNORE = "ignore"
+# The numeric quantities by their native symbol; p is a partial pressure.
 KINDS: dict[str, Kind] = {
     "P": "pressure",
     "p": "pressure",
@@ -36,25 +23,27 @@ KINDS: dict[str, Kind] = {
     "heat": "energy",
     "selectivity": "fraction",
 }
-"""The numeric quantities by their native symbol; p is a partial pressure."""
 PER_GAS = ("y", "x", "n", "p", "f", "heat")
-FLAGS = {
+# Columns that hold one of two words: the Dataset's field, then the words for false and true.
+FLAG_COLUMNS = {
     "basis": ("is_excess", "absolute", "excess"),
     "branch": ("desorption", "adsorption", "desorption"),
     "digitised": ("digitised", "no", "yes"),
     "P is fugacity": ("is_fugacity", "no", "yes"),
     "n from total": ("from_total", "no", "yes"),
 }
-"""Columns of two words: the Dataset's field, then the words for false and true."""
 LABELS = ("series", "adsorbate")
+# Marks a column to be kept and ignored although its header has a meaning.
 OTHER_PREFIX = "other: "
-"""Marks a column to be kept and ignored although its header has a meaning."""
+
+SCHEMA = "duhem.data/1"
 
 
 @dataclass(frozen=True)
 class Meaning:
-    """`role` is "" for values, "u" for their uncertainty and "step" for their last digit.
+    """What a column holds.
 
+    `role` is "" for values, "u" for their uncertainty and "step" for their last digit.
     `basis` is "excess" or "absolute" where the header says so. An `assumed` meaning is the likely
     one of a header that leaves it open.
     """
@@ -74,11 +63,8 @@ class Meaning:
         return f"{name} [{self.unit}]" if self.unit else name
 
 
-SCHEMA = "duhem.data/1"
-
-
 @dataclass(frozen=True)
-class Column:
+class RawColumn:
     """Cells as they are printed. `meaning` is None until the header has been understood.
 
     A constant column repeats a header line or a hint, always with a decimal point.
@@ -91,21 +77,23 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
-    """`lines` are where a person finds each row; `metadata` uses the native form's keys.
+class RawTable:
+    """One table of a file, before any number is parsed.
 
+    `lines` holds the line number of each row, and `metadata` the "key: value" lines of the header.
     `titles` are the other lines above the header. `decimal_comma` settles "1,234" where no other
     number does. `percent_cells` marks a workbook that may show a stored 0.15 as 15 %.
     """
 
     name: str
-    columns: tuple[Column, ...]
+    columns: tuple[RawColumn, ...]
     lines: Sequence[int]
     metadata: Mapping[str, str] = field(default_factory=dict)
     titles: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     decimal_comma: bool = False
     percent_cells: bool = False
+    is_isodb: bool = False
 
     @property
     def header_list(self) -> str:
@@ -117,3 +105,11 @@ class Table:
         """An error that names the file and, if given, the line of a row."""
         place = self.name if row is None else f"{self.name}, line {self.lines[row]}"
         return InputError(f"{place}: {problem}")
+
+
+class NotADataFile(InputError):
+    """The file holds no adsorption measurements. An audit passes it over."""
+
+
+class LiquidMixture(InputError):
+    """The file describes adsorption from a liquid."""

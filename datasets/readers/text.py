@@ -1,7 +1,4 @@
-"""From bytes to text, in whichever encoding a file was saved.
-
-JSON with its numbers kept as they are printed, and with the lines of its points.
-"""
+"""From bytes to text in any encoding, and from text to JSON with its numbers as printed."""
 
 import codecs
 import json
@@ -15,8 +12,8 @@ from ..source import MAX_NESTING, MAX_ROWS, Source, require_within
 from .table import NotADataFile
 
 SAMPLE_BYTES = 4096
+# Indented JSON takes about this many lines for each row.
 MAX_LINES = 20 * MAX_ROWS
-"""Indented JSON takes about this many lines for each row."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,16 +22,20 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BINARY = re.compile(r"[\x01-\x08\x0e-\x19]")
+# Terminal colours, padding, the DOS end-of-file mark, and byte-order marks.
 _NOISE = re.compile(r"\x1b\[[0-9;]*m|[\x00\x1a\ufeff]")
-"""Terminal colours, padding, the DOS end-of-file mark, and byte-order marks."""
 _DEGREES = re.compile("°[CFС]|℃")
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
+# Bytes that are not UTF-8 and that no Western word has.
 _NON_LATIN_WORD = re.compile("[\udc80-\udcff]{3}|[\udc81\udc8d\udc8f\udc90\udc9d]")
-"""Bytes that are not UTF-8 and that no Western word has."""
+
+Json = Mapping[str, object]
+
+_STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?')
 
 
 def decode(source: Source) -> str:
-    """The text, with "\\n" for every line end and with every line where it was."""
+    """The text, with "\\n" for every line end. Line numbers are preserved."""
     text = _decoded(source.content)
     if _BINARY.search(text, 0, SAMPLE_BYTES):
         raise NotADataFile(
@@ -73,17 +74,12 @@ def _legacy(content: bytes) -> str:
         readings = [str(match) for match in from_bytes(content)]
         if readings:
             return max(readings, key=lambda text: _DEGREES.search(text) is not None)
-    # A lone ° or µ is too little for statistics, which then prefer exotic code pages.
+    # A lone ° or µ is too little evidence for charset_normalizer, which would pick a rare page.
     return re.sub("[\udc80-\udcff]", _western, escaped)
 
 
 def _western(stray: re.Match[str]) -> str:
     return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
-
-
-Json = Mapping[str, object]
-
-_STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?')
 
 
 def parse_json(name: str, text: str) -> object:

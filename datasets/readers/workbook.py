@@ -1,6 +1,7 @@
 """Workbooks: xlsx, xls and the other kinds that calamine reads.
 
-What only the XML of a zipped workbook tells: its true size, its formats and its error cells.
+Calamine reports neither number formats nor error cells, and allocates a sheet before its size can
+be asked. These three are therefore read from the XML of a zipped workbook.
 """
 
 import html
@@ -8,8 +9,9 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ...errors import InputError
@@ -18,7 +20,11 @@ from ..source import MAX_BYTES, Source, require_shape, require_within
 from .grid import HEADER_SEARCH, Row, find_table, known_headers
 from .numbers import cell_text, is_number
 from .pygaps import is_pygaps_rows, read_pygaps_rows
-from .table import NotADataFile, Table
+from .table import NotADataFile, RawTable
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
+
 
 MAX_UNPACKED = 4 * MAX_BYTES
 _TAG = rb"""<(?:\w+:)?c\s[^<>]{0,200}?\br=["']([A-Z]+)(\d+)["']([^<>]{0,200})(?<!/)>"""
@@ -27,51 +33,114 @@ _FORMULA = rb"(<(?:\w+:)?f\b[^<>]{0,200}(?:/>|(?<!/)>[^<]*+</(?:\w+:)?f>))?"
 _CONTENT = re.compile(_TAG + rb"\s*" + _FORMULA + rb"\s*(?:<(?:\w+:)?v>([^<]{0,40}))?")
 _PERCENT_FORMAT = re.compile(rb'<xf [^>]*numFmtId="(9|10)"|formatCode="[^"]*0 ?%')
 
-
-@dataclass(frozen=True)
-class Archive:
-    """`percent_cells` tells whether any cell shows per cent.
-
-    `errors` lists, by sheet, the cells that hold no value although they are not empty, as in
-    "D5 (#DIV/0!)". A sheet is missing from it if its format does not tell.
-    """
-
-    percent_cells: bool = False
-    errors: Mapping[str, list[str]] = field(default_factory=dict)
+ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+ERRORS_SHOWN = 8
 
 
-def inspect_archive(source: Source) -> Archive:
-    """What would unpack beyond the limits is refused."""
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((ZIP, COMPOUND_FILE))
+
+
+def read_workbook(source: Source, hints: Hints) -> list[RawTable]:
+    """The table on each sheet that has one, or on the sheets that the hints name."""
+    with _refusing_damage(source.name):
+        percent_cells, errors = _inspect_xml(source) if source.content[:4] == ZIP else (False, {})
+        sheets = _sheets(source, hints.values("sheet"))
+    for rows in sheets.values():
+        if is_pygaps_rows(rows):
+            return [read_pygaps_rows(source.name, rows, sheets.get("otherdata", ()))]
+    chosen = [title for title, rows in sheets.items() if _has_header(rows)]
+    if hints.values("sheet") or not chosen:
+        chosen = [title for title, rows in sheets.items() if any(r.numbers() > 1 for r in rows)]
+    if not chosen:
+        raise NotADataFile(f"{source.name} holds no table of measurements.")
+    tables = []
+    for title in chosen:
+        name = source.name if len(chosen) == 1 else f"{source.name} [{title}]"
+        table = find_table(name, sheets[title])
+        notes = (*table.notes, *_gap_notes(table, errors.get(title)))
+        tables.append(replace(table, notes=notes, percent_cells=percent_cells))
+    if left_out := [title for title, rows in sheets.items() if rows and title not in chosen]:
+        note = f"Sheets with no table of measurements are left out: {', '.join(left_out)}."
+        tables[0] = replace(tables[0], notes=(*tables[0].notes, note))
+    return tables
+
+
+@contextmanager
+def _refusing_damage(name: str) -> Iterator[None]:
+    from python_calamine import CalamineError
+
+    of_zip = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError)
     try:
-        with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
-            return _inspect(source.name, archive)
+        yield
     except InputError:
         raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
-        raise damaged(source, error) from None
+    except BaseException as error:  # a panic in calamine is no Exception, and cannot be imported
+        if not (isinstance(error, (CalamineError, *of_zip)) or "Panic" in type(error).__name__):
+            raise
+        raise InputError(
+            f"{name} is damaged, has a password, or is not a workbook ({error}). "
+            "Save it again, or export it as CSV."
+        ) from None
 
 
-def damaged(source: Source, error: BaseException) -> InputError:
-    return InputError(
-        f"{source.name} is damaged, has a password, or is not a workbook ({error}). "
-        "Save it again, or export it as CSV."
-    )
+def _has_header(rows: list[Row]) -> bool:
+    return any(not row.numbers() and known_headers(row.cells) > 1 for row in rows[:HEADER_SEARCH])
 
 
-def _inspect(name: str, archive: zipfile.ZipFile) -> Archive:
-    members = archive.namelist()
-    if not any(member.startswith("xl/") or member == "content.xml" for member in members):
-        raise NotADataFile(f"{name} is an archive, not a workbook. Unpack it.")
-    size = sum(member.file_size for member in archive.infolist())
-    require_within(name, size, MAX_UNPACKED, "bytes when it is unpacked")
-    titles, errors = _sheet_titles(archive), {}
-    for member in members:
-        if member.startswith("xl/") and member.endswith(".xml"):
-            content = archive.read(member)
-            _require_extent(name, content)
-            if member in titles:
-                errors[titles[member]] = _error_cells(content)
-    return Archive(_shows_percent(_read(archive, "xl/styles.xml")), errors)
+def _sheets(source: Source, wanted: tuple[str, ...]) -> dict[str, list[Row]]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
+    titles = [
+        sheet.name
+        for sheet in book.sheets_metadata
+        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
+    ]
+    if unknown := [title for title in wanted if title not in book.sheet_names]:
+        raise InputError(
+            f"{source.name} has no sheet {unknown[0]!r}. Its sheets are {', '.join(titles)}."
+        )
+    return {title: _rows(source.name, book.get_sheet_by_name(title)) for title in wanted or titles}
+
+
+def _rows(name: str, sheet: "CalamineSheet") -> list[Row]:
+    """A number in cells that are merged down a column holds for each of their rows."""
+    require_shape(name, sheet.total_height, sheet.total_width)
+    grid = [[cell_text(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        if top < len(grid) and left < len(grid[top]) and is_number(grid[top][left]):
+            for cells in filter(any, grid[top + 1 : bottom + 1]):
+                cells[left] = grid[top][left]
+    return [Row(line, cells) for line, cells in enumerate(grid, 1) if any(cells)]
+
+
+def _gap_notes(table: RawTable, errors: list[str] | None) -> tuple[str, ...]:
+    """Calamine gives an error as an empty cell. `errors` is None where they cannot be listed."""
+    if errors:
+        more = f" and {len(errors) - ERRORS_SHOWN} more" if len(errors) > ERRORS_SHOWN else ""
+        return (f"These cells count as gaps: {', '.join(errors[:ERRORS_SHOWN])}{more}.",)
+    if errors is None and not all(all(column.cells) for column in table.columns):
+        return ("Empty cells count as gaps, and so do any that hold an error such as #DIV/0!.",)
+    return ()
+
+
+def _inspect_xml(source: Source) -> tuple[bool, dict[str, list[str]]]:
+    """Whether any cell shows per cent, and each sheet's error cells. Refuses an oversized file."""
+    with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+        members = archive.namelist()
+        if not any(member.startswith("xl/") or member == "content.xml" for member in members):
+            raise NotADataFile(f"{source.name} is an archive, not a workbook. Unpack it.")
+        size = sum(member.file_size for member in archive.infolist())
+        require_within(source.name, size, MAX_UNPACKED, "bytes when it is unpacked")
+        titles, errors = _sheet_titles(archive), {}
+        for member in members:
+            if member.startswith("xl/") and member.endswith(".xml"):
+                content = archive.read(member)
+                _require_extent(source.name, content)
+                if member in titles:
+                    errors[titles[member]] = _error_cells(content)
+        return _shows_percent(_read(archive, "xl/styles.xml")), errors
 
 
 def _read(archive: zipfile.ZipFile, member: str) -> bytes:
@@ -96,7 +165,7 @@ def _elements(content: bytes, tag: str) -> list[dict[str, str]]:
 
 
 def _error_cells(sheet: bytes) -> list[str]:
-    """A program that writes formulas leaves them without a result until a spreadsheet saves it."""
+    """Cells such as "D5 (#DIV/0!)", and formulas that a program wrote and never calculated."""
     cells = []
     for letters, row, attributes, formula, value in map(re.Match.groups, _CONTENT.finditer(sheet)):
         kind = re.search(rb"""\bt=["'](\w+)""", attributes)
@@ -122,88 +191,3 @@ def _require_extent(name: str, sheet: bytes) -> None:
         last_letters = max(last_letters, letters.rjust(4, b"@"))
     column = sum((letter - ord("@")) * 26**place for place, letter in enumerate(last_letters[::-1]))
     require_shape(name, last_row, column)
-
-
-if TYPE_CHECKING:
-    from python_calamine import CalamineSheet
-
-ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-ERRORS_SHOWN = 8
-
-
-def is_workbook(content: bytes) -> bool:
-    return content.startswith((ZIP, COMPOUND_FILE))
-
-
-def read_workbook(source: Source, hints: Hints) -> list[Table]:
-    """The table on each sheet that has one, or on the sheets that the hints name."""
-    archive = inspect_archive(source) if source.content.startswith(ZIP) else Archive()
-    sheets = _sheets(source, hints.values("sheet"))
-    for rows in sheets.values():
-        if is_pygaps_rows(rows):
-            return [read_pygaps_rows(source.name, rows, sheets.get("otherdata", ()))]
-    chosen = [title for title, rows in sheets.items() if _has_header(rows)]
-    if hints.values("sheet") or not chosen:
-        chosen = [title for title, rows in sheets.items() if any(r.numbers() > 1 for r in rows)]
-    if not chosen:
-        raise NotADataFile(f"{source.name} holds no table of measurements.")
-    tables = []
-    for title in chosen:
-        name = source.name if len(chosen) == 1 else f"{source.name} [{title}]"
-        table = find_table(name, sheets[title])
-        notes = (*table.notes, *_gap_notes(table, archive.errors.get(title)))
-        tables.append(replace(table, notes=notes, percent_cells=archive.percent_cells))
-    if left_out := [title for title, rows in sheets.items() if rows and title not in chosen]:
-        note = f"Sheets with no table of measurements are left out: {', '.join(left_out)}."
-        tables[0] = replace(tables[0], notes=(*tables[0].notes, note))
-    return tables
-
-
-def _has_header(rows: list[Row]) -> bool:
-    return any(not row.numbers() and known_headers(row.cells) > 1 for row in rows[:HEADER_SEARCH])
-
-
-def _sheets(source: Source, wanted: tuple[str, ...]) -> Mapping[str, list[Row]]:
-    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
-        titles = [
-            sheet.name
-            for sheet in book.sheets_metadata
-            if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
-        ]
-        if unknown := [title for title in wanted if title not in book.sheet_names]:
-            raise InputError(
-                f"{source.name} has no sheet {unknown[0]!r}. Its sheets are {', '.join(titles)}."
-            )
-        return {
-            title: _rows(source.name, book.get_sheet_by_name(title)) for title in wanted or titles
-        }
-    except (InputError, KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # a damaged file can make calamine panic
-        if not isinstance(error, CalamineError | OSError) and "Panic" not in type(error).__name__:
-            raise
-        raise damaged(source, error) from None
-
-
-def _rows(name: str, sheet: "CalamineSheet") -> list[Row]:
-    """A number in cells that are merged down a column holds for each of their rows."""
-    require_shape(name, sheet.total_height, sheet.total_width)
-    grid = [[cell_text(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        if top < len(grid) and left < len(grid[top]) and is_number(grid[top][left]):
-            for cells in filter(any, grid[top + 1 : bottom + 1]):
-                cells[left] = grid[top][left]
-    return [Row(line, cells) for line, cells in enumerate(grid, 1) if any(cells)]
-
-
-def _gap_notes(table: Table, errors: list[str] | None) -> tuple[str, ...]:
-    """Calamine gives an error as an empty cell. `errors` is None where they cannot be listed."""
-    if errors:
-        more = f" and {len(errors) - ERRORS_SHOWN} more" if len(errors) > ERRORS_SHOWN else ""
-        return (f"These cells count as gaps: {', '.join(errors[:ERRORS_SHOWN])}{more}.",)
-    if errors is None and not all(all(column.cells) for column in table.columns):
-        return ("Empty cells count as gaps, and so do any that hold an error such as #DIV/0!.",)
-    return ()

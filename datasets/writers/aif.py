@@ -11,10 +11,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ...numeric import Mask
-from ..dataset import Dataset
+from ..dataset import Dataset, native_table
 from ..readers.aif import BRANCHES, ROW_TAG
-from ..readers.table import Column, Meaning, Table
-from .native import native_table
+from ..readers.table import Meaning, RawColumn, RawTable
 
 _BARE = re.compile(r"[-+]?\d[\d.eE+-]*")
 
@@ -27,14 +26,15 @@ def aif_text(data: Dataset) -> str:
     standard = [_standard_tag(column.meaning or Meaning(), data.components) for column in columns]
     tags = [tag or f"duhem_{number}" for number, tag in enumerate(standard, 1)]
     own = [(tag, c.header) for tag, c in zip(tags, columns, strict=True) if tag not in standard]
-    said = [(key, value) for key, value in table.metadata.items() if not key.startswith("_")]
-    said = [pair for pair in said if pair[0] != "branch"] + [("note", n) for n in table.notes]
+    header_lines = [pair for pair in table.metadata.items() if not pair[0].startswith("_")]
+    header_lines = [pair for pair in header_lines if pair[0] != "branch"]
+    header_lines += [("note", note) for note in table.notes]
     values = _values(data, table, isothermal)
     parts = [
         "data_duhem\n",
         "".join(f"{tag} {_quoted(value)}\n" for tag, value in values.items() if value),
         _components(data.components),
-        _loop(["duhem_header_key", "duhem_header_value"], said),
+        _loop(["duhem_header_key", "duhem_header_value"], header_lines),
         _loop(["duhem_column_tag", "duhem_column_header"], own),
     ]
     for prefix, rows in zip(BRANCHES, (~data.desorption, data.desorption), strict=True):
@@ -42,7 +42,7 @@ def aif_text(data: Dataset) -> str:
     return "\n".join(part for part in parts if part)
 
 
-def _is_in_loop(column: Column, data: Dataset, isothermal: bool) -> bool:
+def _is_in_loop(column: RawColumn, data: Dataset, isothermal: bool) -> bool:
     if column.meaning == Meaning("T", unit=data.units.temperature.label):
         return not isothermal
     if column.meaning == Meaning("y", data.components[0]) and len(data.components) == 1:
@@ -59,7 +59,7 @@ def _standard_tag(meaning: Meaning, gases: Sequence[str]) -> str:
     return f"{tag}_uncertainty" if meaning.role else tag
 
 
-def _values(data: Dataset, table: Table, isothermal: bool) -> dict[str, str]:
+def _values(data: Dataset, table: RawTable, isothermal: bool) -> dict[str, str]:
     first = {c.meaning.quantity: c for c in reversed(table.columns) if c.meaning}
     units = {quantity: column.meaning.unit for quantity, column in first.items() if column.meaning}
     several = len(data.components) > 1
@@ -91,7 +91,7 @@ def _is_shuffled(desorption: Mask) -> bool:
 
 
 def _points(
-    prefix: str, tags: Sequence[str], columns: Sequence[Column], rows: Mask, numbered: bool
+    prefix: str, tags: Sequence[str], columns: Sequence[RawColumn], rows: Mask, numbered: bool
 ) -> str:
     body = [
         [column.cells[row] for column in columns] + [str(row + 1)] * numbered

@@ -6,9 +6,8 @@ from pathlib import Path
 from ...errors import InputError
 from ..atomic import write_file
 from ..csv_text import comment_line, csv_text
-from ..dataset import Dataset
+from ..dataset import Dataset, native_table
 from .aif import aif_text
-from .native import native_table
 
 
 def save_data(data: Dataset, path: str | os.PathLike[str]) -> None:

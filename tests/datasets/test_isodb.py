@@ -6,7 +6,7 @@ import pytest
 from data_files import pure_record, read, record, source
 from numpy.testing import assert_allclose
 
-from duhem import InputError, load_data
+from duhem import InputError, load_data, save_data
 from duhem.datasets.companions import companions, survey
 from duhem.datasets.readers.table import LiquidMixture
 from duhem.datasets.source import read_source
@@ -130,6 +130,12 @@ def test_a_mixture_finds_and_names_its_pure_isotherms(paper):
         "Pure isotherms of Nitrogen: n2.json.",
     )
     assert len(data.inputs) == 3
+
+
+def test_a_saved_mixture_keeps_the_names_of_its_pure_isotherms(paper):
+    data = load_data(paper / "mixture.json")
+    save_data(data, paper / "saved.csv")
+    assert load_data(paper / "saved.csv").notes == load_data(data).notes == data.notes
 
 
 def test_companions_are_chosen_alike_in_memory_and_never_from_disk(paper):

@@ -148,7 +148,7 @@ def test_a_missing_file_and_a_missing_temperature(tmp_path):
         read("P [bar],n_A [mol/kg]\n1,2\n")
 
 
-def test_stated_uncertainty_replaces_the_files():
+def test_an_uncertainty_option_replaces_the_reported_ones():
     data = with_uncertainty(read(EXAMPLE), ["n_N2=0.01", "n=2%,P=0.5 kPa", "T=0.1"])
     assert_allclose(data.stated("loading")[1], [0.0568, 0.01])
     assert_allclose(data.stated("pressure"), 500)

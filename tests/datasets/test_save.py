@@ -45,6 +45,14 @@ def test_nothing_is_lost(form):
     assert any("Dried overnight." in note for note in through(form, data).notes)
 
 
+@pytest.mark.parametrize("form", FORMS)
+def test_unused_columns_are_named_once_and_a_users_note_is_kept_whatever_its_words(form):
+    own = "Columns that are kept but not used are in the lab book."
+    first = at_300(f"# note: {own}\nP [kPa],n_CO2 [mol/kg],run\n1,2,a\n")
+    notes = through(form, load_data(first, at_300("P [kPa],n_N2 [mol/kg]\n1,2\n"))).notes
+    assert notes == (own, "Columns that are kept but not used: run.")
+
+
 @pytest.mark.parametrize("form", ["csv", "aif"])
 def test_files_of_format_1_are_still_read(form):
     data = load_data(FROZEN / f"data-1.{form}")

@@ -1,0 +1,30 @@
+"""The numbers by which reading the data can change a verdict, each with its reason."""
+
+# Temperatures this close (K) count as one, since a laboratory's drifts by as much. At an isosteric
+# heat of 30 kJ/mol, 2 K change the fugacity at a given loading by 8 %.
+SAME_TEMPERATURE = 2.0
+# Converting a temperature between units changes it by less than this (K).
+TEMPERATURE_ROUND_OFF = 1e-6
+
+# ISODB rounds temperatures to whole kelvins, some up and some down, so records of one temperature
+# differ by up to this much (K).
+ISODB_TEMPERATURE_ROUNDING = 1.0
+# ISODB files different samples under one name. Isotherms of one sample differ by less than this.
+SAME_SAMPLE = 0.1
+# An ISODB total within this fraction of the sum of the loadings was calculated, not measured.
+CALCULATED_TOTAL = 1e-4
+# A record is of a liquid if its pressures exceed Wilson's estimate of every vapour pressure by this
+# factor, which is the estimate's accuracy.
+LIQUID_MARGIN = 2.0
+# Printed fractions sum to within this fraction of their whole. It tells per cent from fractions,
+# and fractions from mole ratios, where a file does not say which it has.
+FRACTION_SUM_TOLERANCE = 0.03
+
+# A column was printed with this quantile of its cells' numbers of digits. One value in ten ends in
+# a zero that JSON and spreadsheets drop, so most cells show the full number.
+FORMAT_QUANTILE = 0.75
+# A column holds exact set points if this fraction of its values are round numbers, which rounded
+# measurements seldom are.
+SET_POINT_SHARE = 0.8
+# This many evenly spaced values are set points too. Fewer may be evenly spaced by chance.
+SHORTEST_RAMP = 5
