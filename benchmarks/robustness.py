@@ -24,7 +24,7 @@ T = 300.0
 
 
 @dataclass(frozen=True)
-class Case:
+class RandomState:
     """Langmuir gases with g = Σ aᵢⱼ xᵢxⱼ (1 − exp(−Cᵢⱼψ)), and one gas state."""
 
     capacity: np.ndarray
@@ -60,7 +60,7 @@ def demixing_case(rng, gases):
     pairs = {key: (a, rng.uniform(0.3, 2)) for key, a in zip(keys, strengths, strict=True)}
     psi = rng.uniform(2, 12)
     fugacity = np.expm1(psi / capacity) / affinity * np.exp(rng.normal(0, 0.4, gases))
-    return Case(capacity, affinity, pairs, fugacity)
+    return RandomState(capacity, affinity, pairs, fugacity)
 
 
 def binaries(count, seed=1):
@@ -79,7 +79,7 @@ def binaries(count, seed=1):
         right = abs(best - logits[psi.argmax()]) < 0.01 and np.allclose(roots[0].x, solution.x[0])
         complete = len(found) == len(turns) and np.allclose(found, turns, atol=0.01)
         tally.update(states=1, several=int(len(turns) > 1), wrong=int(not right))
-        tally.update(missed=int(not complete or solution.multiple[0] != (len(turns) > 1)))
+        tally.update(not_found=int(not complete or solution.multiple[0] != (len(turns) > 1)))
     return tally
 
 
@@ -104,7 +104,7 @@ def ternaries(count, seed=2, side=160):
     return tally
 
 
-def ideal_states(mixtures, states_each, seed=3, method="auto"):
+def iast_trial(mixtures, states_each, seed=3, method="auto"):
     """2 to 10 dual-site gases with affinities over eight decades, from Henry's law to saturation.
 
     Returns the tally and the largest residual: of each gas's ψ, relatively, and of 1/n and Σx.
@@ -135,18 +135,18 @@ def ideal_states(mixtures, states_each, seed=3, method="auto"):
 
 
 def main():
-    ideal, worst = ideal_states(500, 200)
+    ideal, worst = iast_trial(500, 200)
     trials = {
         "demixing binaries": binaries(1000),
         "demixing ternaries": ternaries(300),
         "ideal, 2 to 10 gases": ideal,
     }
-    columns = ("states", "several", "wrong", "missed")
+    columns = ("states", "several", "wrong", "not_found")
     rows = [[name, *(tally.get(key) for key in columns)] for name, tally in trials.items()]
-    headers = ["Trial", "States", "With several roots", "Wrong or unsolved", "Roots missed"]
+    headers = ["Trial", "States", "With several roots", "Wrong or unsolved", "Roots not found"]
     print(tabulate(rows, headers, "github", missingval=""))
     print(f"\nLargest residual of the ideal states: {worst:.1e}")
-    return int(any(tally["wrong"] or tally["missed"] for tally in trials.values()))
+    return int(any(tally["wrong"] or tally["not_found"] for tally in trials.values()))
 
 
 if __name__ == "__main__":

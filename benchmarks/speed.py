@@ -3,7 +3,7 @@
     make bench
 
 Times are processor time, the best of several rounds in which the contestants take turns. Duhem is
-called through `duhem.solve`, from a cold start. The exit status is 1 if a target is missed.
+called through `duhem.solve`, from a cold start. The exit status is 1 if a target is not met.
 """
 
 import os
@@ -212,7 +212,7 @@ def main():
     real_gases()
     mangano_methods()
     santori_iterations()
-    print("Every target is met." if all(met) else "A target is missed.")
+    print("Every target is met." if all(met) else "A target is not met.")
     return int(not all(met))
 
 

@@ -9,7 +9,7 @@ from ..numeric import Array, Index, Mask
 from .mixture import Mixture
 
 # The highest temperature of states that are solved together, over the lowest.
-TEMPERATURE_SPREAD = 1.5
+TEMPERATURE_RATIO = 1.5
 
 
 @dataclass(frozen=True)
@@ -66,15 +66,15 @@ def groups(values: Array, temperature: Array | float) -> Iterator[tuple[Index, I
     present, temperatures = values[rows] > 0, np.full(len(values), temperature)[rows]
     while rows.size:
         alike = (present == present[0]).all(axis=1)
-        alike &= temperatures <= TEMPERATURE_SPREAD * temperatures[alike].min()
+        alike &= temperatures <= TEMPERATURE_RATIO * temperatures[alike].min()
         yield rows[alike], np.flatnonzero(present[alike.argmax()])
         rows, present, temperatures = rows[~alike], present[~alike], temperatures[~alike]
 
 
 def one_group(ln_f: Array, temperature: Array | float) -> bool:
     """Whether `groups` would keep all the states together, with every gas present."""
-    coldest, warmest = np.min(temperature), np.max(temperature)
-    alike = coldest > 0 and warmest <= TEMPERATURE_SPREAD * coldest < np.inf
+    lowest, highest = np.min(temperature), np.max(temperature)
+    alike = lowest > 0 and highest <= TEMPERATURE_RATIO * lowest < np.inf
     return bool(alike and np.isfinite(ln_f.sum()))
 
 

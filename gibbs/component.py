@@ -14,11 +14,11 @@ PlainCurve = Callable[[float], tuple[float, ...]]
 
 @dataclass(frozen=True)
 class Component:
-    """An isotherm that holds at `temperature`, and the heat that moves it to others.
+    """An isotherm that holds at `temperature`, and the isosteric heat that moves it to others.
 
-    `heat` is the differential enthalpy of desorption in J/mol as a polynomial in the loading,
-    lowest power first (Siperstein and Myers, 2001, Eq. 35). Without one the isotherm is the same
-    at every temperature.
+    `heat` is that heat, the differential enthalpy of desorption, in J/mol as a polynomial in the
+    loading, lowest power first (Siperstein and Myers, 2001, Eq. 35). Without one the isotherm is
+    the same at every temperature.
     """
 
     name: str
@@ -27,7 +27,7 @@ class Component:
     heat: tuple[float, ...] = ()
 
     def differential_heat(self, loading: Array) -> Array:
-        """Siperstein and Myers (2001), Eq. 35."""
+        """The isosteric heat: Siperstein and Myers (2001), Eq. 35."""
         return _polynomial(self.heat or (0.0,), loading)
 
     def integral_heat(self, loading: Array) -> Array:
@@ -36,7 +36,7 @@ class Component:
         return _polynomial(terms, loading)
 
     def heat_surplus(self, loading: Array) -> Array:
-        """The differential heat less the integral one, without cancellation at low loading."""
+        """The isosteric heat less the integral one, without cancellation at low loading."""
         terms = [d * power / (power + 1) for power, d in enumerate(self.heat or (0.0,))]
         return _polynomial(terms, loading)
 

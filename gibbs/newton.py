@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..numeric import Array, Index
+from ..numeric import Array, Index, Mask
 
 # Bisection alone would need 60 steps to pass from the widest bracket to rounding error.
 MAX_STEPS = 120
@@ -24,6 +24,9 @@ MARCH = 1.2
 LONGEST_STRIDE = 2.0
 # Enough to march over ten decades and then bisect.
 MAX_MARCH_STEPS = 200
+# `solve_system` gives up after so many steps, or when it trusts no step longer than this.
+MAX_SYSTEM_STEPS = 200
+SHORTEST_SYSTEM_STEP = 1e-6
 # `scan_roots` refines a root to this. Its residual must be below a share of the function's values
 # on the two nodes around it, apart from the rounding error of a function of order one.
 SCAN_TOLERANCE = 1e-14
@@ -111,6 +114,35 @@ def first_zero(
         going = ~(done | exhausted) & np.isfinite(value) & np.isfinite(u)
         rows, u, lower, upper = rows[going], u[going], lower[going], upper[going]
     return zero, steps
+
+
+def solve_system(
+    newton: Callable[[Index, Array], tuple[Array, Array]],
+    start: Array,
+    tolerance: float,
+    longest: float,
+) -> tuple[Array, Mask]:
+    """Newton's method with a trust radius on (N, C) logarithms. Also tells which rows converged.
+
+    `newton(rows, u)` gives the largest |residual| and Newton's step of the rows still at work. The
+    radius starts at `longest`, and is halved whenever the residual is not the lowest so far. A row
+    with no finite step is taken to lie above its domain, and all its unknowns are lowered.
+    """
+    u, converged = start.copy(), np.zeros(len(start), dtype=bool)
+    rows, least, radius = np.arange(len(u)), np.full(len(u), np.inf), np.full(len(u), longest)
+    for _ in range(MAX_SYSTEM_STEPS):
+        if not rows.size:
+            break
+        residual, step = newton(rows, u[rows])
+        converged[rows] = residual <= tolerance
+        radius = np.where(residual < least, np.minimum(1.3 * radius, longest), radius / 2)
+        lost = ~np.isfinite(step).all(axis=1)
+        step[lost], radius[lost] = -1.0, np.where(least[lost] == np.inf, 1.0, radius[lost])
+        step *= np.minimum(1.0, radius / np.abs(step).max(axis=1))[:, None]
+        going = ~converged[rows] & (radius > SHORTEST_SYSTEM_STEP)
+        rows, radius, least = rows[going], radius[going], np.fmin(least, residual)[going]
+        u[rows] += step[going]
+    return u, converged
 
 
 @np.errstate(all="ignore")

@@ -75,8 +75,9 @@ def differential_enthalpies(
 ) -> Array:
     """RT² ∂ln fᵢ/∂T at fixed loadings, in J/mol: Siperstein and Myers (2001), Eq. 20.
 
-    For an ideal mixture it is their Eq. 22, and at xᵢ = 0 their Eq. 41. NaN where the heat of the
-    gas itself, or of another that is present, is not known.
+    These are the isosteric heats of the mixture. For IAST the formula is their Eq. 22, and at
+    xᵢ = 0 their Eq. 41. NaN where the isosteric heat of the pure gas, or of another that is
+    present, is not known.
     """
     psi, excess = _positive(psi), mixture.excess
     loading = mixture.standard_states(psi, temperature)[1]
@@ -89,9 +90,9 @@ def differential_enthalpies(
 
     step = DIFFERENCE_STEP * temperature
     scale = np.asarray(GAS_CONSTANT * temperature**2 / (2 * step))
-    warm, cool = (x, psi, temperature + step), (x, psi, temperature - step)
-    gamma_term = scale[..., None] * (excess.ln_gamma(*warm) - excess.ln_gamma(*cool))
-    area_term = scale * (excess.reciprocal_loading(*warm) - excess.reciprocal_loading(*cool))
+    above, below = (x, psi, temperature + step), (x, psi, temperature - step)
+    gamma_term = scale[..., None] * (excess.ln_gamma(*above) - excess.ln_gamma(*below))
+    area_term = scale * (excess.reciprocal_loading(*above) - excess.reciprocal_loading(*below))
     numerator = np.where(x == 0, 0.0, x * drive).sum(axis=1) + area_term
     psi_term = np.where(numerator == 0, 0.0, numerator / mixture.softness(x, psi, temperature))
     slopes = _partial_reciprocals(mixture, x, psi, temperature)

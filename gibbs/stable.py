@@ -1,6 +1,7 @@
-"""The stable equilibrium at given fugacities: the one way in to every solver.
+"""The stable equilibrium at given fugacities, and every other root: the way in to all solvers.
 
-Every root of the isofugacity equations, with its kind.
+The equations are fᵢ = xᵢγᵢfᵢ°(ψ), where ψ is the spreading pressure. IAST has γᵢ = 1 and one root.
+RAST can have several, and the stable one is the physical root with the largest ψ.
 """
 
 import math
@@ -14,13 +15,13 @@ from .iast.fastias import fastias, one_state
 from .iast.naiv import naiv_ias
 from .iast.nested_loop import highest_pressure, nested_loop
 from .mixture import VANISHING, Mixture
-from .rast.convexity import survey
+from .rast.convexity import root_bounds
 from .rast.roots import TIE, RootTable, root_table
 from .rast.tangent_plane import tangent_plane
 from .solution import Reason, Root, RootKind, Solution
 
-IDEAL_SOLVERS = {"fastias": fastias, "nested-loop": nested_loop, "naiv-ias": naiv_ias}
-METHODS = ("auto", *IDEAL_SOLVERS, "tangent-plane")
+IAST_SOLVERS = {"fastias": fastias, "nested-loop": nested_loop, "naiv-ias": naiv_ias}
+METHODS = ("auto", *IAST_SOLVERS, "tangent-plane")
 # States solved together: enough to hide NumPy's cost per call, few enough to stay in the cache.
 CHUNK = 10_000
 # Fewer where each state is scanned at a few compositions, or sampled at hundreds.
@@ -44,7 +45,7 @@ def stable_state(
 ) -> Solution:
     """Solve (N, C) fugacities. `start` holds guesses of ψ, which change only the speed.
 
-    "auto" is FastIAS for an ideal mixture, with the nested loop behind it, and otherwise the
+    For IAST, "auto" is FastIAS, and the nested loop where that fails. For RAST it is the
     tangent plane, checked against the isofugacity roots unless there can be only one.
     """
     _require_method(mixture, method)
@@ -82,7 +83,7 @@ def henry_composition(mixture: Mixture, y: Array, temperature: Array | float) ->
 def _require_method(mixture: Mixture, method: str) -> None:
     if method not in METHODS:
         raise InputError(f"unknown method {method!r}: use one of {', '.join(METHODS)}")
-    if method in IDEAL_SOLVERS and not mixture.ideal:
+    if method in IAST_SOLVERS and not mixture.ideal:
         raise InputError(
             f"{method} solves only ideal mixtures, and this one is {mixture.excess.name}: "
             "use auto or tangent-plane"
@@ -122,8 +123,8 @@ def _solve_present(batch: Batch, method: str, start: Array | None) -> Solution:
     if len(batch.ln_f) < 2:
         return _pure(batch)
     if batch.mixture.ideal and method != "tangent-plane":
-        return _ideal(batch, method, start)
-    return _real(batch, start)
+        return _iast(batch, method, start)
+    return _rast(batch, start)
 
 
 def _pure(batch: Batch) -> Solution:
@@ -138,16 +139,16 @@ def _pure(batch: Batch) -> Solution:
     return solution
 
 
-def _ideal(batch: Batch, method: str, start: Array | None) -> Solution:
+def _iast(batch: Batch, method: str, start: Array | None) -> Solution:
     beyond = _beyond_domain(batch)
     if beyond.size:
         solution = Solution.failed(len(batch), len(batch.ln_f), Reason.BEYOND_DOMAIN)
         rows = np.delete(np.arange(len(batch)), beyond)
         if rows.size:
             guess = None if start is None else start[rows]
-            solution.put(rows, _ideal(batch.take(rows), method, guess))
+            solution.put(rows, _iast(batch.take(rows), method, guess))
         return solution
-    solution = IDEAL_SOLVERS.get(method, fastias)(batch, start)
+    solution = IAST_SOLVERS.get(method, fastias)(batch, start)
     if method == "auto" and solution.reason.any():
         rows = np.flatnonzero(solution.reason)
         solution.put(rows, nested_loop(batch.take(rows)))
@@ -155,20 +156,20 @@ def _ideal(batch: Batch, method: str, start: Array | None) -> Solution:
 
 
 def _beyond_domain(batch: Batch) -> Index:
-    """The states that an ideal mixture cannot reach."""
+    """The states above the highest pressure at which IAST has a solution."""
     if all(gas.isotherm.max_fugacity == math.inf for gas in batch.mixture.components):
         return np.zeros(0, dtype=np.intp)
     headroom = highest_pressure(batch.mixture, np.exp(batch.ln_f).T, batch.temperature)
     return np.flatnonzero(headroom <= 1)
 
 
-def _real(batch: Batch, start: Array | None) -> Solution:
-    limits = survey(batch)
-    solution = tangent_plane(batch, limits, start)
-    solution.proven[:] = limits.convex & limits.regular
+def _rast(batch: Batch, start: Array | None) -> Solution:
+    bounds = root_bounds(batch)
+    solution = tangent_plane(batch, bounds, start)
+    solution.proven[:] = bounds.convex & bounds.regular
     rows = np.flatnonzero(~solution.proven)
     if rows.size:
-        _cross_check(solution, rows, root_table(batch.take(rows), limits.take(rows)))
+        _cross_check(solution, rows, root_table(batch.take(rows), bounds.take(rows)))
     if not batch.mixture.ideal:
         state = solution.x, solution.psi, solution.loading.sum(axis=1), batch.temperature
         solution.unphysical[:] = batch.mixture.unphysical(*state)
@@ -236,7 +237,7 @@ def roots_of_states(
 def _table(mixture: Mixture, fugacity: Array, temperature: Array | float) -> RootTable:
     if not mixture.ideal:
         batch = Batch(mixture, np.log(fugacity.T, order="C"), temperature)
-        return root_table(batch, survey(batch))
+        return root_table(batch, root_bounds(batch))
     only = stable_state(mixture, fugacity, temperature)
     rows = np.flatnonzero(only.reason == 0)
     always, total = np.ones(len(rows), dtype=bool), only.loading[rows].sum(axis=1)

@@ -1,1 +1,1 @@
-"""Solvers for the ideal adsorbed solution (Mangano, Friedrich and Brandani, 2015)."""
+"""Ideal adsorbed solution theory (IAST): the solvers of Mangano, Friedrich and Brandani (2015)."""

@@ -1,8 +1,8 @@
-"""FastIAS: Newton's method on all the standard states at once.
+"""FastIAS: Newton's method on all the standard states at once (Mangano et al., 2015).
 
-Starts for FastIAS in a large batch: the nested loop, on tables in place of the isotherms.
-
-FastIAS for a single state, in plain numbers: with arrays of one, NumPy's calls cost the most.
+IAST asks that Σ fᵢ/fᵢ° = 1 with every pure gas at one spreading pressure ψ. `fastias` solves a
+batch, and starts a large one from tables of the isotherms. `one_state` takes the same steps in
+plain numbers, since for a single state NumPy's calls cost more than the arithmetic.
 """
 
 import math
@@ -19,74 +19,21 @@ from ..component import Component
 from ..isotherms.base import Isotherm, Point
 from ..solution import Solution
 
-# Nodes in ln ψ. The tangent at the nearest is good to 1e-6, which leaves FastIAS a single step.
+# The sum of the relative differences between the gases' ψ, after which one more step is taken.
+TOLERANCE = 1e-11
+# Largest |Σxᵢ − 1| before that step. Beyond a domain the gases' ψ agree too, on their way to ∞.
+CLOSURE = 1e-6
+# Ten steps are many. What is left after so many, in a batch or alone, goes to the next solver.
+MAX_STEPS, MAX_SINGLE_STEPS = 60, 20
+# From so many states on, tables save more than it costs to make them.
+WORTH_TABLES = 4000
+# The tables' nodes in ln ψ. The tangent at the nearest is good to 1e-6, which leaves a single step.
 LOWEST = -12.0
 SPACING = 1 / 512
 NODES = 20 * 512
 # A step in ln ψ after which the error is that of the tables.
 LAST_STEP = 1e-3
 MAX_TABLE_STEPS = 8
-
-
-class Tangents(NamedTuple):
-    """A quantity near node k is `intercept[k] + slope[k] · ln ψ`."""
-
-    intercept: Array
-    slope: Array
-
-    def at(self, node: Index, ln_psi: Array) -> tuple[Array, Array]:
-        """The quantity and its slope. Past the ends, the last tangent goes on."""
-        slope = self.slope.take(node, mode="clip")
-        return self.intercept.take(node, mode="clip") + slope * ln_psi, slope
-
-
-@lru_cache(maxsize=32)
-def _tables(isotherm: Isotherm) -> tuple[Tangents, Tangents]:
-    """Of ln f°, and of the coordinate u."""
-    ln_psi = LOWEST + SPACING * np.arange(NODES)
-    psi = np.exp(ln_psi)
-    u = isotherm.coordinate(psi)
-    point = isotherm.point(u)
-    ratio, span = psi / point.loading, psi / point.growth
-    return Tangents(point.ln_f - ratio * ln_psi, ratio), Tangents(u - span * ln_psi, span)
-
-
-def tabulated_starts(batch: Batch) -> list[Array]:
-    """The coordinate of each gas near the solution; NaN where the tables lead nowhere."""
-    gases = batch.mixture.components
-    ln_f = [own - gas.offset(batch.temperature) for gas, own in zip(gases, batch.ln_f, strict=True)]
-    standards, coordinates = zip(*(_tables(gas.isotherm) for gas in gases), strict=True)
-    # No gas alone has a larger ψ than the mixture, so no fᵢ/fᵢ° starts above one.
-    alone = [gas.isotherm.point(own).psi for gas, own in zip(gases, ln_f, strict=True)]
-    ln_psi = np.log(np.max(alone, axis=0))
-    for _ in range(MAX_TABLE_STEPS):
-        node = _nearest(ln_psi)
-        total, weight = np.zeros((2, len(batch)))
-        for own, table in zip(ln_f, standards, strict=True):
-            ln_standard, slope = table.at(node, ln_psi)
-            share = np.exp(own - ln_standard)
-            total += share
-            weight += share * slope
-        step = total * np.log(total) / weight
-        ln_psi += np.minimum(step, 1.0)
-        if not np.abs(step).max() > LAST_STEP:
-            break
-    node = _nearest(ln_psi)
-    return [table.at(node, ln_psi)[0] for table in coordinates]
-
-
-def _nearest(ln_psi: Array) -> Index:
-    return ((ln_psi - (LOWEST - SPACING / 2)) / SPACING).astype(np.intp)
-
-
-# The sum of the relative differences between the gases' ψ, after which one more step is taken.
-TOLERANCE = 1e-11
-# Largest |Σxᵢ − 1| before that step. Beyond a domain the gases' ψ agree too, on their way to ∞.
-CLOSURE = 1e-6
-# Ten is many; what is left after this goes to the nested loop.
-MAX_STEPS = 60
-# From so many states on, tables save more than it costs to make them.
-WORTH_TABLES = 4000
 
 
 def fastias(batch: Batch, start: Array | None = None) -> Solution:
@@ -105,13 +52,13 @@ def fastias(batch: Batch, start: Array | None = None) -> Solution:
     for count in range(1, MAX_STEPS + 1):
         points = [gas.point(v, temperature) for gas, v in zip(components, u, strict=True)]
         ln_psi, shares, gaps = _common_psi(ln_f, points)
-        miss = _add([np.abs(gap) for gap in gaps])
-        going = np.flatnonzero(miss > TOLERANCE)
+        residual = _add([np.abs(gap) for gap in gaps])
+        going = np.flatnonzero(residual > TOLERANCE)
         settling = 2 * len(going) <= len(rows) or count == MAX_STEPS
         if settling:
             place = slice(None) if len(rows) == len(batch) else rows
             x[:, place], total[place] = _composition(shares, points, gaps)
-            solved = (miss <= TOLERANCE) & (np.abs(_add(shares) - 1) <= CLOSURE)
+            solved = (residual <= TOLERANCE) & (np.abs(_add(shares) - 1) <= CLOSURE)
             psi[place], iterations[place] = np.where(solved, np.exp(ln_psi), np.nan), count
         if not going.size:
             break
@@ -120,33 +67,6 @@ def fastias(batch: Batch, start: Array | None = None) -> Solution:
             rows, temperature = rows[going], take(temperature, going)
             u, ln_f = [v[going] for v in u], [v[going] for v in ln_f]
     return Solution.of(x.T, total, psi, iterations)
-
-
-def _henry_fugacities(batch: Batch) -> Array:
-    """ln(P K_ave/Kᵢ), the standard fugacities in Henry's region (Eq. 32); ln P without K."""
-    constants = [gas.henry_constant(batch.temperature) for gas in batch.mixture.components]
-    known = [constant for constant in constants if constant is not None]
-    weights = np.ones((len(constants), 1))
-    if len(known) == len(constants):
-        weights = np.array(np.broadcast_arrays(*known)).reshape(len(known), -1)
-    return np.asarray(np.log((weights * np.exp(batch.ln_f)).sum(axis=0)) - np.log(weights))
-
-
-def _starts(batch: Batch, psi: Array | None) -> list[Array]:
-    """From tables, which beat any guess; or at a guess of ψ; or the safe starts of Eq. 33."""
-    components, temperature = batch.mixture.components, batch.temperature
-    if len(batch) >= WORTH_TABLES:
-        tabulated = tabulated_starts(batch)
-        if np.isfinite(_add(tabulated)).all():
-            return tabulated
-    ln_pressure = np.log(np.exp(batch.ln_f).sum(axis=0))
-    safe = np.minimum(_henry_fugacities(batch), ln_pressure)
-    cold = [ln_f - gas.offset(temperature) for gas, ln_f in zip(components, safe, strict=True)]
-    if psi is None:
-        return cold
-    usable = (psi > 0) & (psi < np.inf)
-    warm = [gas.isotherm.rough_coordinate(psi) for gas in components]
-    return [np.where(usable, w, c) for w, c in zip(warm, cold, strict=True)]
 
 
 def _common_psi(
@@ -196,8 +116,82 @@ def _add(terms: Sequence[Array]) -> Array:
     return sum(terms[1:], terms[0])
 
 
-# A state that needs more than this is left to the general solvers.
-MAX_SINGLE_STEPS = 20
+def _starts(batch: Batch, psi: Array | None) -> list[Array]:
+    """From the tables for a large batch, else from a guess of ψ, else the safe starts of Eq. 33."""
+    components, temperature = batch.mixture.components, batch.temperature
+    if len(batch) >= WORTH_TABLES:
+        tabulated = tabulated_starts(batch)
+        if np.isfinite(_add(tabulated)).all():
+            return tabulated
+    ln_pressure = np.log(np.exp(batch.ln_f).sum(axis=0))
+    safe = np.minimum(_henry_fugacities(batch), ln_pressure)
+    cold = [ln_f - gas.offset(temperature) for gas, ln_f in zip(components, safe, strict=True)]
+    if psi is None:
+        return cold
+    usable = (psi > 0) & (psi < np.inf)
+    guessed = [gas.isotherm.rough_coordinate(psi) for gas in components]
+    return [np.where(usable, g, c) for g, c in zip(guessed, cold, strict=True)]
+
+
+def _henry_fugacities(batch: Batch) -> Array:
+    """ln(P K_ave/Kᵢ), the standard fugacities in Henry's region (Eq. 32); ln P without K."""
+    constants = [gas.henry_constant(batch.temperature) for gas in batch.mixture.components]
+    known = [constant for constant in constants if constant is not None]
+    weights = np.ones((len(constants), 1))
+    if len(known) == len(constants):
+        weights = np.array(np.broadcast_arrays(*known)).reshape(len(known), -1)
+    return np.asarray(np.log((weights * np.exp(batch.ln_f)).sum(axis=0)) - np.log(weights))
+
+
+class Tangents(NamedTuple):
+    """A quantity near node k is `intercept[k] + slope[k] · ln ψ`."""
+
+    intercept: Array
+    slope: Array
+
+    def at(self, node: Index, ln_psi: Array) -> tuple[Array, Array]:
+        """The quantity and its slope. Past the ends, the last tangent goes on."""
+        slope = self.slope.take(node, mode="clip")
+        return self.intercept.take(node, mode="clip") + slope * ln_psi, slope
+
+
+@lru_cache(maxsize=32)
+def _tables(isotherm: Isotherm) -> tuple[Tangents, Tangents]:
+    """Of ln f°, and of the coordinate u."""
+    ln_psi = LOWEST + SPACING * np.arange(NODES)
+    psi = np.exp(ln_psi)
+    u = isotherm.coordinate(psi)
+    point = isotherm.point(u)
+    ratio, span = psi / point.loading, psi / point.growth
+    return Tangents(point.ln_f - ratio * ln_psi, ratio), Tangents(u - span * ln_psi, span)
+
+
+def tabulated_starts(batch: Batch) -> list[Array]:
+    """Each gas's coordinate from the nested loop on the tables; NaN where that fails."""
+    gases = batch.mixture.components
+    ln_f = [own - gas.offset(batch.temperature) for gas, own in zip(gases, batch.ln_f, strict=True)]
+    standards, coordinates = zip(*(_tables(gas.isotherm) for gas in gases), strict=True)
+    # No gas alone has a larger ψ than the mixture, so no fᵢ/fᵢ° starts above one.
+    alone = [gas.isotherm.point(own).psi for gas, own in zip(gases, ln_f, strict=True)]
+    ln_psi = np.log(np.max(alone, axis=0))
+    for _ in range(MAX_TABLE_STEPS):
+        node = _nearest(ln_psi)
+        total, weight = np.zeros((2, len(batch)))
+        for own, table in zip(ln_f, standards, strict=True):
+            ln_standard, slope = table.at(node, ln_psi)
+            share = np.exp(own - ln_standard)
+            total += share
+            weight += share * slope
+        step = total * np.log(total) / weight
+        ln_psi += np.minimum(step, 1.0)
+        if not np.abs(step).max() > LAST_STEP:
+            break
+    node = _nearest(ln_psi)
+    return [table.at(node, ln_psi)[0] for table in coordinates]
+
+
+def _nearest(ln_psi: Array) -> Index:
+    return ((ln_psi - (LOWEST - SPACING / 2)) / SPACING).astype(np.intp)
 
 
 def one_state(
@@ -235,7 +229,7 @@ def _iterate(
         curve, offset = gas.plain_curve(temperature)
         curves.append((curve, given - offset, 1 / gas.isotherm.initial_exponent))
     for count in range(1, MAX_SINGLE_STEPS + 1):
-        total = weight = moment = miss = 0.0
+        total = weight = moment = residual = 0.0
         terms = []
         for i, (curve, given, least_span) in enumerate(curves):
             ln_standard, psi, loading, growth = curve(u[i])
@@ -250,8 +244,8 @@ def _iterate(
             gap = ln_psi - level
             exponential = span if span < least_span else least_span
             u[i] += exponential * gap + (span - exponential) * math.expm1(gap)
-            miss += abs(gap)
-        if miss <= TOLERANCE and abs(total - 1) <= CLOSURE:
+            residual += abs(gap)
+        if residual <= TOLERANCE and abs(total - 1) <= CLOSURE:
             x = [share * (1 - (ln_psi - level) * ratio) for share, level, ratio, _, _ in terms]
             return _solution(x, math.exp(moment / weight) * total / weight, math.exp(ln_psi), count)
     return None

@@ -1,4 +1,4 @@
-"""NAIV-IAS: the ideal solution as an initial value problem."""
+"""NAIV-IAS: IAST as an initial value problem."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from .nested_loop import lowest_psi
 # Error allowed in a step. The integrator bounds the mean over its states, so they go in small lots.
 STEP_ERROR = 1e-13
 LOT = 256
-# Largest error in Σx, and relative spread of the gases' ψ, at the end of the path.
+# Largest error in Σx, and relative deviation of a gas's ψ, at the end of the path.
 TOLERANCE = 1e-10
 
 
@@ -54,5 +54,5 @@ def _integrate(batch: Batch, start: Array) -> Solution:
     path = solve_ivp(velocity, (0, 1), start.ravel(), "DOP853", rtol=STEP_ERROR, atol=STEP_ERROR)
     ln_sum, x, total, each_psi, _ = along(path.y[:, -1])
     psi = (x * each_psi).sum(axis=0)
-    miss = np.maximum(np.abs(ln_sum), np.abs(each_psi / psi - 1).max(axis=0))
-    return Solution.of(x.T, total, np.where(miss <= TOLERANCE, psi, np.nan), len(path.t) - 1)
+    residual = np.maximum(np.abs(ln_sum), np.abs(each_psi / psi - 1).max(axis=0))
+    return Solution.of(x.T, total, np.where(residual <= TOLERANCE, psi, np.nan), len(path.t) - 1)

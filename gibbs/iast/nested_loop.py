@@ -1,6 +1,7 @@
-"""The nested loop: Newton's method on ψ, with every isotherm inverted at each step.
+"""IAST by the nested loop: Newton's method on ψ, with every isotherm inverted at each step.
 
-The pressure above which isotherms of types II and III leave a mixture without a solution.
+ψ is the spreading pressure. The bounds of its root, `lowest_psi` and `highest_pressure`, serve the
+other solvers too.
 """
 
 import numpy as np
@@ -10,16 +11,6 @@ from ..batch import Batch, normalised
 from ..mixture import Mixture
 from ..newton import first_zero
 from ..solution import Solution
-
-
-def highest_pressure(mixture: Mixture, y: Array, temperature: Array | float) -> Array:
-    """1/P_max = Σ yᵢ/Pᵢ,max: Mangano et al. (2015), Eq. 38. Infinite if no gas has a limit."""
-    reciprocal = np.zeros(y.shape[:-1])
-    for i, component in enumerate(mixture.components):
-        reciprocal = reciprocal + y[..., i] / component.max_fugacity(temperature)
-    with np.errstate(divide="ignore"):
-        return 1 / reciprocal
-
 
 # Largest |Σxᵢ − 1| that counts as a solution.
 TOLERANCE = 1e-10
@@ -34,13 +25,22 @@ def nested_loop(batch: Batch, start: Array | None = None) -> Solution:
     """
 
     def equation(rows: Index, psi: Array) -> tuple[Array, Array]:
-        miss, _, reciprocal = _closure(batch.take(rows), psi)
-        return miss, reciprocal
+        residual, _, reciprocal = _closure(batch.take(rows), psi)
+        return residual, reciprocal
 
     floor = lowest_psi(batch)
     first = floor if start is None else np.fmax(np.where(start < np.inf, start, 0.0), floor)
     psi, steps = first_zero(equation, first, np.zeros(len(batch)), np.full(len(batch), np.inf))
-    return ideal_state(batch, psi, steps)
+    residual, x, reciprocal = _closure(batch, psi)
+    psi = np.where(np.abs(residual) <= TOLERANCE, psi, np.nan)
+    return Solution.of(x.T, 1 / reciprocal, psi, steps)
+
+
+def _closure(batch: Batch, psi: Array) -> tuple[Array, Array, Array]:
+    """F, x and 1/n."""
+    offsets, reciprocals = batch.pure_terms(psi)
+    ln_x, x = normalised(-offsets)
+    return (x * (ln_x + offsets)).sum(axis=0), x, (x * reciprocals).sum(axis=0)
 
 
 def lowest_psi(batch: Batch) -> Array:
@@ -52,14 +52,10 @@ def lowest_psi(batch: Batch) -> Array:
     return np.asarray(np.max([gas.pure_state(f, batch.temperature)[0] for gas, f in gases], axis=0))
 
 
-def ideal_state(batch: Batch, psi: Array, steps: Index) -> Solution:
-    """The ideal solution at ψ, if its mole fractions do sum to one."""
-    miss, x, reciprocal = _closure(batch, psi)
-    return Solution.of(x.T, 1 / reciprocal, np.where(np.abs(miss) <= TOLERANCE, psi, np.nan), steps)
-
-
-def _closure(batch: Batch, psi: Array) -> tuple[Array, Array, Array]:
-    """F, x and 1/n."""
-    offsets, reciprocals = batch.pure_terms(psi)
-    ln_x, x = normalised(-offsets)
-    return (x * (ln_x + offsets)).sum(axis=0), x, (x * reciprocals).sum(axis=0)
+def highest_pressure(mixture: Mixture, y: Array, temperature: Array | float) -> Array:
+    """1/P_max = Σ yᵢ/Pᵢ,max: Mangano et al. (2015), Eq. 38. Infinite if no gas has a limit."""
+    reciprocal = np.zeros(y.shape[:-1])
+    for i, component in enumerate(mixture.components):
+        reciprocal = reciprocal + y[..., i] / component.max_fugacity(temperature)
+    with np.errstate(divide="ignore"):
+        return 1 / reciprocal

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import Isotherm, Outline, Point
+from .base import CurveFeatures, Isotherm, Point
 from .bet import Bet
 
 
@@ -40,9 +40,9 @@ class AntiLangmuir(Isotherm):
 
     @classmethod
     def starts(cls, fugacity: Array, loading: Array) -> tuple[Self, ...]:
-        outline = Outline.of(fugacity, loading)
-        chord = outline.top / outline.highest_fugacity
-        return tuple(cls(chord * (1 - bf), bf / outline.highest_fugacity) for bf in (0.1, 0.7))
+        features = CurveFeatures.of(fugacity, loading)
+        chord = features.top / features.highest_fugacity
+        return tuple(cls(chord * (1 - bf), bf / features.highest_fugacity) for bf in (0.1, 0.7))
 
     @cached_property
     def _bet(self) -> Bet:

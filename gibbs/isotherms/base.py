@@ -1,6 +1,7 @@
-"""What a pure-gas isotherm supplies, and what follows from it.
+"""A pure-gas isotherm supplies its loading n(f); the base class derives the rest.
 
-The few features of measured points from which every isotherm proposes starting constants.
+The spreading pressure, or reduced grand potential, is ψ = ∫ n d ln f from zero fugacity. Mixtures
+need its inverse: the standard-state fugacity f°(ψ) and loading n°(ψ).
 """
 
 import math
@@ -17,31 +18,6 @@ from ...numeric import Array
 from ..newton import solve_increasing
 from ..parameters import require_bounds
 from .quadrature import Antiderivative
-
-
-@dataclass(frozen=True)
-class Outline:
-    """`henry` is the largest n/f, `top` the largest n, `knee` the f at which n is half of that."""
-
-    henry: float
-    top: float
-    knee: float
-    highest_fugacity: float
-
-    @classmethod
-    def of(cls, fugacity: Array, loading: Array) -> Self:
-        usable = (fugacity > 0) & (loading > 0)
-        if not usable.any():
-            raise InputError("an isotherm needs points whose pressure and loading are above zero")
-        order = np.argsort(fugacity[usable])
-        f, n = fugacity[usable][order], np.maximum.accumulate(loading[usable][order])
-        knee = np.interp(n[-1] / 2, np.append(0.0, n), np.append(0.0, f))
-        return cls(float((n / f).max()), float(n[-1]), float(knee), float(f[-1]))
-
-    def sites(self) -> list[tuple[float, float]]:
-        """Capacities and affinities of Langmuir curves through the knee: nearly full, and not."""
-        return [(ratio * self.top, 1 / (self.knee * (2 * ratio - 1))) for ratio in (1.1, 2.5)]
-
 
 # Central differences in ln f are most exact at about the cube root of rounding error.
 SLOPE_STEP = 1e-5
@@ -199,6 +175,33 @@ class Isotherm(ABC):
         if not usable.any():
             return np.zeros(1), np.full(1, np.nan)
         return np.maximum.accumulate(ln_psi[usable]), START_TABLE[usable]
+
+
+@dataclass(frozen=True)
+class CurveFeatures:
+    """The features of measured points from which `Isotherm.starts` proposes constants.
+
+    `henry` is the largest n/f, `top` the largest n, and `knee` the f at which n is half of that.
+    """
+
+    henry: float
+    top: float
+    knee: float
+    highest_fugacity: float
+
+    @classmethod
+    def of(cls, fugacity: Array, loading: Array) -> Self:
+        usable = (fugacity > 0) & (loading > 0)
+        if not usable.any():
+            raise InputError("an isotherm needs points whose pressure and loading are above zero")
+        order = np.argsort(fugacity[usable])
+        f, n = fugacity[usable][order], np.maximum.accumulate(loading[usable][order])
+        knee = np.interp(n[-1] / 2, np.append(0.0, n), np.append(0.0, f))
+        return cls(float((n / f).max()), float(n[-1]), float(knee), float(f[-1]))
+
+    def sites(self) -> list[tuple[float, float]]:
+        """Capacities and affinities of Langmuir curves through the knee: nearly full, and not."""
+        return [(ratio * self.top, 1 / (self.knee * (2 * ratio - 1))) for ratio in (1.1, 2.5)]
 
 
 def invert_psi(curve: Callable[[Array], Point], psi: Array, start: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import LN_F_LIMIT, Isotherm, Outline, Point, inverse_softplus
+from .base import LN_F_LIMIT, CurveFeatures, Isotherm, Point, inverse_softplus
 
 
 @dataclass(frozen=True)
@@ -53,9 +53,9 @@ class Bet(Isotherm):
 
     @classmethod
     def starts(cls, fugacity: Array, loading: Array) -> tuple[Self, ...]:
-        outline = Outline.of(fugacity, loading)
-        layers = [(outline.top * (1 - bf), bf / outline.highest_fugacity) for bf in (0.1, 0.7)]
-        return tuple(cls(q, outline.henry / q, b) for q, b in layers)
+        features = CurveFeatures.of(fugacity, loading)
+        layers = [(features.top * (1 - bf), bf / features.highest_fugacity) for bf in (0.1, 0.7)]
+        return tuple(cls(q, features.henry / q, b) for q, b in layers)
 
     def _free(self, fugacity: Array) -> Array:
         """1 − b f, and NaN outside the domain."""

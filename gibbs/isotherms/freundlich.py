@@ -7,7 +7,7 @@ import numpy as np
 
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import Isotherm, Outline
+from .base import CurveFeatures, Isotherm
 
 
 @dataclass(frozen=True)
@@ -35,5 +35,5 @@ class Freundlich(Isotherm):
 
     @classmethod
     def starts(cls, fugacity: Array, loading: Array) -> tuple[Self, ...]:
-        outline = Outline.of(fugacity, loading)
-        return tuple(cls(outline.top / outline.highest_fugacity**m, m) for m in (0.3, 0.8))
+        features = CurveFeatures.of(fugacity, loading)
+        return tuple(cls(features.top / features.highest_fugacity**m, m) for m in (0.3, 0.8))

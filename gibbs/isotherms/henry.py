@@ -7,7 +7,7 @@ import numpy as np
 
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import Isotherm, Outline
+from .base import CurveFeatures, Isotherm
 
 
 @dataclass(frozen=True)
@@ -32,4 +32,4 @@ class Henry(Isotherm):
 
     @classmethod
     def starts(cls, fugacity: Array, loading: Array) -> tuple[Self, ...]:
-        return (cls(Outline.of(fugacity, loading).henry),)
+        return (cls(CurveFeatures.of(fugacity, loading).henry),)

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import Isotherm, Outline
+from .base import CurveFeatures, Isotherm
 from .toth import toth_coverage
 
 
@@ -34,6 +34,6 @@ class JensenSeaton(Isotherm):
 
     @classmethod
     def starts(cls, fugacity: Array, loading: Array) -> tuple[Self, ...]:
-        outline = Outline.of(fugacity, loading)
-        compressibility = 0.1 / outline.highest_fugacity
-        return tuple(cls(outline.henry / c, outline.top, compressibility, c) for c in (1.0, 0.5))
+        features = CurveFeatures.of(fugacity, loading)
+        compressibility = 0.1 / features.highest_fugacity
+        return tuple(cls(features.henry / c, features.top, compressibility, c) for c in (1.0, 0.5))

@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import LN_F_LIMIT, Isotherm, Outline
+from .base import LN_F_LIMIT, CurveFeatures, Isotherm
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class Langmuir(Isotherm):
         return tuple(
             cls(tuple(q * share for share in shares), tuple(b * ratio for ratio in ratios))
             for shares, ratios in layouts
-            for q, b in Outline.of(fugacity, loading).sites()
+            for q, b in CurveFeatures.of(fugacity, loading).sites()
         )
 
 

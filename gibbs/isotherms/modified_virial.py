@@ -8,7 +8,7 @@ import numpy as np
 
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import LN_F_LIMIT, START_TABLE, Isotherm, Outline, Point, fold_of, invert_ln_f
+from .base import LN_F_LIMIT, START_TABLE, CurveFeatures, Isotherm, Point, fold_of, invert_ln_f
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class ModifiedVirial(Isotherm):
 
     @classmethod
     def starts(cls, fugacity: Array, loading: Array) -> tuple[Self, ...]:
-        sites = Outline.of(fugacity, loading).sites()
+        sites = CurveFeatures.of(fugacity, loading).sites()
         return tuple(cls(q * b, q, (0.0,) * terms) for terms in (1, 2, 3, 4) for q, b in sites)
 
     @cached_property

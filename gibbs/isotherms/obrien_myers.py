@@ -8,14 +8,14 @@ import numpy as np
 from ...errors import InputError
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import Isotherm, Outline
+from .base import CurveFeatures, Isotherm
 
 
 @dataclass(frozen=True)
 class OBrienMyers(Isotherm):
     """n = q (η/(1 + η) + σ² η (1 − η) / (2 (1 + η)³)) with η = b f.
 
-    Langmuir's isotherm, expanded to second order in the spread σ of the sites' energies.
+    Langmuir's isotherm, expanded to second order in the standard deviation σ of site energies.
     """
 
     name = "obrien-myers"
@@ -55,5 +55,5 @@ class OBrienMyers(Isotherm):
     @classmethod
     def starts(cls, fugacity: Array, loading: Array) -> tuple[Self, ...]:
         """Points short of saturation leave one minimum at a small σ and one at a large."""
-        sites = Outline.of(fugacity, loading).sites()
+        sites = CurveFeatures.of(fugacity, loading).sites()
         return tuple(cls(q, b, sigma) for (q, b), sigma in zip(sites, (0.3, 1.3), strict=True))

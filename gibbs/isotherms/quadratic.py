@@ -7,7 +7,7 @@ import numpy as np
 
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import Isotherm, Outline
+from .base import CurveFeatures, Isotherm
 
 
 @dataclass(frozen=True)
@@ -39,5 +39,5 @@ class Quadratic(Isotherm):
 
     @classmethod
     def starts(cls, fugacity: Array, loading: Array) -> tuple[Self, ...]:
-        sites = Outline.of(fugacity, loading).sites()
+        sites = CurveFeatures.of(fugacity, loading).sites()
         return tuple(cls(q / 2, ratio * b, b**2) for q, b in sites for ratio in (2.0, 0.3))

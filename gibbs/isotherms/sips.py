@@ -8,7 +8,7 @@ import numpy as np
 
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import Isotherm, Outline, inverse_softplus, softplus
+from .base import CurveFeatures, Isotherm, inverse_softplus, softplus
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Sips(Isotherm):
 
     @classmethod
     def starts(cls, fugacity: Array, loading: Array) -> tuple[Self, ...]:
-        sites = Outline.of(fugacity, loading).sites()
+        sites = CurveFeatures.of(fugacity, loading).sites()
         return tuple(cls(q, b, exponent) for q, b in sites for exponent in (0.7, 1.5))
 
     def _ln_power(self, fugacity: Array) -> Array:

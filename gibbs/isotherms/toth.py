@@ -7,7 +7,7 @@ import numpy as np
 
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import Isotherm, Outline, softplus
+from .base import CurveFeatures, Isotherm, softplus
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Toth(Isotherm):
 
     @classmethod
     def starts(cls, fugacity: Array, loading: Array) -> tuple[Self, ...]:
-        sites = Outline.of(fugacity, loading).sites()
+        sites = CurveFeatures.of(fugacity, loading).sites()
         return tuple(cls(q, b / t**3, t) for q, b in sites for t in (1.0, 0.5))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...numeric import Array
 from ..parameters import Parameter
-from .base import Isotherm, Outline
+from .base import CurveFeatures, Isotherm
 
 
 @dataclass(frozen=True)
@@ -34,5 +34,5 @@ class Unilan(Isotherm):
 
     @classmethod
     def starts(cls, fugacity: Array, loading: Array) -> tuple[Self, ...]:
-        sites = Outline.of(fugacity, loading).sites()
+        sites = CurveFeatures.of(fugacity, loading).sites()
         return tuple(cls(q, b, spread) for q, b in sites for spread in (1.0, 4.0))

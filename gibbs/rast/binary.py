@@ -1,9 +1,9 @@
 """Every root of a binary whose total loading is positive throughout.
 
-At each t = ln(x₁/x₂) one ψ makes the mean miss in ln f zero. Along that path the roots are the
-zeros of h(t), the difference between the two gases' misses. At a zero, h′ is the curvature s of
-the Gibbs energy of mixing. So between two zeros of s there is at most one root, however close to
-a fold the state lies, and signs of h at the zeros of s bracket them all.
+At each t = ln(x₁/x₂) one spreading pressure ψ makes the mean residual in ln f zero. Along that path
+the roots are the zeros of h(t), the difference between the two gases' residuals. At a zero, h′ is
+the curvature s of the Gibbs energy of mixing. So between two zeros of s there is at most one root,
+however close to a fold the state lies, and signs of h at the zeros of s bracket them all.
 """
 
 from collections.abc import Callable
@@ -13,8 +13,7 @@ import numpy as np
 
 from ...numeric import Array, Index, Mask
 from ..batch import Batch
-from ..solution import Candidates
-from .convexity import LOGITS, Survey, binary_curvature, binary_fractions
+from .convexity import LOGITS, RootBounds, binary_curvature, binary_fractions
 
 # The stretch of t that can be unstable is cut into this many cells, and again where s turns.
 CELLS = 2
@@ -53,11 +52,14 @@ class Nodes(NamedTuple):
         return Nodes(self.state[rows], *(column[rows] for column in self[1:]))
 
 
-def binary_roots(batch: Batch, limits: Survey) -> Candidates:
-    """Scan the paths, add the folds that may hide two roots, and refine each change of sign."""
-    logits = _scan_logits(batch, limits)
+def binary_roots(batch: Batch, bounds: RootBounds) -> tuple[Index, Array, Array]:
+    """The state, ln x and ψ of each root.
+
+    Scans the paths, adds the folds that may hide two roots, and refines each change of sign.
+    """
+    logits = _scan_logits(batch, bounds)
     state = np.repeat(np.arange(len(batch)), len(logits))
-    nodes = _on_path(batch, state, np.tile(logits, len(batch)), limits.floor[state])
+    nodes = _on_path(batch, state, np.tile(logits, len(batch)), bounds.floor[state])
     first = np.arange(len(batch)) * len(logits)
     inner = (first[:, None] + np.arange(len(logits) - 1)).ravel()
     left, right = nodes.take(inner), nodes.take(inner + 1)
@@ -71,13 +73,13 @@ def binary_roots(batch: Batch, limits: Survey) -> Candidates:
 
     crossing = np.flatnonzero((left.h > 0) != (right.h > 0))
     roots = _roots(batch, left.take(crossing), right.take(crossing))
-    return Candidates(roots.state, binary_fractions(roots.logit)[0], roots.psi)
+    return roots.state, binary_fractions(roots.logit)[0], roots.psi
 
 
-def _scan_logits(batch: Batch, limits: Survey) -> Array:
+def _scan_logits(batch: Batch, bounds: RootBounds) -> Array:
     """Nodes across the compositions that can be unstable, and at each turn of the curvature."""
     extremes = (float(np.min(batch.temperature)), float(np.max(batch.temperature)))
-    excess, psi = batch.mixture.excess, np.array([limits.reach.max()])
+    excess, psi = batch.mixture.excess, np.array([bounds.reach.max()])
     s = np.min([binary_curvature(excess, LOGITS, psi, t) for t in set(extremes)], axis=0)
     suspect = np.flatnonzero(s < SUSPECT)
     if not suspect.size:
@@ -102,21 +104,21 @@ def _on_path(batch: Batch, state: Index, logit: Array, guess: Array) -> Nodes:
     shape, bend = pair.binary_terms(key, x, np.asarray(part.temperature))
 
     psi, h, h_slope, reciprocal = np.full((4, len(state)), np.nan)
-    spread = x[0] * x[1]
+    x1_x2 = x[0] * x[1]
     rows = np.arange(len(state))
     trial, low, high = guess, np.zeros(len(state)), np.full(len(state), np.inf)
     for _ in range(MAX_STEPS):
         offsets, reciprocals = part.pure_terms(trial)
-        miss = ln_x + offsets + pair.loading_factor(trial) * shape
+        residual = ln_x + offsets + pair.loading_factor(trial) * shape
         slopes = reciprocals + pair.loading_factor_slope(trial) * shape
         mean_slope, slope_gap = x[0] * slopes[0] + x[1] * slopes[1], slopes[0] - slopes[1]
-        step = -(x[0] * miss[0] + x[1] * miss[1]) / mean_slope
+        step = -(x[0] * residual[0] + x[1] * residual[1]) / mean_slope
         step *= (trial > SMALLEST_PSI) | (step > 0)
         going = np.flatnonzero(np.abs(step) > PATH_TOLERANCE * trial)
         settling = 2 * len(going) <= len(rows)
         if settling:
             place = slice(None) if len(rows) == len(state) else rows
-            psi[place], h[place] = trial + step, miss[0] - miss[1] + slope_gap * step
+            psi[place], h[place] = trial + step, residual[0] - residual[1] + slope_gap * step
             h_slope[place], reciprocal[place] = slope_gap, mean_slope
         if not going.size:
             break
@@ -125,7 +127,7 @@ def _on_path(batch: Batch, state: Index, logit: Array, guess: Array) -> Nodes:
             rows, trial, low, high = rows[going], trial[going], low[going], high[going]
             ln_x, x, shape = (array.take(going, axis=1) for array in (ln_x, x, shape))
             part = part.take(going)
-    s, drift = 1 + pair.loading_factor(psi) * bend, -spread * h / reciprocal
+    s, drift = 1 + pair.loading_factor(psi) * bend, -x1_x2 * h / reciprocal
     return Nodes(state, logit, psi, h, s, drift, s + h_slope * drift)
 
 
@@ -136,7 +138,7 @@ def _next_psi(
     low, high = np.maximum(low, psi * (step > 0)), np.fmin(high, psi / (step < 0))
     trial = psi + step
     if (trial < DEEPEST_STEP * psi).any():
-        # The miss falls by less than ψ·slope down to Henry's region, and as ln ψ within it.
+        # The residual falls by less than ψ·slope down to Henry's region, and as ln ψ within it.
         henry = np.exp(np.clip(slope * trial - 1, LN_SMALLEST, np.log(DEEPEST_STEP)))
         trial = np.maximum(trial, henry * psi)
     outside = (trial < low) | (trial > high)

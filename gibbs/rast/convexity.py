@@ -1,6 +1,8 @@
-"""How far roots can lie, and where convexity shows that there is only one.
+"""Bounds on the spreading pressure ψ of the roots, and where convexity shows that there is one.
 
-Compositions that cover the simplex, closer together towards its edges.
+The roots are the stationary points of the tangent-plane distance D(x, ψ) at which D = 0. If D is
+convex in x and 1/n = ∂D/∂ψ is positive at every ψ up to the bound, the root is unique. Both are
+examined on a `Lattice` of compositions, from which the searches for roots start as well.
 """
 
 import itertools
@@ -18,7 +20,21 @@ from ..iast.nested_loop import highest_pressure, lowest_psi
 from ..isotherms.base import LN_F_LIMIT
 from ..mixture import Mixture
 
-# Added to each count, so that the outermost points lie near an edge and not on it.
+# |C|ψ at which a loading factor begins to matter, and past which exp(−Cψ) is zero or absurd.
+FACTOR_SPAN = (1e-2, 36.0)
+LEVELS_PER_DECADE = 12
+# Compositions at which the excess model is sampled, by number of gases.
+SAMPLES = {2: 21}
+SAMPLES_OF_MANY = 130
+# The factor by which the most negative g, or its slope in ψ, may exceed the sampled one.
+SAMPLING_MARGIN = 1.25
+# Where no ideal solution bounds the roots, they are sought up to e²⁵ times each fugacity, or to
+# within e⁻²⁵ of the end of a domain.
+FAR_ABOVE = 25.0
+# Values of ln(x₁/x₂) at which a binary's curvature is examined, and the margin for their spacing.
+LOGITS = np.linspace(-12.0, 12.0, 241)
+CURVATURE_MARGIN = 1e-2
+# Added to each count of a lattice point, so that the outermost lie near an edge and not on it.
 EDGE = 0.35
 # Amounts are this power of the counts: even steps in √x are even steps in the entropy of mixing.
 POWER = 2
@@ -27,66 +43,11 @@ CORNER = -12.0
 
 
 @dataclass(frozen=True)
-class Lattice:
-    """`ln_x` and `x` are (C, S). `neighbours` is (K, S); a point stands in for one it lacks.
-
-    `rim` is ln x of the outermost points, moved out until their minor gases are traces.
-    """
-
-    ln_x: Array
-    x: Array
-    neighbours: Index
-    rim: Array
-
-
-@cache
-def lattice(gases: int, most_points: int) -> Lattice:
-    """The finest lattice within a number of points, but with at least the pairs' midpoints."""
-    divisions = 2
-    while math.comb(divisions + gases, gases - 1) <= most_points:
-        divisions += 1
-    draws = itertools.combinations_with_replacement(range(gases), divisions)
-    counts = [tuple(draw.count(gas) for gas in range(gases)) for draw in draws]
-    place = {count: position for position, count in enumerate(counts)}
-
-    def neighbour(count: tuple[int, ...], giver: int, taker: int) -> int:
-        moved = tuple(n - (gas == giver) + (gas == taker) for gas, n in enumerate(count))
-        return place.get(moved, place[count])
-
-    moves = itertools.permutations(range(gases), 2)
-    neighbours = np.array([[neighbour(count, *move) for count in counts] for move in moves])
-    table = np.ascontiguousarray(np.transpose(counts))
-    ln_x, x = normalised(POWER * np.log(table + EDGE))
-    rim = np.where(table == 0, CORNER, ln_x)[:, (table == 0).any(axis=0)]
-    return Lattice(ln_x, x, neighbours, normalised(rim)[0])
-
-
-def corners(gases: int) -> Array:
-    """ln x of each gas when nearly pure, (C, C)."""
-    return normalised(CORNER * (1 - np.eye(gases)))[0]
-
-
-# |C|ψ at which a loading factor begins to matter, and past which exp(−Cψ) is zero or absurd.
-FACTOR_SPAN = (1e-2, 36.0)
-LEVELS_PER_DECADE = 12
-SAMPLES = {2: 21}
-SAMPLES_OF_MANY = 130
-# What sampling may miss of the most negative g, or of its slope in ψ, as a factor.
-SAMPLING_MARGIN = 1.25
-# Where no ideal solution bounds the roots, they are sought up to e²⁵ times each fugacity, or to
-# within e⁻²⁵ of the end of a domain.
-FAR_ABOVE = 25.0
-# Values of ln(x₁/x₂) at which a binary's curvature is examined, and the margin for their spacing.
-LOGITS = np.linspace(-12.0, 12.0, 241)
-CURVATURE_MARGIN = 1e-2
-
-
-@dataclass(frozen=True)
-class Survey:
+class RootBounds:
     """For each state, bounds on the ψ of the stable root, and what holds up to the higher one.
 
     No root lies above `reach`. `regular`: 1/n > 0 at every x. `convex`: D is convex in x.
-    `bounded`: the isotherms end too soon to promise a root.
+    `bounded`: the isotherms' domains end so soon that there may be no root.
     """
 
     floor: Array
@@ -95,11 +56,11 @@ class Survey:
     convex: Mask
     bounded: Mask
 
-    def take(self, rows: Index) -> "Survey":
-        return Survey(*(getattr(self, field.name)[rows] for field in fields(self)))
+    def take(self, rows: Index) -> "RootBounds":
+        return RootBounds(*(getattr(self, field.name)[rows] for field in fields(self)))
 
 
-def survey(batch: Batch) -> Survey:
+def root_bounds(batch: Batch) -> RootBounds:
     """Examine the excess model once, at the lowest and highest temperature of the batch."""
     mixture = batch.mixture
     levels = psi_levels(mixture.excess)
@@ -109,7 +70,7 @@ def survey(batch: Batch) -> Survey:
     reach, bounded = _reach(batch, SAMPLING_MARGIN * lowest_g, levels[-1])
     regular = np.all([_regular(mixture, x, levels, t) for t in extremes], axis=0)
     convex = np.all([_convex(mixture, levels, t) for t in extremes], axis=0)
-    return Survey(
+    return RootBounds(
         floor=lowest_psi(batch),
         reach=reach,
         regular=reach <= _holds_up_to(regular, levels),
@@ -128,18 +89,6 @@ def psi_levels(excess: Excess) -> Array:
     high = FACTOR_SPAN[1] / (max(diverging) if diverging else min(rates))
     count = int(LEVELS_PER_DECADE * np.log10(high / low))
     return np.asarray(low * (high / low) ** (np.arange(count + 1) / count))
-
-
-def binary_curvature(excess: Excess, logit: Array, psi: Array, temperature: Array | float) -> Array:
-    """x₁x₂ ∂²(Δg/RT)/∂x₁² at t = ln(x₁/x₂): one if ideal, negative inside the spinodal."""
-    matrix = excess.stability_matrix(binary_fractions(logit)[1].T, psi, temperature)
-    return np.asarray(matrix[0, 0] - matrix[1, 0])
-
-
-def binary_fractions(logit: Array) -> tuple[Array, Array]:
-    """ln x and x, each (2, M), at t = ln(x₁/x₂)."""
-    ln_x = np.array([np.minimum(logit, 0), np.minimum(-logit, 0)]) - np.log1p(np.exp(-abs(logit)))
-    return ln_x, np.exp(ln_x)
 
 
 def _reach(batch: Batch, lowest_g: float, last_level: float) -> tuple[Array, Mask]:
@@ -193,3 +142,56 @@ def _holds_up_to(holds: Mask, levels: Array) -> float:
     if holds.all():
         return np.inf
     return float(np.append(0.0, levels)[np.argmin(holds)])
+
+
+def binary_curvature(excess: Excess, logit: Array, psi: Array, temperature: Array | float) -> Array:
+    """x₁x₂ ∂²(Δg/RT)/∂x₁² at t = ln(x₁/x₂): one if ideal, negative inside the spinodal."""
+    matrix = excess.stability_matrix(binary_fractions(logit)[1].T, psi, temperature)
+    return np.asarray(matrix[0, 0] - matrix[1, 0])
+
+
+def binary_fractions(logit: Array) -> tuple[Array, Array]:
+    """ln x and x, each (2, M), at t = ln(x₁/x₂)."""
+    ln_x = np.array([np.minimum(logit, 0), np.minimum(-logit, 0)]) - np.log1p(np.exp(-abs(logit)))
+    return ln_x, np.exp(ln_x)
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Compositions that cover the simplex, closer together towards its edges.
+
+    `ln_x` and `x` are (C, S). `neighbours` is (K, S); an edge point is its own outer neighbour.
+    `rim` is ln x of the outermost points, moved out until their minor gases are traces.
+    """
+
+    ln_x: Array
+    x: Array
+    neighbours: Index
+    rim: Array
+
+
+@cache
+def lattice(gases: int, most_points: int) -> Lattice:
+    """The finest lattice within a number of points, but with at least the pairs' midpoints."""
+    divisions = 2
+    while math.comb(divisions + gases, gases - 1) <= most_points:
+        divisions += 1
+    draws = itertools.combinations_with_replacement(range(gases), divisions)
+    counts = [tuple(draw.count(gas) for gas in range(gases)) for draw in draws]
+    place = {count: position for position, count in enumerate(counts)}
+
+    def neighbour(count: tuple[int, ...], giver: int, taker: int) -> int:
+        moved = tuple(n - (gas == giver) + (gas == taker) for gas, n in enumerate(count))
+        return place.get(moved, place[count])
+
+    moves = itertools.permutations(range(gases), 2)
+    neighbours = np.array([[neighbour(count, *move) for count in counts] for move in moves])
+    table = np.ascontiguousarray(np.transpose(counts))
+    ln_x, x = normalised(POWER * np.log(table + EDGE))
+    rim = np.where(table == 0, CORNER, ln_x)[:, (table == 0).any(axis=0)]
+    return Lattice(ln_x, x, neighbours, normalised(rim)[0])
+
+
+def corners(gases: int) -> Array:
+    """ln x of each gas when nearly pure, (C, C)."""
+    return normalised(CORNER * (1 - np.eye(gases)))[0]

@@ -14,7 +14,7 @@ from ..batch import Batch, normalised, take
 from ..excess.base import Excess
 from ..newton import ROUNDING, STEP_TOLERANCE, first_zero, solve_linear
 from ..solution import Reason, Solution
-from .convexity import CORNER, Survey, corners, lattice
+from .convexity import CORNER, RootBounds, corners, lattice
 
 # Points sampled before refining, by number of gases, and how many of their hollows are refined.
 SAMPLES = {2: 25, 3: 190}
@@ -29,8 +29,8 @@ LAST_STEP = 5e-5
 FORCE_TOLERANCE = 1e-11
 MAX_DESCENT_STEPS = 100
 # Rounding in D, relative to its terms: a step that raises it by less is not taken back.
-DESCENT_SLACK = 1e-13
-# Largest miss in ln f of a state that counts as solved.
+DESCENT_ROUNDING = 1e-13
+# Largest residual in ln f of a state that counts as solved.
 RESIDUAL_TOLERANCE = 1e-9
 
 
@@ -61,7 +61,7 @@ class Landscape:
         return distance, force, newton, pivot
 
 
-def tangent_plane(batch: Batch, limits: Survey, start: Array | None = None) -> Solution:
+def tangent_plane(batch: Batch, bounds: RootBounds, start: Array | None = None) -> Solution:
     """The stable states. `iterations` counts the values of ψ that were tried."""
     excess = batch.mixture.excess
     ln_x = np.full(batch.ln_f.shape, np.nan)
@@ -74,12 +74,12 @@ def tangent_plane(batch: Batch, limits: Survey, start: Array | None = None) -> S
         if np.isnan(last).any():
             # Begin at the ideal solution, or, if the mixture may split, at the most favoured gas.
             corner = CORNER * (offsets > offsets.min(axis=0))
-            last = np.where(limits.convex[rows], -offsets, corner)
+            last = np.where(bounds.convex[rows], -offsets, corner)
         best, distance = descend(landscape, last)
         slope = part.reciprocal_loading(np.exp(best), psi, reciprocals)
         # Any x with D clearly below zero shows that ψ is too low. Otherwise search everywhere.
         too_low = distance < -2 * (STEP_TOLERANCE * psi * np.abs(slope) + ROUNDING)
-        doubt = np.flatnonzero(~(too_low | limits.convex[rows]))
+        doubt = np.flatnonzero(~(too_low | bounds.convex[rows]))
         if doubt.size:
             rival, lowest = global_minimum(landscape.take(doubt))
             lower = lowest < distance[doubt] - ROUNDING
@@ -89,13 +89,13 @@ def tangent_plane(batch: Batch, limits: Survey, start: Array | None = None) -> S
         return distance, slope
 
     # Where 1/n may change sign, only a start from below is sure to meet the first zero.
-    first = limits.floor
+    first = bounds.floor
     if start is not None:
-        first = np.where(limits.regular & (start > first) & (start < limits.reach), start, first)
-    psi, steps = first_zero(equation, first, limits.floor * (1 - 1e-9), limits.reach)
+        first = np.where(bounds.regular & (start > first) & (start < bounds.reach), start, first)
+    psi, steps = first_zero(equation, first, bounds.floor * (1 - 1e-9), bounds.reach)
     solution = _verified(batch, ln_x, np.where(psi < np.inf, psi, np.nan), steps)
     solution.reason[psi == np.inf] = Reason.NO_SOLUTION
-    solution.reason[~np.isfinite(psi) & limits.bounded] = Reason.BEYOND_DOMAIN
+    solution.reason[~np.isfinite(psi) & bounds.bounded] = Reason.BEYOND_DOMAIN
     return solution
 
 
@@ -150,7 +150,7 @@ def descend(landscape: Landscape, start: Array) -> tuple[Array, Array]:
         ln_x, x = normalised(base + step)
         distance, force, newton, pivot = landscape.downhill(ln_x, x)
         convex = pivot > 0
-        uphill = distance > level + DESCENT_SLACK * (1 + np.abs(level))
+        uphill = distance > level + DESCENT_ROUNDING * (1 + np.abs(level))
         if uphill.any() or not convex.all():
             stride = np.where(uphill | convex, 0.5, 2 * stride)
             step = np.where(uphill, step / 4, np.where(convex, newton, stride * force))
@@ -188,12 +188,12 @@ def _hollows(landscape: Landscape) -> tuple[Array, Index]:
 
 
 def _verified(batch: Batch, ln_x: Array, psi: Array, steps: Index) -> Solution:
-    """The states, of which those that miss isofugacity count as not converged."""
+    """The states, of which those that do not meet isofugacity count as not converged."""
     offsets, reciprocals = batch.pure_terms(psi)
     landscape = Landscape(batch.mixture.excess, offsets, psi, batch.temperature)
     ln_x, _ = descend(landscape, ln_x)
     x = np.exp(ln_x)
-    miss = np.abs(landscape.potentials(ln_x, x)) / (1 + np.abs(ln_x))
+    residual = np.abs(landscape.potentials(ln_x, x)) / (1 + np.abs(ln_x))
     total = 1 / batch.reciprocal_loading(x, psi, reciprocals)
-    solved = (miss <= RESIDUAL_TOLERANCE).all(axis=0)
+    solved = (residual <= RESIDUAL_TOLERANCE).all(axis=0)
     return Solution.of(x.T, total, np.where(solved, psi, np.nan), steps)

@@ -93,7 +93,7 @@ def test_a_warm_start_saves_iterations(method):
 
 @pytest.mark.parametrize("method", ["fastias", "nested-loop"])
 def test_random_ideal_states_all_converge(method):
-    tally, worst = robustness.ideal_states(27, 100, method=method)
+    tally, worst = robustness.iast_trial(27, 100, method=method)
     assert (tally["states"], tally["wrong"]) == (2700, 0) and worst < 1e-10
 
 

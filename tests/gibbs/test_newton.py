@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from duhem.gibbs.newton import scan_roots
+from duhem.gibbs.newton import first_zero, scan_roots, solve_increasing, solve_system
 
 GRID = np.linspace(-4.0, 4.0, 17)
 
@@ -52,3 +52,28 @@ def test_a_root_is_found_beside_nan_and_infinite_values():
 
 def test_a_stretch_of_zeros_counts_once():
     assert scan_roots(lambda u: np.where(np.abs(u) <= 1, 0.0, u), GRID).tolist() == [0]
+
+
+def test_newton_gives_nan_for_an_equation_without_a_zero_and_solves_the_others():
+    target = np.array([2.0, -1.0, np.nan])
+    roots = solve_increasing(lambda u: (np.exp(u) - target, np.exp(u)), np.zeros(3))
+    assert roots == pytest.approx([np.log(2), np.nan, np.nan], nan_ok=True)
+
+
+def test_the_first_zero_is_found_where_the_function_only_touches_zero():
+    zero, _ = first_zero(
+        lambda _, u: (-((u - 2) ** 2), -2 * (u - 2)), np.ones(1), np.zeros(1), np.full(1, 9.0)
+    )
+    assert zero == pytest.approx([2], abs=1e-6)
+
+
+def test_a_system_without_a_root_is_not_converged_and_spoils_no_other():
+    target = np.array([[2.0, 30.0], [2.0, -1.0], [np.nan, 1.0]])
+
+    def newton(rows, u):
+        residual = np.exp(u) - target[rows]
+        return np.abs(residual).max(axis=1), -residual / np.exp(u)
+
+    u, converged = solve_system(newton, np.zeros((3, 2)), tolerance=1e-10, longest=1.0)
+    assert converged.tolist() == [True, False, False]
+    assert u[0] == pytest.approx(np.log([2, 30]))

@@ -104,6 +104,20 @@ def test_binodal_and_spinodal_of_a_symmetric_mixture():
     assert binodal(SANTORI, 5.0, T).shape == (0, 2) and spinodal(SANTORI, 5.0, T).size == 0
 
 
+@pytest.mark.parametrize("offset", [0.0, -4e-16, 4e-16, 1e-12, 1e-8])
+def test_at_the_critical_point_any_gap_closes_on_the_critical_composition(offset):
+    mixture = mixture_of(*TWINS, pairs={(0, 1): regular(2.0 + offset)})
+    ends = np.append(spinodal(mixture, 1.0, T), binodal(mixture, 1.0, T))
+    assert (np.abs(ends - 0.5) < 1e-3).all()
+
+
+def test_a_gap_just_past_the_critical_point_has_its_classical_width():
+    """x₁ − ½ = ±√(3(a − 2)/8) to first order in a − 2."""
+    mixture = mixture_of(*TWINS, pairs={(0, 1): regular(2.0001)})
+    half_width = np.sqrt(3e-4 / 8)
+    assert binodal(mixture, 1.0, T)[0] - 0.5 == pytest.approx([-half_width, half_width], rel=1e-3)
+
+
 @pytest.mark.parametrize(("terms", "gaps"), [((-0.5, 0.3, 8.0), 2), ((4.0, 0.3, 4.0), 1)])
 def test_phases_on_a_binodal_coexist_and_are_stable(terms, gaps):
     mixture = mixture_of(*TWINS, pairs={(0, 1): EXCESS_MODELS["redlich-kister"](terms)})

@@ -121,7 +121,7 @@ def test_a_state_built_from_x_and_psi_is_always_among_the_roots(pair):
 
 def test_random_demixing_binaries_match_a_scan():
     tally = robustness.binaries(40)
-    assert tally["several"] > 20 and tally["wrong"] == tally["missed"] == 0
+    assert tally["several"] > 20 and tally["wrong"] == tally["not_found"] == 0
 
 
 def test_random_demixing_ternaries_match_a_grid():
