@@ -19,9 +19,9 @@ FRACTIONS = ("y", "x")
 POSITIVE = ("temperature", "mass")
 # As in the columns of a data file: y_CO2.
 COLUMN_PREFIX = re.compile("^[xyn]_")
-# Mole fractions rounded to three decimals may miss a sum of one by this much; they are rescaled.
+# Mole fractions rounded to three decimals may sum to one within this; they are rescaled.
 SUM_TOLERANCE = 1.001e-3
-# A smaller miss is rounding in single precision, and is not worth a note.
+# A smaller deviation is rounding in single precision, and is not worth a note.
 SUM_NOISE = 1e-6
 # And a still smaller one is rounding in double precision, which rescaling would not mend.
 ROUNDING = 1e-15
@@ -143,12 +143,14 @@ def _common_shape(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:
 
 @np.errstate(all="ignore")
 def _normalise(key: str, fractions: Array, origin: Origin | None) -> float:
-    """Rescale in place, and return the largest miss."""
+    """Rescale in place, and return the largest deviation."""
     total = fractions @ np.ones(fractions.shape[-1])
-    miss = abs(total - 1)
-    largest = float(np.fmax.reduce(miss, axis=None, initial=0.0) if miss.ndim else miss)
+    deviation = abs(total - 1)
+    largest = float(
+        np.fmax.reduce(deviation, axis=None, initial=0.0) if deviation.ndim else deviation
+    )
     if largest > SUM_TOLERANCE:
-        where = np.argwhere(miss > SUM_TOLERANCE)[0]
+        where = np.argwhere(deviation > SUM_TOLERANCE)[0]
         raise InputError(
             f"{_place(where, origin)}The mole fractions {key} sum to {total[tuple(where)]:.6g}, "
             "not to 1. Give one for each gas, as fractions and not per cent."

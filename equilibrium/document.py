@@ -1,122 +1,12 @@
-"""Solved states as a JSON document, as text and as a report."""
+"""The text and the report of an equilibrium, as functions."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any
-
-import numpy as np
-
-from ..numeric import Array
-from ..report.figure import Figure
-from ..report.phrases import printable
-from ..report.report import Report, plain
-from ..report.text import table_text
-from .picture import tangent_figures
-from .result import Equilibrium, states_of
-from .states import States
-from .text import describe_model, describe_state, summary, tables
-
-SCHEMA = "duhem.solve/1"
-# A page holds the pictures of this many states; those with several roots come first.
-MOST_PICTURED = 3
-
-
-def document(equilibrium: Equilibrium) -> dict[str, Any]:
-    """SI throughout. What a state does not have is null."""
-    states = states_of(equilibrium)
-    model, solution, flat = states.model, states.solution, Equilibrium(states, (len(states),))
-    columns = {
-        "temperature": _listed(states.temperature),
-        "pressure": _listed(states.pressure),
-        "y": _listed(states.y),
-        "x": _listed(solution.x),
-        "loading": _listed(solution.loading),
-        "psi": _listed(solution.psi),
-        "activity_coefficients": _listed(flat.activity_coefficients),
-        "differential_enthalpies": _listed(flat.differential_enthalpies),
-        "coexistence": solution.coexistence.tolist(),
-        "proven": solution.proven.tolist(),
-        "reason": states.reason.tolist(),
-        "message": states.messages.tolist(),
-    }
-    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    for row in rows:
-        only = {"kind": "stable", "x": row["x"], "loading": row["loading"], "psi": row["psi"]}
-        row["roots"] = [] if row["reason"] else [only]
-    for position, roots in states.searched_roots.items():
-        rows[position]["roots"] = [plain(vars(root)) for root in roots]
-    return {
-        "schema": SCHEMA,
-        "source": model.source,
-        "components": list(model.components),
-        "loading_unit": model.loading_unit,
-        "gas": model.gas.name,
-        "notes": list(equilibrium.notes),
-        "states": rows,
-    }
+from ..report.report import Report
+from .result import Equilibrium
 
 
 def solve_text(equilibrium: Equilibrium) -> str:
-    """The answer for a terminal."""
-    states = states_of(equilibrium)
-    notes = [f"  - {note}" for note in equilibrium.notes]
-    blocks = [
-        f"{describe_model(states)}\n{summary(states)}",
-        *map(table_text, tables(states)),
-        "\n".join(["Notes", *notes]) if notes else "",
-    ]
-    return printable("\n\n".join(filter(None, blocks)))
+    return equilibrium.to_text()
 
 
 def solve_report(equilibrium: Equilibrium) -> Report:
-    """The verdict is "fail" if a state has no solution."""
-    states = states_of(equilibrium)
-    model = states.model
-    return Report(
-        kind="solve",
-        source=model.source,
-        components=model.components,
-        verdict="pass" if states.solved.all() else "fail",
-        summary=summary(states),
-        notes=equilibrium.notes,
-        results={"states": document(equilibrium)["states"]},
-        tables=tuple(tables(states)),
-        figures=tuple(_figures(states)),
-        loading_unit=model.loading_unit,
-        units=model.units,
-        options=_options(states),
-        inputs=model.inputs,
-    )
-
-
-def _options(states: States) -> dict[str, str]:
-    """What it takes to repeat one state; a batch has its states in the table."""
-    options = {"gas": states.model.gas.name, "excess": states.model.mixture.excess.name}
-    if len(states) == 1 and np.isfinite(states.y).all():
-        options["temperature"] = f"{states.temperature[0]:.12g} K"
-        options["pressure"] = f"{states.pressure[0]:.12g} Pa"
-        options["y"] = ",".join(f"{value:.12g}" for value in states.y[0])
-    return options
-
-
-def _figures(states: States) -> Iterator[Figure]:
-    mixtures = np.flatnonzero(states.solved & (np.count_nonzero(states.fugacity, axis=1) > 1))
-    drawn = mixtures[np.argsort(~states.solution.multiple[mixtures], kind="stable")]
-    for row in drawn[:MOST_PICTURED].tolist():
-        state = states.model, states.fugacity[row], states.temperature[row], states.roots(row)
-        y = ", ".join(f"{value:.4g}" for value in states.y[row])
-        for figure in tangent_figures(*state):
-            caption = f"At {describe_state(states, row)}, y = ({y}). {figure.caption}"
-            yield replace(figure, caption=caption)
-
-
-def _listed(values: Array) -> list[Any]:
-    """One item a state: None in place of a number that is not finite, or of a list with none."""
-    finite = np.isfinite(values)
-    items: list[Any] = (
-        values if finite.all() else np.where(finite, values, np.array(None))
-    ).tolist()
-    if values.ndim > 1:
-        for row in np.flatnonzero(~finite.any(axis=1)).tolist():
-            items[row] = None
-    return items
+    return equilibrium.report

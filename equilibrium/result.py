@@ -2,18 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..gibbs import properties
-from . import states as binary
-from .states import States, notes
-
-if TYPE_CHECKING:
-    from ..report.report import Report
+from ..gibbs import phase_diagram, properties
+from ..report.report import Report
+from . import presentation
+from .states import SolvedStates
 
 Values = Any
 """A plain number, flag or text for a single state, and otherwise an array shaped like the input."""
@@ -26,7 +24,7 @@ class Equilibrium:
     Properties are computed when they are asked for. `eq[i]` picks states from a batch.
     """
 
-    _states: States
+    _states: SolvedStates
     shape: tuple[int, ...]
 
     @property
@@ -60,7 +58,7 @@ class Equilibrium:
 
     @property
     def psi(self) -> Values:
-        """The reduced grand potential."""
+        """The spreading pressure, as the reduced grand potential in the unit of a loading."""
         return self._shaped(self._states.solution.psi)
 
     @cached_property
@@ -94,12 +92,12 @@ class Equilibrium:
 
     @property
     def highest_pressure(self) -> Values:
-        """Where an ideal mixture of BET-type isotherms ends at this y; otherwise infinite."""
+        """Where IAST with BET-type isotherms ends at this y; otherwise infinite."""
         return self._shaped(self._states.highest_pressure)
 
     @cached_property
     def activity_coefficients(self) -> Values:
-        return self._shaped(self._states.derive(properties.activity_coefficients))
+        return self._shaped(self._states.activity_coefficients)
 
     @cached_property
     def selectivity(self) -> Values:
@@ -120,8 +118,8 @@ class Equilibrium:
 
     @cached_property
     def differential_enthalpies(self) -> Values:
-        """Of desorption, for each gas. NaN unless the gases have heats."""
-        return self._shaped(self._states.derive(properties.differential_enthalpies))
+        """The isosteric heat of each gas in the mixture. NaN unless the pure gases have theirs."""
+        return self._shaped(self._states.isosteric_heats)
 
     @cached_property
     def jacobian(self) -> Values:
@@ -131,40 +129,36 @@ class Equilibrium:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """Each assumption and warning."""
-        return notes(self._states)
+        return self._states.notes
 
     @property
     def azeotropes(self) -> Values:
         """Each x₁ = y₁ of a binary at this pressure and temperature."""
-        return binary.azeotropes(self._states)
+        model, (_, temperature) = self._states.model, self._binary_state()
+        pressure = float(self._states.pressure[0])
+        return phase_diagram.azeotropes(model.mixture, pressure, temperature, model.gas.ln_phi)
 
     @property
     def binodal(self) -> Values:
         """x₁ of both phases of each miscibility gap at this ψ and temperature, shape (K, 2)."""
-        return binary.binodal(self._states)
+        return phase_diagram.binodal(self._states.model.mixture, *self._binary_state())
 
     @property
     def spinodal(self) -> Values:
         """Each x₁ at which a binary turns unstable at this ψ and temperature."""
-        return binary.spinodal(self._states)
+        return phase_diagram.spinodal(self._states.model.mixture, *self._binary_state())
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document, with every root of every state."""
-        from .document import document
-
-        return document(self)
+        return presentation.document(self._states)
 
     def to_text(self) -> str:
-        from .document import solve_text
-
-        return solve_text(self)
+        return presentation.text(self._states)
 
     @property
-    def report(self) -> "Report":
+    def report(self) -> Report:
         """The tables and the tangent-plane picture, to save or to display."""
-        from .document import solve_report
-
-        return solve_report(self)
+        return presentation.report(self._states)
 
     def __getitem__(self, index: Any) -> "Equilibrium":
         if not self.shape:
@@ -185,12 +179,23 @@ class Equilibrium:
     def _rows(self) -> NDArray[np.intp]:
         return np.arange(len(self._states)).reshape(self.shape)
 
+    def _binary_state(self) -> tuple[float, float]:
+        """ψ and T of the one state for which a phase diagram is asked."""
+        states = self._states
+        if len(states.model.components) != 2:
+            raise InputError("Azeotropes, the binodal and the spinodal need a model of two gases.")
+        if len(states) != 1:
+            raise InputError("Azeotropes, the binodal and the spinodal need one state: take eq[i].")
+        if not states.solved[0]:
+            raise InputError(f"This state has no solution: {states.messages[0]}.")
+        return float(states.solution.psi[0]), float(states.temperature[0])
+
     def _shaped(self, flat: NDArray[Any]) -> Values:
         if self.shape:
             return flat.reshape(self.shape + flat.shape[1:])
         return flat[0] if flat.ndim > 1 else flat.item()
 
 
-def states_of(equilibrium: Equilibrium) -> States:
-    """The flat arrays, for the modules that present a result."""
+def states_of(equilibrium: Equilibrium) -> SolvedStates:
+    """The flat arrays, whatever the shape of the batch."""
     return equilibrium._states

@@ -1,12 +1,7 @@
-"""Solved states as flat arrays, with everything that follows from them on demand.
-
-The phase diagram of a binary, at the conditions of one solved state.
-
-What a reader must know before trusting solved states.
-"""
+"""Solved states as flat arrays. Their properties, roots and warnings are computed on demand."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, Self, TypeVar
 
@@ -14,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..datasets.model import Model
-from ..errors import InputError
-from ..gibbs import phase_diagram, properties
+from ..gibbs import properties
 from ..gibbs.iast.nested_loop import highest_pressure
 from ..gibbs.mixture import Mixture
 from ..gibbs.solution import Reason, Root, Solution
@@ -28,13 +22,17 @@ Value = TypeVar("Value", bound=np.generic)
 GAS_BLOCK = 16_384
 # Substitutions of the fugacity coefficients into a pressure; each gains a factor of |Z − 1|.
 REAL_GAS_STEPS = 40
+# Beyond this |Z − 1| the virial series needs its third coefficient.
+VIRIAL_REACH = 0.15
+# A standard state this close to the end of the fitted range is not worth a warning.
+RANGE_MARGIN = 0.01
 _CODES = {reason: reason.name.lower().replace("_", "-") for reason in Reason if reason}
 REASONS = np.array([_CODES.get(Reason(value)) for value in range(len(Reason))], dtype=object)
 
 
 @dataclass(eq=False)
-class States:
-    """Arrays are (N,) or (N, C), in SI. `notes` are those on the caller's input."""
+class SolvedStates:
+    """Arrays are (N,) or (N, C), in SI. `input_notes` are the notes on the caller's input."""
 
     model: Model
     temperature: Array
@@ -42,25 +40,24 @@ class States:
     y: Array
     fugacity: Array
     solution: Solution
-    notes: tuple[str, ...] = ()
+    input_notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.pressure)
 
     def take(self, rows: Index) -> Self:
-        parts = {item.name: getattr(self.solution, item.name)[rows] for item in fields(Solution)}
         return replace(
             self,
             temperature=self.temperature[rows],
             pressure=self.pressure[rows],
             y=self.y[rows],
             fugacity=self.fugacity[rows],
-            solution=Solution(**parts),
+            solution=self.solution.take(rows),
         )
 
     @property
     def solved(self) -> Mask:
-        return np.asarray(self.solution.reason == Reason.SOLVED.value)
+        return self.solution.solved
 
     @property
     def reason(self) -> NDArray[np.object_]:
@@ -76,6 +73,14 @@ class States:
         whole = np.full((len(self), *part.shape[1:]), np.nan)
         whole[rows] = part
         return whole
+
+    @cached_property
+    def activity_coefficients(self) -> Array:
+        return self.derive(properties.activity_coefficients)
+
+    @cached_property
+    def isosteric_heats(self) -> Array:
+        return self.derive(properties.differential_enthalpies)
 
     def excess(self, name: Literal["gibbs", "enthalpy", "entropy"]) -> Array:
         return self.derive(lambda *state: getattr(properties.excess_functions(*state), name))
@@ -121,6 +126,23 @@ class States:
         messages[given & (self.solution.reason == Reason.INVALID_INPUT.value)] = no_gas
         return messages
 
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """The model's assumptions, then each warning with the number of states that it concerns."""
+        solution = self.solution
+        searched = self.solved & ~solution.proven & (np.count_nonzero(self.y, axis=1) > 2)
+        warnings = [
+            (self.condenses, "the gas lies above its dew point: a real one would condense"),
+            (_beyond_virial(self), "the gas is too dense for the virial equation: use srk or pr"),
+            (searched, "stability was searched for, not proven by convexity"),
+            *_extrapolations(self),
+        ]
+        return (
+            *self.model.notes_at(self.temperature),
+            *self.input_notes,
+            *(f"{_among(rows)}{text}." for rows, text in warnings if rows.any()),
+        )
+
     def roots(self, row: int) -> tuple[Root, ...]:
         """Every root of one state, the stable one first."""
         solution = self.solution
@@ -130,7 +152,7 @@ class States:
 
     @cached_property
     def searched_roots(self) -> dict[int, tuple[Root, ...]]:
-        """The roots of those states whose solution does not tell the whole story, by row."""
+        """The roots of those states that have several, or only unphysical ones, by row."""
         solution = self.solution
         rejected = np.isin(solution.reason, (Reason.NO_SOLUTION, Reason.UNPHYSICAL))
         known = np.isfinite(self.fugacity).all(axis=1)
@@ -163,59 +185,11 @@ def in_blocks(
     return np.concatenate([equation(temperature[b], pressure[b], y[b]) for b in blocks])
 
 
-def binodal(states: States) -> Array:
-    return phase_diagram.binodal(states.model.mixture, *_psi_and_temperature(states))
-
-
-def spinodal(states: States) -> Array:
-    return phase_diagram.spinodal(states.model.mixture, *_psi_and_temperature(states))
-
-
-def azeotropes(states: States) -> Array:
-    """Each x₁ = y₁ at the state's pressure and temperature."""
-    _, temperature = _psi_and_temperature(states)
-    model, pressure = states.model, float(states.pressure[0])
-    return phase_diagram.azeotropes(model.mixture, pressure, temperature, model.gas.ln_phi)
-
-
-def _psi_and_temperature(states: States) -> tuple[float, float]:
-    if len(states.model.components) != 2:
-        raise InputError("Azeotropes, the binodal and the spinodal need a model of two gases.")
-    if len(states) != 1:
-        raise InputError("Azeotropes, the binodal and the spinodal need one state: take eq[i].")
-    if not states.solved[0]:
-        raise InputError(f"This state has no solution: {states.messages[0]}.")
-    return float(states.solution.psi[0]), float(states.temperature[0])
-
-
-# Beyond this |Z − 1| the virial series needs its third coefficient.
-VIRIAL_REACH = 0.15
-# A standard state this close to the end of the fitted range is not worth a warning.
-RANGE_MARGIN = 0.01
-
-
-def notes(states: States) -> tuple[str, ...]:
-    """The model's assumptions, then each warning with the number of states that it concerns."""
-    solution = states.solution
-    searched = states.solved & ~solution.proven & (np.count_nonzero(states.y, axis=1) > 2)
-    warnings = [
-        (states.condenses, "the gas lies above its dew point: a real one would condense"),
-        (_beyond_virial(states), "the gas is too dense for the virial equation: use srk or pr"),
-        (searched, "stability was searched for, not proven by convexity"),
-        *_extrapolations(states),
-    ]
-    return (
-        *states.model.notes_at(states.temperature),
-        *states.notes,
-        *(f"{_among(rows)}{text}." for rows, text in warnings if rows.any()),
-    )
-
-
 def _among(rows: Mask) -> str:
     return "Here " if len(rows) == 1 else f"In {np.count_nonzero(rows):,} of {len(rows):,} states "
 
 
-def _beyond_virial(states: States) -> Mask:
+def _beyond_virial(states: SolvedStates) -> Mask:
     gas = states.model.gas
     if gas.name != "virial":
         return np.zeros(len(states), dtype=bool)
@@ -223,7 +197,7 @@ def _beyond_virial(states: States) -> Mask:
     return np.abs(z - 1) > VIRIAL_REACH
 
 
-def _extrapolations(states: States) -> list[tuple[Mask, str]]:
+def _extrapolations(states: SolvedStates) -> list[tuple[Mask, str]]:
     """A mixture needs each isotherm up to its own ψ, often far above the gas's pressure."""
     model, solution = states.model, states.solution
     present = solution.loading > 0

@@ -15,7 +15,7 @@ from ..numeric import Array
 from .conditions import Origin, conditions
 from .result import Equilibrium, states_of
 from .solve import solve_states
-from .states import States
+from .states import SolvedStates
 
 # The solvers are good to about this many digits; more would only show the noise of unit conversion.
 NUMBER = "%.12g"
@@ -84,25 +84,24 @@ def _gas_of_fugacities(
     return {"pressure": pressure, "y": np.where(total[:, None] == 0, shares, y)}
 
 
-def _numbers(states: States) -> dict[str, Array]:
-    model, units = states.model, states.model.units
-    flat = Equilibrium(states, (len(states),))
+def _numbers(states: SolvedStates) -> dict[str, Array]:
+    model, units, solution = states.model, states.model.units, states.solution
 
     def per_gas(symbol: str, values: Array, unit: str = "") -> dict[str, Array]:
         suffix = f" [{unit}]" if unit else ""
         return {f"{symbol}_{name}{suffix}": values[:, i] for i, name in enumerate(model.components)}
 
     numbers = {
-        f"T [{units.temperature.label}]": units.temperature.from_si(flat.temperature),
-        f"P [{units.pressure.label}]": units.pressure.from_si(flat.pressure),
-        **per_gas("y", flat.y),
-        **per_gas("x", flat.x),
-        **per_gas("n", units.loading.from_si(flat.loading), units.loading.label),
-        f"psi [{units.loading.label}]": units.loading.from_si(flat.psi),
+        f"T [{units.temperature.label}]": units.temperature.from_si(states.temperature),
+        f"P [{units.pressure.label}]": units.pressure.from_si(states.pressure),
+        **per_gas("y", states.y),
+        **per_gas("x", solution.x),
+        **per_gas("n", units.loading.from_si(solution.loading), units.loading.label),
+        f"psi [{units.loading.label}]": units.loading.from_si(solution.psi),
     }
     if not model.mixture.ideal:
-        numbers |= per_gas("gamma", flat.activity_coefficients)
+        numbers |= per_gas("gamma", states.activity_coefficients)
     if all(component.heat for component in model.mixture.components):
-        heats = units.energy.from_si(flat.differential_enthalpies)
+        heats = units.energy.from_si(states.isosteric_heats)
         numbers |= per_gas("heat", heats, units.energy.label)
     return numbers

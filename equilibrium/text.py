@@ -10,8 +10,7 @@ from ..gibbs.solution import Root
 from ..numeric import Array
 from ..report.figure import Table
 from ..report.phrases import number
-from .result import Equilibrium
-from .states import States
+from .states import SolvedStates
 
 # More rows than this are not read on a screen; the CSV table and the JSON hold them all.
 MOST_ROWS = 100
@@ -23,14 +22,14 @@ MOST_GASES_PAIRED = 3
 ENTROPY_PLACES = 12
 
 
-def describe_model(states: States) -> str:
+def describe_model(states: SolvedStates) -> str:
     model = states.model
     system = " + ".join(model.components) + (f" on {model.adsorbent}" if model.adsorbent else "")
     about = f"{system} ({model.mixture.excess.name} adsorbed solution, {model.gas.name} gas)"
     return f"{model.source}: {about}" if model.source else about
 
 
-def describe_state(states: States, row: int) -> str:
+def describe_state(states: SolvedStates, row: int) -> str:
     units, pressure = states.model.units, states.pressure[row]
     temperature = units.temperature.text(states.temperature[row], DIGITS)
     return (
@@ -40,7 +39,7 @@ def describe_state(states: States, row: int) -> str:
     )
 
 
-def summary(states: States) -> str:
+def summary(states: SolvedStates) -> str:
     """What was found, in a sentence or two."""
     solution = states.solution
     if len(states) != 1:
@@ -65,7 +64,7 @@ def summary(states: States) -> str:
     )
 
 
-def tables(states: States) -> list[Table]:
+def tables(states: SolvedStates) -> list[Table]:
     if len(states) != 1:
         return [_batch(states)] if len(states) else []
     state = [_gases(states), _mixture(states)] if states.solved[0] else []
@@ -74,37 +73,35 @@ def tables(states: States) -> list[Table]:
     return state
 
 
-def _gases(states: States) -> Table:
-    state, units = Equilibrium(states, ()), states.model.units
+def _gases(states: SolvedStates) -> Table:
+    units, heats = states.model.units, states.isosteric_heats[0]
     columns = {
-        "y": state.y,
-        "x": state.x,
-        f"n [{units.loading.label}]": units.loading.from_si(state.loading),
-        "γ": state.activity_coefficients,
+        "y": states.y[0],
+        "x": states.solution.x[0],
+        f"n [{units.loading.label}]": units.loading.from_si(states.solution.loading[0]),
+        "γ": states.activity_coefficients[0],
     }
     if states.model.gas.name != "ideal":
-        columns[f"f [{units.pressure.label}]"] = units.pressure.from_si(state.fugacity)
-    if np.isfinite(state.differential_enthalpies).any():
-        columns[f"heat [{units.energy.label}]"] = units.energy.from_si(
-            state.differential_enthalpies
-        )
-    return _table("gases", "The equilibrium", {"Gas": state.components} | _shown(columns))
+        columns[f"f [{units.pressure.label}]"] = units.pressure.from_si(states.fugacity[0])
+    if np.isfinite(heats).any():
+        columns[f"isosteric heat [{units.energy.label}]"] = units.energy.from_si(heats)
+    return _table("gases", "The equilibrium", {"Gas": states.model.components} | _shown(columns))
 
 
-def _mixture(states: States) -> Table:
-    state, units = Equilibrium(states, ()), states.model.units
-    names, loading, energy = state.components, units.loading, units.energy
+def _mixture(states: SolvedStates) -> Table:
+    solution, units = states.solution, states.model.units
+    names, loading, energy = states.model.components, units.loading, units.energy
     values = {
-        f"Total loading [{loading.label}]": state.loading.sum() / loading.factor,
-        f"ψ [{loading.label}]": state.psi / loading.factor,
+        f"Total loading [{loading.label}]": solution.total[0] / loading.factor,
+        f"ψ [{loading.label}]": solution.psi[0] / loading.factor,
     }
     if len(names) <= MOST_GASES_PAIRED:
         for i, j in combinations(range(len(names)), 2):
-            values[f"Selectivity {names[i]}/{names[j]}"] = state.selectivity[i, j]
+            values[f"Selectivity {names[i]}/{names[j]}"] = states.selectivity()[0, i, j]
     if not states.model.mixture.ideal:
-        values[f"Excess Gibbs energy [{energy.label}]"] = state.excess_gibbs / energy.factor
-        values[f"Excess enthalpy [{energy.label}]"] = state.excess_enthalpy / energy.factor
-        values["Excess entropy [J/(mol K)]"] = round(state.excess_entropy, ENTROPY_PLACES)
+        values[f"Excess Gibbs energy [{energy.label}]"] = states.excess("gibbs")[0] / energy.factor
+        values[f"Excess enthalpy [{energy.label}]"] = states.excess("enthalpy")[0] / energy.factor
+        values["Excess entropy [J/(mol K)]"] = round(states.excess("entropy")[0], ENTROPY_PLACES)
     return _table(
         "mixture",
         "The adsorbed phase",
@@ -123,7 +120,7 @@ def roots_table(model: Model, roots: Sequence[Root], title: str) -> Table:
     return _table("roots", title, {"Kind": [root.kind for root in roots]} | _shown(columns))
 
 
-def _batch(states: States) -> Table:
+def _batch(states: SolvedStates) -> Table:
     shown = states.take(np.arange(min(len(states), MOST_ROWS)))
     units, solution = states.model.units, shown.solution
     columns = {
@@ -135,9 +132,7 @@ def _batch(states: States) -> Table:
             f"{symbol} {name}": fractions[:, i]
             for i, name in enumerate(states.model.components[:-1])
         }
-    columns[f"total n [{units.loading.label}]"] = units.loading.from_si(
-        solution.loading.sum(axis=1)
-    )
+    columns[f"total n [{units.loading.label}]"] = units.loading.from_si(solution.total)
     columns[f"ψ [{units.loading.label}]"] = units.loading.from_si(solution.psi)
     remarks = np.select(
         [~shown.solved, solution.coexistence, solution.multiple],

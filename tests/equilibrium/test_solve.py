@@ -251,8 +251,8 @@ def test_the_jacobian_and_the_heats_are_derivatives_of_solved_states():
     total = moved.sum(axis=-1)
     up, down = duhem.solve(model, total, moved / total[..., None]).loading
     assert eq.jacobian == pytest.approx((up - down).T / (2 * step), rel=1e-5)
-    warm, cool = duhem.solve(model, loading=eq.loading, temperature=[293.16, 293.14]).fugacity
-    heats = R * 293.15**2 * np.log(warm / cool) / 0.02
+    above, below = duhem.solve(model, loading=eq.loading, temperature=[293.16, 293.14]).fugacity
+    heats = R * 293.15**2 * np.log(above / below) / 0.02
     assert eq.differential_enthalpies == pytest.approx(heats, rel=1e-5)
 
 
