@@ -1,1 +1,1 @@
-"""Screens of a model. `registry.py` lists them; the `Survey` is what each is given."""
+"""Screens of a model against the laws of thermodynamics. `run.py` lists them."""

@@ -1,6 +1,8 @@
-"""Agreement with data: the model's deviations beside those of IAST, and the rows that it misses.
+"""Agreement with data: the model's residuals, and its mean deviations beside those of IAST.
 
-A miss is laid on the model. Whether the rows themselves are sound is for `duhem check` to say.
+A row's variance is u(n)² + J cov(ln f) Jᵀ + (a n)², where J is ∂n/∂ln f and a is the relative
+uncertainty of the model's form. A large residual counts against the model. Whether the rows
+themselves are sound is for `duhem check` to say.
 """
 
 from dataclasses import dataclass
@@ -8,24 +10,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...gibbs.mixture import Mixture
+from ...gibbs.solution import Solution
 from ...numeric import Array, Mask
 from ...report.figure import Axis, Figure, Series, Table
 from ...report.finding import Finding
 from ...report.phrases import places
-from .differences import STEPS, slopes
-from .measured import Measured
-from .outcome import Outcome
-from .subject import States, stable_states
-from .survey import Survey, state_at
+from . import criteria
+from .screening import STEPS, Outcome, Screening, slopes, state_at
+from .subject import stable_states
+from .window import DataRows
 
 CHECK = "agreement"
-# In standard deviations. Chance alone then marks about one data set of fifty rows in a hundred.
-THRESHOLD = 4.0
-# No few-constant model follows a real isotherm more closely than this share of the total loading,
-# so it is added to each row's uncertainty: exact data must not fail a serviceable model.
-ALLOWANCE = 0.01
-# Fewer misses than this share of the rows could be faults of those rows.
-SYSTEMATIC = 0.25
 
 
 @dataclass(frozen=True)
@@ -37,43 +32,44 @@ class Deviations:
     selectivity: float
 
 
-def agreement(survey: Survey) -> Outcome:
-    measured = survey.measured
+def agreement(screening: Screening) -> Outcome:
+    measured = screening.measured
     if measured is None:
         return Outcome(Finding(CHECK, "not-applicable", "No data were given."))
-    states = survey.subject.states(measured.fugacity, measured.temperature)
-    score = _scores(survey, measured, states)
-    if np.isnan(score).all():
+    states = screening.subject.states(measured.fugacity, measured.temperature)
+    residual = _residuals(screening, measured, states)
+    if np.isnan(residual).all():
         return Outcome(Finding(CHECK, "not-applicable", "The rows give no loadings."))
 
     predictions = {"model": states}
-    if model := survey.subject.model:
+    if model := screening.subject.model:
         ideal = stable_states(Mixture(model.mixture.components))
         predictions["IAST"] = ideal(measured.fugacity, measured.temperature)
     deviations = {name: _deviations(measured, found) for name, found in predictions.items()}
-    finding = _finding(survey, measured, score, deviations, predictions)
+    finding = _finding(screening, measured, residual, deviations, predictions)
     if not measured.is_mixture.any():
         return Outcome(finding)
     results = {"deviations": {name.lower(): vars(found) for name, found in deviations.items()}}
     return Outcome(finding, results, (_table(deviations),))
 
 
-def _scores(survey: Survey, measured: Measured, states: States) -> Array:
-    """Each row's largest miss, of one gas's loading or of the total, in standard deviations."""
-    jacobian = slopes(survey.subject, measured.fugacity, measured.temperature, states, STEPS[0])
+def _residuals(screening: Screening, measured: DataRows, states: Solution) -> Array:
+    """Each row's largest residual, of one gas's loading or of the total, over its uncertainty."""
+    jacobian = slopes(screening.subject, measured.fugacity, measured.temperature, states, STEPS[0])
     moved = np.concatenate([jacobian.jacobian, jacobian.jacobian.sum(axis=1, keepdims=True)], 1)
     from_gas = np.nan_to_num(np.einsum("nij,njk,nik->ni", moved, measured.ln_f_covariance, moved))
-    stated = np.column_stack([measured.loading_uncertainty, measured.total_uncertainty])
-    variance = stated**2 + from_gas + (ALLOWANCE * states.total[:, None]) ** 2
+    of_loading = np.column_stack([measured.loading_uncertainty, measured.total_uncertainty])
+    of_form = criteria.SCREEN_MODEL_UNCERTAINTY * states.total[:, None]
+    variance = of_loading**2 + from_gas + of_form**2
 
     observed = np.column_stack([measured.loading, measured.total])
     observed[:, :-1][measured.fugacity == 0] = np.nan
-    miss = np.abs(np.column_stack([states.loading, states.total]) - observed) / np.sqrt(variance)
+    residual = np.abs(np.column_stack([states.loading, states.total]) - observed)
     unanswered = np.isfinite(observed).any(axis=1) & ~states.solved
-    return np.where(unanswered, np.inf, np.fmax.reduce(miss, axis=1))
+    return np.where(unanswered, np.inf, np.fmax.reduce(residual / np.sqrt(variance), axis=1))
 
 
-def _deviations(measured: Measured, states: States) -> Deviations:
+def _deviations(measured: DataRows, states: Solution) -> Deviations:
     rows = measured.is_mixture & states.solved
     loading, present = measured.loading[rows], measured.fugacity[rows] > 0
     x = np.where(present, loading / measured.total[rows, None], np.nan)
@@ -93,21 +89,22 @@ def _mean_size(values: Array) -> float:
 
 
 def _finding(
-    survey: Survey,
-    measured: Measured,
-    score: Array,
+    screening: Screening,
+    measured: DataRows,
+    residual: Array,
     deviations: dict[str, Deviations],
-    predictions: dict[str, States],
+    predictions: dict[str, Solution],
 ) -> Finding:
-    missed, judged = score > THRESHOLD, ~np.isnan(score)
-    groups = [score[judged & rows] for rows in (measured.is_mixture, ~measured.is_mixture)]
-    typical = max(np.quantile(g, 1 - SYSTEMATIC, method="lower") for g in groups if len(g))
-    worst, rows = np.nanargmax(score), measured.rows[missed]
+    limit, share = criteria.SCREEN_RESIDUAL_LIMIT, criteria.SCREEN_DEVIATING_ROW_SHARE
+    deviating, judged = residual > limit, ~np.isnan(residual)
+    groups = [residual[judged & rows] for rows in (measured.is_mixture, ~measured.is_mixture)]
+    quantile = max(np.quantile(g, 1 - share, method="lower") for g in groups if len(g))
+    worst, rows = np.nanargmax(residual), measured.rows[deviating]
     message = f"The model reproduces all {judged.sum()} rows within their uncertainty."
     advice = ""
-    if missed.any():
+    if deviating.any():
         message = (
-            f"The model misses {missed.sum()} of {judged.sum()} rows by more than their "
+            f"The model deviates from {deviating.sum()} of {judged.sum()} rows by more than their "
             f"uncertainty: {places(measured.data, rows)}."
         )
         advice = (
@@ -116,14 +113,14 @@ def _finding(
         )
     return Finding(
         CHECK,
-        "fail" if typical > THRESHOLD else "inconclusive" if missed.any() else "pass",
+        "fail" if quantile > limit else "inconclusive" if deviating.any() else "pass",
         message + _comparison(deviations),
-        statistic=float(typical),
-        threshold=THRESHOLD,
+        statistic=float(quantile),
+        threshold=limit,
         rows=tuple(rows.tolist()),
         advice=advice,
         state=state_at(measured.temperature[worst], measured.pressure[worst], measured.y[worst]),
-        figures=_parity(survey, measured, predictions, missed),
+        figures=_parity(screening, measured, predictions, deviating),
     )
 
 
@@ -152,7 +149,7 @@ def _table(deviations: dict[str, Deviations]) -> Table:
 
 
 def _parity(
-    survey: Survey, measured: Measured, predictions: dict[str, States], missed: Mask
+    screening: Screening, measured: DataRows, predictions: dict[str, Solution], deviating: Mask
 ) -> tuple[Figure, ...]:
     def figure(title: str, axes: tuple[Axis, Axis], seen: Array, values: list[Array]) -> Figure:
         ends = np.array([np.nanmin(seen), np.nanmax(seen)])
@@ -161,15 +158,15 @@ def _parity(
             Series(name, seen, predicted, colour=colour)
             for colour, (name, predicted) in enumerate(zip(predictions, values, strict=True))
         ]
-        if missed.any():
-            series.append(Series("missed", seen[missed], values[0][missed], "flagged"))
+        if deviating.any():
+            series.append(Series("deviating", seen[deviating], values[0][deviating], "flagged"))
         return Figure(title, *axes, tuple(series))
 
     figures = []
     gas = int((measured.fugacity > 0).any(axis=0).argmax())
     x = np.where(measured.is_mixture, measured.loading[:, gas] / measured.total, np.nan)
     if np.isfinite(x).any():
-        name = survey.subject.components[gas]
+        name = screening.subject.components[gas]
         axes = Axis(f"Measured x of {name}"), Axis(f"Predicted x of {name}")
         figures.append(
             figure("Adsorbed composition", axes, x, [p.x[:, gas] for p in predictions.values()])

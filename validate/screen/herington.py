@@ -1,10 +1,12 @@
 """Herington's area test along isobars: ∫ ln(γ₁/γ₂) dx₁ + ∫ (1/n)ᴱ dψ = 0.
 
-Tondeur, Bonnot and Luo (2004), Eq. 62, with the term that ψ adds on an isobar. Both γ and (1/n)ᴱ
-come from the solved x, n and ψ. A rule with no ψ of its own gets it from the Gibbs isotherm, and
-the test is then the closure ψ₁°(P) − ψ₂°(P) = ∫ Σ nᵢ d ln fᵢ.
+Tondeur, Bonnot and Luo (2004), Eq. 62, with a second term because the spreading pressure ψ changes
+along an isobar. Both γ and (1/n)ᴱ come from the solved x, n and ψ. A rule with no ψ of its own gets
+it from the Gibbs isotherm, and the test is then the closure
+ψ₁°(P) − ψ₂°(P) = ∫ Σ nᵢ d ln fᵢ.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,20 +15,27 @@ from ...gibbs.mixture import Mixture
 from ...numeric import Array
 from ...report.figure import Axis, Figure, Series
 from ...report.finding import Estimate, Finding
-from .isobar import NODES, Path, integrate
+from . import criteria
+from .screening import Screening, StateFields, state_at
 from .subject import Subject
-from .survey import State, Survey, state_at
 from .window import binary
+
+Path = Callable[[Array], tuple[Array, Array]]
+"""From the path's parameter, (N,), to the a and b of ∫ Σₖ aₖ dbₖ, each (N, K)."""
 
 CHECK = "herington"
 AREA = "Herington area"
-# Ten times the error of the quadrature, which is also taken off the area before it is judged.
-THRESHOLD = 1e-3
-ERROR_MARGIN = 3.0
 # The path counts as having reached a pure gas when the other's share is below this.
 TRACE = 1e-6
 # More isobars add time and nothing else; of many gases, the non-ideal pairs go first.
 MOST_ISOBARS = 6
+# First nodes in ln(y₁/y₂). They reach x = 1 even at a selectivity of 1e30, as near saturation.
+NODES = np.sinh(np.linspace(-5.7, 5.7, 49))
+# An interval is halved while the trapezoid rule changes by more than this. The sum of the changes
+# then bounds the error at about 1e-4.
+INTERVAL_TOLERANCE = 1e-6
+# Enough to close in on a phase jump; only a rough function needs more states.
+MAX_HALVINGS, MAX_STATES = 20, 4000
 
 
 @dataclass(frozen=True)
@@ -39,15 +48,16 @@ class Area:
 
     @property
     def excess(self) -> float:
-        return max(0.0, abs(self.value) - ERROR_MARGIN * self.error)
+        """The test statistic: the area beyond its numerical error."""
+        return max(0.0, abs(self.value) - criteria.SCREEN_HERINGTON_ERROR_MARGIN * self.error)
 
 
-def herington(survey: Survey) -> Finding:
-    subject, window = survey.subject, survey.window
-    if not survey.pairs:
+def herington(screening: Screening) -> Finding:
+    subject, window = screening.subject, screening.window
+    if not screening.pairs:
         return Finding(CHECK, "not-applicable", "It needs two gases.")
     temperature, areas = window.temperature[0], []
-    for pair, pressure in _isobars(survey):
+    for pair, pressure in _isobars(screening):
         if subject.mixture:
             area = isobar_area(subject, subject.mixture, pair, temperature, pressure)
         else:
@@ -66,8 +76,8 @@ def herington(survey: Survey) -> Finding:
     )
 
 
-def judge_area(area: Area, place: str, state: State | None, quantity: str = AREA) -> Finding:
-    fails = area.excess > THRESHOLD
+def judge_area(area: Area, place: str, state: StateFields | None, quantity: str = AREA) -> Finding:
+    fails = area.excess > criteria.SCREEN_HERINGTON_LIMIT
     if fails:
         message = f"The {quantity} is {area.value:.3g} on {place}, where it must be zero."
     else:
@@ -77,7 +87,7 @@ def judge_area(area: Area, place: str, state: State | None, quantity: str = AREA
         "fail" if fails else "pass",
         message,
         area.excess,
-        THRESHOLD,
+        criteria.SCREEN_HERINGTON_LIMIT,
         estimate=Estimate("integral", area.value, area.error),
         advice="Derive every gas's loading or γ from one Gibbs energy." if fails else "",
         state=state,
@@ -85,10 +95,10 @@ def judge_area(area: Area, place: str, state: State | None, quantity: str = AREA
     )
 
 
-def _isobars(survey: Survey) -> list[tuple[tuple[int, int], float]]:
-    reached = np.unique(survey.solved.pressure)
+def _isobars(screening: Screening) -> list[tuple[tuple[int, int], float]]:
+    reached = np.unique(screening.solved.pressure)
     pressures = np.unique(reached[[len(reached) // 2, -1]] if len(reached) else reached)[::-1]
-    isobars = [(pair, float(pressure)) for pressure in pressures for pair in survey.pairs]
+    isobars = [(pair, float(pressure)) for pressure in pressures for pair in screening.pairs]
     return isobars[:MOST_ISOBARS]
 
 
@@ -104,7 +114,7 @@ def isobar_area(
     pure = Mixture(tuple(mixture.components[gas] for gas in pair))
 
     def path(logit: Array) -> tuple[Array, Array]:
-        states = subject.states(_spread(subject, gases, pressure * binary(logit)), temperature)
+        states = subject.states(_among_all(subject, gases, pressure * binary(logit)), temperature)
         ln_standard, pure_loading = pure.standard_states(states.psi, temperature)
         x = states.x[:, gases]
         reciprocal = 1 / states.total - (x / pure_loading).sum(axis=1)
@@ -134,11 +144,11 @@ def _closure(
 ) -> Area | None:
     """∮ Σ nᵢ d ln fᵢ from vacuum to pure gas 2, along the isobar, and back to vacuum."""
     gases = list(pair)
-    ends = subject.states(_spread(subject, gases, pressure * np.eye(2)), temperature)
+    ends = subject.states(_among_all(subject, gases, pressure * np.eye(2)), temperature)
     scale = float(ends.total.max())
 
     def loading(fugacity: Array) -> Array:
-        return subject.states(_spread(subject, gases, fugacity), temperature).loading[:, gases]
+        return subject.states(_among_all(subject, gases, fugacity), temperature).loading[:, gases]
 
     def isobar(logit: Array) -> tuple[Array, Array]:
         return loading(pressure * binary(logit)) / scale, np.log(binary(logit))
@@ -172,10 +182,50 @@ def _closure(
         ),
         "The curve starts at one pure gas's ψ and must end at the other's.",
     )
-    miss = second.value + across.value - first.value
-    return Area(miss / psi, (across.error + first.error + second.error) / psi, figure)
+    gap = second.value + across.value - first.value
+    return Area(gap / psi, (across.error + first.error + second.error) / psi, figure)
 
 
-def _spread(subject: Subject, gases: list[int], fugacity: Array) -> Array:
+def _among_all(subject: Subject, gases: list[int], fugacity: Array) -> Array:
     """Two gases' fugacities among all of the subject's."""
     return fugacity @ np.eye(len(subject.components))[gases]
+
+
+@dataclass(frozen=True, eq=False)
+class Integral:
+    """`a` and `b` are those at the points that were used, in order."""
+
+    value: float
+    error: float
+    a: Array
+    b: Array
+
+
+def integrate(path: Path, nodes: Array = NODES) -> Integral | None:
+    """Adaptive trapezoids, which need no smoothness: a jump in b is closed in on by halving.
+
+    Ends without an answer are cut off; with a gap inside the path there is no integral.
+    """
+    a, b = path(nodes)
+    known = np.flatnonzero(np.isfinite(a + b).all(axis=1))
+    if len(known) < 3 or known[-1] - known[0] >= len(known):
+        return None
+    nodes, a, b = nodes[known], a[known], b[known]
+    change = np.full(len(nodes) - 1, np.inf)
+    for _ in range(MAX_HALVINGS):
+        coarse = np.flatnonzero(change > INTERVAL_TOLERANCE)
+        if not len(coarse) or len(nodes) > MAX_STATES:
+            break
+        middle = (nodes[coarse] + nodes[coarse + 1]) / 2
+        a_middle, b_middle = path(middle)
+        if not np.isfinite(a_middle + b_middle).all():
+            return None
+        rise, run = a[coarse + 1] - a[coarse], b[coarse + 1] - b[coarse]
+        bulge = (a_middle - a[coarse]) * run - (b_middle - b[coarse]) * rise
+        change[coarse] = np.abs(bulge.sum(axis=1)) / 4
+        change = np.insert(change, coarse + 1, change[coarse])
+        nodes = np.insert(nodes, coarse + 1, middle)
+        a = np.insert(a, coarse + 1, a_middle, axis=0)
+        b = np.insert(b, coarse + 1, b_middle, axis=0)
+    value = ((a[1:] + a[:-1]) / 2 * np.diff(b, axis=0)).sum()
+    return Integral(float(value), float(change.sum()), a, b)

@@ -3,6 +3,8 @@
 Only the root on the common tangent plane is stable (Santori, Luberti and Brandani, 2015). Near a
 critical point the band of several roots is thinner than any grid in y, so it is also sought from
 the other side: every adsorbed phase that is not convex is a spurious root for some gas.
+
+The (P, y) plane of each pair of gases is mapped, with its azeotropes.
 """
 
 from dataclasses import dataclass, replace
@@ -16,12 +18,10 @@ from ...gibbs.solution import Root
 from ...gibbs.specifications import from_composition, gas_state
 from ...gibbs.stable import roots_of_states
 from ...numeric import Array, Index
-from ...report.figure import Figure, Table
+from ...report.figure import Axis, Figure, Series, Table
 from ...report.finding import Estimate, Finding
-from .outcome import Outcome
-from .plane import Plane, close_up, plane_figure, solve_plane
-from .survey import Points, State, Survey, fractions, product, solve_points
-from .window import all_compositions
+from .screening import Outcome, Points, Screening, StateFields, fractions, product, solve_points
+from .window import Window, all_compositions, binary
 
 CHECK = "multiple-roots"
 ADVICE = (
@@ -34,13 +34,23 @@ MOST_PLANES = 3
 PROBE_COMPOSITIONS, PROBE_PRESSURES = 301, 8
 # Listing every root is slow, so it is done for an even sample of the states.
 MOST_PROBES, MOST_LISTED = 100, 40
+# The cells of a map; a range of one pressure or one composition has as many along its line.
+PRESSURES, COMPOSITIONS, ALONG_LINE = 20, 49, 400
+# Steps of false position, and the largest |ln selectivity| of an azeotrope. A phase jump has more.
+AZEOTROPE_STEPS, AZEOTROPE_TOLERANCE = 8, 1e-5
+# ln(selectivity) this close to zero on both sides is two gases that are alike, not an azeotrope.
+ALIKE = 1e-7
+# A region of several roots is redrawn with this margin in ln(y₁/y₂), or more if it is wide.
+MARGIN = 1.0
+# A map that spans less than this in y, near a pure gas, is drawn against y₁/y₂ instead.
+NARROW = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class RootSet:
     """A state with several roots. The first is the one that `duhem solve` returns."""
 
-    state: State
+    state: StateFields
     fugacity: Array
     temperature: float
     roots: tuple[Root, ...]
@@ -55,42 +65,56 @@ class Case:
         return float(np.abs(root.loading - stable).max() / abs(stable.sum()))
 
 
-def multiple_roots(survey: Survey) -> Outcome:
-    model, mixture, window = survey.subject.model, survey.subject.mixture, survey.window
+@dataclass(frozen=True, eq=False)
+class RootMap:
+    """The solved (P, y) plane of a pair of gases at one temperature."""
+
+    pair: tuple[int, int]
+    temperature: float
+    cells: Points
+    azeotropes: Points
+
+
+def multiple_roots(screening: Screening) -> Outcome:
+    model, mixture, window = screening.subject.model, screening.subject.mixture, screening.window
     if model is None or mixture is None:
         return Outcome(Finding(CHECK, "not-applicable", "The rule gives one answer by itself."))
-    if not survey.pairs:
+    if not screening.pairs:
         return Outcome(Finding(CHECK, "not-applicable", "It needs two gases."))
     on_edges = window.corners is None or len(window.gases) == 2
-    pairs = survey.pairs[:MOST_PLANES] if on_edges else []
-    planes = [solve_plane(survey, pair, t) for pair in pairs for t in window.temperatures()]
-    points = Points.join([survey.grid, *(plane.cells for plane in planes)])
+    pairs = screening.pairs[:MOST_PLANES] if on_edges else []
+    planes = [_root_map(screening, pair, t) for pair in pairs for t in window.temperatures()]
+    points = Points.join([screening.grid, *(plane.cells for plane in planes)])
     if not mixture.ideal:
-        points = Points.join([points, _probes(survey, mixture)])
+        points = Points.join([points, _probes(screening, mixture)])
 
     several = points.take(points.states.multiple)
-    cases = _cases(mixture, several)
+    root_sets = _root_sets(mixture, several)
     azeotropes = [p.azeotropes.state(row) for p in planes for row in range(len(p.azeotropes))]
     results = {
-        "multiple_roots": [c.state | {"roots": [vars(root) for root in c.roots]} for c in cases],
+        "multiple_roots": [
+            c.state | {"roots": [vars(root) for root in c.roots]} for c in root_sets
+        ],
         "azeotropes": azeotropes,
     }
     tables: tuple[Table, ...]
-    if not cases:
+    if not root_sets:
         finding, tables = _unique(points), ()
     else:
-        worst = max(cases, key=lambda case: case.distance(case.furthest))
+        worst = max(root_sets, key=lambda roots: roots.distance(roots.furthest))
         pictures = tangent_figures(model, worst.fugacity, worst.temperature, worst.roots)
-        finding = replace(_failure(survey, several, worst), figures=pictures)
-        tables = (roots_table(model, worst.roots, f"The roots at {survey.describe(worst.state)}"),)
-    message = finding.message + _azeotrope_text(survey, azeotropes)
-    figures = (*_maps(survey, planes), *finding.figures)
+        finding = replace(_failure(screening, several, worst), figures=pictures)
+        tables = (
+            roots_table(model, worst.roots, f"The roots at {screening.describe(worst.state)}"),
+        )
+    message = finding.message + _azeotrope_text(screening, azeotropes)
+    figures = (*_maps(screening, planes), *finding.figures)
     return Outcome(replace(finding, message=message, figures=figures), results, tables)
 
 
-def _probes(survey: Survey, mixture: Mixture) -> Points:
+def _probes(screening: Screening, mixture: Mixture) -> Points:
     """The gases, within the range, that hold an adsorbed phase which is not convex."""
-    window, gas = survey.window, survey.subject.gas
+    window, gas = screening.window, screening.subject.gas
     shares = (
         all_compositions(len(window.gases), PROBE_COMPOSITIONS) @ np.eye(window.count)[window.gases]
     )
@@ -105,14 +129,14 @@ def _probes(survey: Survey, mixture: Mixture) -> Points:
     _, y = gas_state(held.fugacity[concave], temperature, gas.ln_phi)
     inside = np.flatnonzero(window.holds(pressure, y))
     rows = inside[_sample(len(inside), MOST_PROBES)]
-    return solve_points(survey.subject, temperature[rows], pressure[rows], y[rows])
+    return solve_points(screening.subject, temperature[rows], pressure[rows], y[rows])
 
 
 def _sample(count: int, most: int) -> Index:
     return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)
 
 
-def _cases(mixture: Mixture, several: Points) -> list[Case]:
+def _root_sets(mixture: Mixture, several: Points) -> list[RootSet]:
     if not len(several):
         return []
     conditions = np.column_stack([several.temperature, several.pressure, several.y])
@@ -120,7 +144,7 @@ def _cases(mixture: Mixture, several: Points) -> list[Case]:
     listed = several.take(distinct[_sample(len(distinct), MOST_LISTED)])
     found = roots_of_states(mixture, listed.fugacity, listed.temperature)
     return [
-        Case(listed.state(row), listed.fugacity[row], listed.temperature[row], roots)
+        RootSet(listed.state(row), listed.fugacity[row], listed.temperature[row], roots)
         for row, roots in enumerate(found)
         if len(roots) > 1
     ]
@@ -140,8 +164,8 @@ def _unique(points: Points) -> Finding:
     return Finding(CHECK, "pass", message, 1, 1, state=solved.state(solved.states.psi.argmax()))
 
 
-def _failure(survey: Survey, several: Points, worst: Case) -> Finding:
-    subject, units = survey.subject, survey.subject.units
+def _failure(screening: Screening, several: Points, worst: RootSet) -> Finding:
+    subject, units = screening.subject, screening.subject.units
     stable, wrong = worst.roots[0], worst.furthest
     pressures = dict.fromkeys(units.pressure.text(f(several.pressure)) for f in (np.min, np.max))
     gas = int(np.ptp(several.y, axis=0).round(6).argmax())
@@ -153,7 +177,7 @@ def _failure(survey: Survey, several: Points, worst: Case) -> Finding:
     message = (
         f"The model has several solutions, of which only one is stable, in a region that spans "
         f"{' to '.join(pressures)} and y({subject.components[gas]}) = {' to '.join(shares)}. "
-        f"At {survey.describe(worst.state)} "
+        f"At {screening.describe(worst.state)} "
         f"the {stable.kind} state has {text(stable)}, but a plain solver could return the "
         f"{wrong.kind} root, with {text(wrong)}."
     )
@@ -172,20 +196,112 @@ def _failure(survey: Survey, several: Points, worst: Case) -> Finding:
     )
 
 
-def _azeotrope_text(survey: Survey, azeotropes: list[State]) -> str:
+def _azeotrope_text(screening: Screening, azeotropes: list[StateFields]) -> str:
     if not azeotropes:
         return ""
-    return (
-        f" There is an azeotrope, which is no fault, such as at {survey.describe(azeotropes[-1])}."
-    )
+    example = screening.describe(azeotropes[-1])
+    return f" There is an azeotrope, which is no fault, such as at {example}."
 
 
-def _maps(survey: Survey, planes: list[Plane]) -> list[Figure]:
+def _root_map(screening: Screening, pair: tuple[int, int], temperature: float) -> RootMap:
+    window = screening.window
+    if len(window.gases) > 2:
+        window = replace(window, corners=np.eye(window.count)[list(pair)])
+    cells = _cells(screening, window, temperature)
+    return RootMap(pair, temperature, cells, _azeotropes(screening, pair, cells))
+
+
+def _cells(screening: Screening, window: Window, temperature: float) -> Points:
+    is_isobar, is_sweep = len(window.pressures(2)) == 1, len(window.compositions(2)) == 1
+    pressures = window.pressures(ALONG_LINE if is_sweep else PRESSURES)
+    y = window.compositions(ALONG_LINE if is_isobar else COMPOSITIONS)
+    return solve_points(screening.subject, *product(np.array([temperature]), pressures, y))
+
+
+def _logit(fractions: Array, pair: tuple[int, int]) -> Array:
+    return np.asarray(np.log(fractions[:, pair[0]]) - np.log(fractions[:, pair[1]]))
+
+
+def _azeotropes(screening: Screening, pair: tuple[int, int], cells: Points) -> Points:
+    """Where the selectivity passes through 1 between two neighbouring cells of an isobar."""
+    logit = _logit(cells.y, pair)
+    value = _logit(cells.states.x, pair) - logit
+    crosses = (value[:-1] < 0) != (value[1:] < 0)
+    left = np.flatnonzero(crosses & (np.abs(np.diff(value)) > ALIKE) & (np.diff(logit) > 0))
+    left = left[cells.pressure[left] == cells.pressure[left + 1]]
+    found = cells.take(left)
+    old, new, old_value, new_value = logit[left], logit[left + 1], value[left], value[left + 1]
+    for _ in range(AZEOTROPE_STEPS if len(left) else 0):
+        trial = new - np.nan_to_num(new_value * (new - old) / (new_value - old_value))
+        y = binary(trial) @ np.eye(screening.window.count)[list(pair)]
+        fugacity = screening.subject.gas.fugacity(found.temperature, found.pressure, y)
+        states = screening.subject.states(fugacity, found.temperature)
+        found = replace(found, y=y, fugacity=fugacity, states=states)
+        trial_value = _logit(states.x, pair) - trial
+        passed = trial_value * new_value < 0
+        old, old_value = np.where(passed, new, old), np.where(passed, new_value, old_value / 2)
+        new, new_value = trial, trial_value
+    return found.take(np.abs(new_value) < AZEOTROPE_TOLERANCE)
+
+
+def _maps(screening: Screening, planes: list[RootMap]) -> list[Figure]:
     """For each pair, the temperature with the most to show; of many gases, only pairs with any."""
 
-    def interest(plane: Plane) -> tuple[int, int]:
+    def interest(plane: RootMap) -> tuple[int, int]:
         return int(plane.cells.states.multiple.sum()), len(plane.azeotropes)
 
     best = {plane.pair: plane for plane in sorted(planes, key=interest)}
     shown = [p for p in best.values() if len(p.cells) and (len(best) == 1 or any(interest(p)))]
-    return [plane_figure(survey, close_up(survey, plane)) for plane in shown]
+    return [_map_figure(screening, _close_up(screening, plane)) for plane in shown]
+
+
+def _close_up(screening: Screening, plane: RootMap) -> RootMap:
+    """The part of the plane around its region of several roots, if it has one."""
+    logit, several = _logit(plane.cells.y, plane.pair), plane.cells.states.multiple
+    if not several.any():
+        return plane
+    margin = max(MARGIN, np.ptp(logit[several]) / 3)
+    ends = np.array([logit[several].min() - margin, logit[several].max() + margin])
+    ends = np.unique(np.clip(ends, logit.min(), logit.max()))
+    corners = binary(ends) @ np.eye(screening.window.count)[list(plane.pair)]
+    cells = _cells(screening, replace(screening.window, corners=corners), plane.temperature)
+    marks = _logit(plane.azeotropes.y, plane.pair)
+    inside = (marks >= ends[0]) & (marks <= ends[-1])
+    return replace(plane, cells=cells, azeotropes=plane.azeotropes.take(inside))
+
+
+def _map_figure(screening: Screening, plane: RootMap) -> Figure:
+    cells, (first, second) = plane.cells, plane.pair
+    names = screening.subject.components
+    several, solved = cells.states.multiple, cells.states.solved
+    rich = cells.states.x[:, first] > cells.states.x[:, second]
+    regions = (
+        ("one root", solved & ~several, -1),
+        (f"several; the stable one is rich in {names[first]}", solved & several & rich, 0),
+        (f"several; the stable one is rich in {names[second]}", solved & several & ~rich, 1),
+        ("no solution", ~solved, 3),
+    )
+    share = cells.y[:, first]
+    if np.ptp(share) < NARROW and np.ptp(_logit(cells.y, plane.pair)) > MARGIN:
+        axis = Axis(f"y of {names[first]} over y of {names[second]}", log=True)
+    else:
+        axis = Axis(f"y of {names[first]}")
+
+    def across(points: Points) -> Array:
+        return np.exp(_logit(points.y, plane.pair)) if axis.log else points.y[:, first]
+
+    series = [
+        Series(label, across(cells)[rows], cells.pressure[rows], "cells", colour=colour)
+        for label, rows, colour in regions
+        if rows.any()
+    ]
+    if len(marks := plane.azeotropes):
+        series.append(Series("azeotrope", across(marks), marks.pressure, colour=2))
+    return Figure(
+        f"Roots of isofugacity: {names[first]} + {names[second]}",
+        axis,
+        Axis("Pressure", "pressure", log=True),
+        tuple(series),
+        f"At {screening.subject.units.temperature.text(plane.temperature, 5)}. Where there are "
+        "several roots a plain solver may return any of them. An azeotrope is no fault.",
+    )

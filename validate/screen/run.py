@@ -1,7 +1,10 @@
-"""`screen`: is this model thermodynamically sound, and how far can it be trusted?"""
+"""`screen`: is this model thermodynamically sound, and how far can it be trusted?
 
-from collections.abc import Sequence
-from dataclasses import replace
+The model or function becomes a `Subject`, a `Window` sets its range, and a `Screening` solves it
+there. Each of `SCREENS` then gives one finding, by the limits in `criteria`.
+"""
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,25 +12,43 @@ from numpy.typing import ArrayLike
 from ...datasets.dataset import Dataset
 from ...datasets.load import Item, load_data
 from ...datasets.merge import widened
-from ...datasets.model import ADSORBED_SOLUTION, Model
+from ...datasets.model import Model
 from ...datasets.model_file.reader import ModelLike, load_model
 from ...datasets.stated import Statements, with_uncertainty
 from ...errors import InputError
-from ...gibbs.mixture import Mixture
 from ...gibbs.solution import Reason
 from ...report.finding import Finding, Verdict
 from ...report.report import Report
-from .explicit import explicit_states
-from .functions import UserFunction, activity_states, batched
-from .measured import measure
-from .outcome import overall_verdict
-from .registry import SCREENS
-from .subject import States, Subject, stable_states
-from .survey import Survey, fractions
-from .window import choose_window
+from . import (
+    activity,
+    agreement,
+    gibbs_duhem,
+    herington,
+    limits,
+    multiple_roots,
+    pure_gases,
+    stability,
+)
+from .screening import Outcome, Screening, fractions
+from .subject import UserFunction, choose_subject
+from .window import choose_window, data_rows
 
-# A function n(f) is first tried at this fugacity of each gas, in Pa, unless a range is given.
-TRIAL_FUGACITY = 1e3
+Judge = Callable[[Screening], Finding | Outcome]
+
+# In the order of the report: the name of the check, the screen of solved states, and the screen
+# that replaces it for a function ln γ(x).
+SCREENS: tuple[tuple[str, Judge, Judge | None], ...] = (
+    (pure_gases.HENRY_LIMIT, pure_gases.henry_limit, None),
+    (pure_gases.PURE_ISOTHERM, pure_gases.pure_isotherm, None),
+    (gibbs_duhem.CHECK, gibbs_duhem.gibbs_duhem, activity.of_gibbs_duhem),
+    (herington.CHECK, herington.herington, activity.of_herington),
+    (limits.END_POINT, limits.end_point, activity.of_end_point),
+    (limits.ZERO_LOADING, limits.zero_loading, activity.of_zero_loading),
+    (stability.CHECK, stability.stability, activity.of_stability),
+    (multiple_roots.CHECK, multiple_roots.multiple_roots, activity.of_multiple_roots),
+    (pure_gases.EXTRAPOLATION, pure_gases.extrapolation, None),
+    (agreement.CHECK, agreement.agreement, None),
+)
 
 
 def screen(
@@ -59,60 +80,37 @@ def screen(
         raise InputError("An uncertainty applies to data, and none were given.")
     # Screens go to the edges of a model, where it may overflow; they judge only finite results.
     with np.errstate(all="ignore"):
-        subject = _subject(loaded, _names(loaded, rows, components), loading, ln_gamma)
-        measured = None if rows is None else measure(subject, rows)
-        survey = Survey(
-            subject, choose_window(subject, measured, pressure, y, temperature), measured
-        )
-        return _report(survey, rows)
+        subject = choose_subject(loaded, rows, components, loading, ln_gamma)
+        measured = None if rows is None else data_rows(subject, rows)
+        window = choose_window(subject, measured, pressure, y, temperature)
+        return _report(Screening(subject, window, measured), rows)
 
 
-def _names(
-    model: Model | None, data: Dataset | None, components: Sequence[str] | None
-) -> tuple[str, ...]:
-    if components is None:
-        return model.components if model else data.components if data is not None else ()
-    if model:
-        raise InputError("The model names its gases: give components only with a function alone.")
-    is_list = isinstance(components, list | tuple)
-    if not is_list or len(set(map(str, components))) < len(components):
-        raise InputError('components must list each gas once, such as ["CO2", "N2"].')
-    return tuple(map(str, components))
+def _outcome(
+    screening: Screening, check: str, of_states: Judge, of_activity: Judge | None
+) -> Outcome:
+    if screening.subject.ln_gamma and of_activity:
+        found = of_activity(screening)
+    elif screening.subject.solve:
+        found = of_states(screening)
+    else:
+        message = "It needs the pure isotherms: give a model beside ln_gamma."
+        found = Finding(check, "not-applicable", message)
+    return found if isinstance(found, Outcome) else Outcome(found)
 
 
-def _subject(
-    model: Model | None,
-    names: tuple[str, ...],
-    loading: UserFunction | None,
-    ln_gamma: UserFunction | None,
-) -> Subject:
-    if loading is None and ln_gamma is None:
-        if model is None:
-            raise InputError(
-                "Nothing to screen: give a model, or a function as loading or ln_gamma."
-            )
-        if model.rule != ADSORBED_SOLUTION:
-            return Subject(names, model.rule, explicit_states(model), model)
-        excess = model.mixture.excess.name
-        return Subject(names, excess, stable_states(model.mixture), model, model.mixture)
-    if loading is not None and ln_gamma is not None:
-        raise InputError("Give either loading or ln_gamma, not both.")
-    if len(names) < (1 if ln_gamma is None else 2):
-        raise InputError('Name the gases of the function, such as components=["CO2", "N2"].')
-    if loading is not None:
-        function = batched(loading, "loading", np.full(len(names), TRIAL_FUGACITY))
-        return Subject(names, "function n(f)", lambda f, _: States.of_loadings(function(f)), model)
-    assert ln_gamma is not None
-    function = batched(ln_gamma, "ln_gamma", np.full(len(names), 1 / len(names)))
-    model = model and replace(model, mixture=Mixture(model.mixture.components))
-    solve = activity_states(model.mixture, function) if model else None
-    return Subject(names, "function ln γ(x)", solve, model, ln_gamma=function)
+def overall_verdict(findings: Sequence[Finding]) -> Verdict:
+    """The worst of them."""
+    verdicts = {finding.verdict for finding in findings}
+    if "fail" in verdicts:
+        return "fail"
+    return "inconclusive" if "inconclusive" in verdicts else "pass"
 
 
-def _report(survey: Survey, data: Dataset | None) -> Report:
-    subject, model, window = survey.subject, survey.subject.model, survey.window
-    notes = [*_range_notes(survey), *(survey.measured.notes if survey.measured else ())]
-    outcomes = [screen.run(survey) for screen in SCREENS]
+def _report(screening: Screening, data: Dataset | None) -> Report:
+    subject, model, window = screening.subject, screening.subject.model, screening.window
+    notes = [*_range_notes(screening), *(screening.measured.notes if screening.measured else ())]
+    outcomes = [_outcome(screening, *entry) for entry in SCREENS]
     findings = tuple(outcome.finding for outcome in outcomes)
     verdict = overall_verdict(findings)
     span = {"pressure": window.pressure, "temperature": window.temperature, "y": window.corners}
@@ -121,7 +119,7 @@ def _report(survey: Survey, data: Dataset | None) -> Report:
         source=(model and model.source) or subject.description,
         components=subject.components,
         verdict=verdict,
-        summary=f"{_summary(findings, verdict)} Screened: {_range_text(survey)}.",
+        summary=f"{_summary(findings, verdict)} Screened: {_range_text(screening)}.",
         findings=findings,
         notes=tuple(dict.fromkeys(notes)),
         data=None if data is None else widened(data, subject.components),
@@ -143,14 +141,14 @@ def _summary(findings: Sequence[Finding], verdict: Verdict) -> str:
     return reasons if verdict == "fail" else f"The model breaks no law. {reasons}"
 
 
-def _range_text(survey: Survey) -> str:
-    window, units = survey.window, survey.subject.units
-    if survey.subject.solve is None:
+def _range_text(screening: Screening) -> str:
+    window, units = screening.window, screening.subject.units
+    if screening.subject.solve is None:
         return "every adsorbed composition"
     pressures = dict.fromkeys(units.pressure.text(value) for value in window.pressure)
     temperatures = dict.fromkeys(units.temperature.text(value, 5) for value in window.temperature)
     parts = [f"{' to '.join(pressures)} ({window.origin})"]
-    if survey.subject.model:
+    if screening.subject.model:
         parts.append(" to ".join(temperatures))
     if window.corners is not None:
         ends = dict.fromkeys(fractions(y) for y in (window.corners[0], window.corners[-1]))
@@ -161,20 +159,20 @@ def _range_text(survey: Survey) -> str:
     return ", ".join(parts)
 
 
-def _range_notes(survey: Survey) -> list[str]:
-    """Refuses a range in which nothing can be screened."""
-    subject, model = survey.subject, survey.subject.model
-    temperatures = list(survey.window.temperature)
-    if measured := survey.measured:
+def _range_notes(screening: Screening) -> list[str]:
+    """The notes on states that are left out. A range with no state left is refused."""
+    subject, model = screening.subject, screening.subject.model
+    temperatures = list(screening.window.temperature)
+    if measured := screening.measured:
         temperatures += measured.temperature[np.isfinite(measured.total)].tolist()
     notes = list(model.notes_at(temperatures) if model else ())
     if subject.solve is None:
         return notes
-    asked, grid = len(survey.conditions[0]), survey.grid
+    asked, grid = len(screening.conditions[0]), screening.grid
     beyond = np.count_nonzero(grid.states.reason == Reason.BEYOND_DOMAIN)
     if len(grid) == beyond:
         cause = "the isotherms diverge" if beyond else "the gas condenses"
-        raise InputError(f"Throughout {_range_text(survey)}, {cause}. Screen lower pressures.")
+        raise InputError(f"Throughout {_range_text(screening)}, {cause}. Screen lower pressures.")
     if len(grid) < asked:
         notes.append(f"{asked - len(grid)} of {asked} states are left out: the gas would condense.")
     if beyond:

@@ -1,62 +1,45 @@
-"""What is screened: anything that turns fugacities into loadings."""
+"""What is screened: anything that turns fugacities into loadings.
 
-from collections.abc import Callable
-from dataclasses import dataclass, fields
-from typing import Self
+It is an adsorbed solution (IAST or RAST), an explicit mixture rule, or the user's own Python
+function n(f) or ln γ(x).
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ...datasets.model import Model
+from ...datasets.dataset import Dataset
+from ...datasets.model import ADSORBED_SOLUTION, Model
 from ...datasets.units import DisplayUnits
 from ...eos.gas import Gas, IdealGas
+from ...errors import InputError
+from ...gibbs.isotherms.base import Isotherm
+from ...gibbs.isotherms.langmuir import Langmuir
+from ...gibbs.isotherms.sips import Sips
+from ...gibbs.isotherms.sum import Sum
 from ...gibbs.mixture import Mixture
-from ...gibbs.solution import Reason
+from ...gibbs.newton import solve_linear, solve_system
+from ...gibbs.solution import Solution
 from ...gibbs.stable import stable_state
-from ...numeric import Array, Index, Mask
+from ...numeric import Array, Index
 
-
-@dataclass(frozen=True, eq=False)
-class States:
-    """The answers to a batch of fugacities. `psi` is NaN for a rule that has no potential."""
-
-    loading: Array
-    psi: Array
-    reason: Index
-    multiple: Mask
-    proven: Mask
-    unphysical: Mask
-
-    @classmethod
-    def of_loadings(cls, loading: Array, psi: Array | float = np.nan) -> Self:
-        """From a rule that gives one answer, and NaN where it has none."""
-        solved = np.asarray(np.isfinite(loading).all(axis=1))
-        return cls(
-            loading=np.where(solved[:, None], loading, np.nan),
-            psi=np.where(solved, psi, np.nan),
-            reason=np.where(solved, Reason.SOLVED, Reason.NOT_CONVERGED),
-            multiple=np.zeros_like(solved),
-            proven=solved,
-            unphysical=np.zeros_like(solved),
-        )
-
-    @property
-    def solved(self) -> Mask:
-        return np.asarray(self.reason == Reason.SOLVED)
-
-    @property
-    def total(self) -> Array:
-        return np.asarray(self.loading.sum(axis=1))
-
-    @property
-    def x(self) -> Array:
-        return np.asarray(self.loading / self.total[:, None])
-
-    def take(self, rows: Index | Mask) -> Self:
-        return type(self)(*(getattr(self, item.name)[rows] for item in fields(self)))
-
-
-Solver = Callable[[Array, Array], States]
+UserFunction = Callable[[Array], ArrayLike]
+Solver = Callable[[Array, Array], Solution]
 """From fugacities (N, C) and temperatures (N,)."""
+
+# A function n(f) is first tried at this fugacity of each gas, in Pa, unless a range is given.
+TRIAL_FUGACITY = 1e3
+# What a numerical routine raises at a state that it cannot reach. Anything else is a bug in the
+# function, and its author needs the traceback.
+OUT_OF_REACH = (ArithmeticError, ValueError, RuntimeError)
+# The largest residual in ln γ of a solved state. Loadings are differenced over steps of 1e-4.
+TOLERANCE = 1e-10
+# The step in ln γ of a forward difference, which only steers Newton's method.
+DIFFERENCE_STEP = 1e-6
+# The longest Newton step in ln γ. Beyond it the slopes no longer hold.
+LONGEST_STEP = 1.0
 
 
 @dataclass(frozen=True)
@@ -64,8 +47,8 @@ class Subject:
     """`model` supplies the pure isotherms, the gas and the units, where there is one.
 
     `mixture` is given if the states come from its Gibbs energy, and `ln_gamma`, of an (N, C) array
-    of x, if they come from the user's activity coefficients. Those alone, with no isotherms, have
-    no states to `solve`.
+    of x, if they come from the user's activity coefficients. `solve` is None for activity
+    coefficients without isotherms.
     """
 
     components: tuple[str, ...]
@@ -83,9 +66,9 @@ class Subject:
     def units(self) -> DisplayUnits:
         return self.model.units if self.model else DisplayUnits()
 
-    def states(self, fugacity: Array, temperature: Array | float) -> States:
+    def states(self, fugacity: Array, temperature: Array | float) -> Solution:
         if self.solve is None or not len(fugacity):
-            return States.of_loadings(np.full(fugacity.shape, np.nan))
+            return _solution_of(np.full(fugacity.shape, np.nan))
         return self.solve(fugacity, np.broadcast_to(temperature, len(fugacity)))
 
     def alone(self, gas: int, fugacity: Array, temperature: Array | float) -> Array:
@@ -96,17 +79,164 @@ class Subject:
         return self.model.mixture.components[gas].pure_state(fugacity, temperature)[1]
 
 
+def choose_subject(
+    model: Model | None,
+    data: Dataset | None,
+    components: Sequence[str] | None,
+    loading: UserFunction | None,
+    ln_gamma: UserFunction | None,
+) -> Subject:
+    names = _names(model, data, components)
+    if loading is None and ln_gamma is None:
+        if model is None:
+            raise InputError(
+                "Nothing to screen: give a model, or a function as loading or ln_gamma."
+            )
+        if model.rule != ADSORBED_SOLUTION:
+            return Subject(names, model.rule, _explicit_states(model), model)
+        excess = model.mixture.excess.name
+        return Subject(names, excess, stable_states(model.mixture), model, model.mixture)
+    if loading is not None and ln_gamma is not None:
+        raise InputError("Give either loading or ln_gamma, not both.")
+    if len(names) < (1 if ln_gamma is None else 2):
+        raise InputError('Name the gases of the function, such as components=["CO2", "N2"].')
+    if loading is not None:
+        function = _batched(loading, "loading", np.full(len(names), TRIAL_FUGACITY))
+        return Subject(names, "function n(f)", lambda f, _: _solution_of(function(f)), model)
+    assert ln_gamma is not None
+    function = _batched(ln_gamma, "ln_gamma", np.full(len(names), 1 / len(names)))
+    model = model and replace(model, mixture=Mixture(model.mixture.components))
+    solve = _activity_states(model.mixture, function) if model else None
+    return Subject(names, "function ln γ(x)", solve, model, ln_gamma=function)
+
+
+def _names(
+    model: Model | None, data: Dataset | None, components: Sequence[str] | None
+) -> tuple[str, ...]:
+    if components is None:
+        return model.components if model else data.components if data is not None else ()
+    if model:
+        raise InputError("The model names its gases: give components only with a function alone.")
+    is_list = isinstance(components, list | tuple)
+    if not is_list or len(set(map(str, components))) < len(components):
+        raise InputError('components must list each gas once, such as ["CO2", "N2"].')
+    return tuple(map(str, components))
+
+
 def stable_states(mixture: Mixture) -> Solver:
-    def solve(fugacity: Array, temperature: Array) -> States:
-        found = stable_state(mixture, fugacity, temperature)
-        return States(*(getattr(found, item.name) for item in fields(States)))
+    return lambda fugacity, temperature: stable_state(mixture, fugacity, temperature)
+
+
+def _solution_of(loading: Array, psi: Array | float = np.nan) -> Solution:
+    """The states of a rule that has one answer or none. ψ is NaN if it has no potential."""
+    solved = np.asarray(np.isfinite(loading).all(axis=1))
+    loading = np.where(solved[:, None], loading, np.nan)
+    total = loading.sum(axis=1)
+    solution = Solution.of(loading / total[:, None], total, np.where(solved, 0.0, np.nan))
+    return replace(solution, loading=loading, psi=np.where(solved, psi, np.nan))
+
+
+def _explicit_states(model: Model) -> Solver:
+    """The mixture rules of process simulators: on each site, nᵢ = qᵢ tᵢ/(1 + Σⱼ tⱼ).
+
+    tᵢ is bᵢfᵢ (extended Langmuir) or (bᵢfᵢ)^mᵢ (extended Sips). Sites are matched in the order in
+    which each gas lists them. The rule has a potential only if all gases on a site share qᵢ/mᵢ.
+    """
+    components = model.mixture.components
+    sites = [_sites(model, gas.name, gas.isotherm) for gas in components]
+    most = max(len(own) for own in sites)
+    padded = np.array([own + [(0.0, 0.0, 1.0)] * (most - len(own)) for own in sites])
+    capacity, affinity, exponent = padded.transpose(2, 0, 1)
+
+    def solve(fugacity: Array, temperature: Array) -> Solution:
+        moved = [gas.own_fugacity(fugacity[:, i], temperature) for i, gas in enumerate(components)]
+        terms = (affinity * np.column_stack(moved)[:, :, None]) ** exponent
+        coverage = terms / (1 + terms.sum(axis=1, keepdims=True))
+        return _solution_of((capacity * coverage).sum(axis=2))
 
     return solve
 
 
-def solved_ln_gamma(
-    mixture: Mixture, fugacity: Array, states: States, temperature: Array | float
-) -> Array:
-    """ln γᵢ = ln(fᵢ/(xᵢ fᵢ°(ψ))), as an experimenter gets it: the excess model is not asked."""
-    ln_standard, _ = mixture.standard_states(states.psi, temperature)
-    return np.asarray(np.log(fugacity) - np.log(states.x) - ln_standard)
+def _sites(model: Model, name: str, isotherm: Isotherm) -> list[tuple[float, float, float]]:
+    """Capacity, affinity and exponent of each site."""
+    if isinstance(isotherm, Langmuir):
+        return [(q, b, 1.0) for q, b in zip(isotherm.capacity, isotherm.affinity, strict=True)]
+    if isinstance(isotherm, Sips) and model.rule == "extended-sips":
+        return [(isotherm.capacity, isotherm.affinity, isotherm.exponent)]
+    if isinstance(isotherm, Sum):
+        return [site for term in isotherm.terms for site in _sites(model, name, term)]
+    raise InputError(
+        f"{model.source or 'The model'}: {name} has a {isotherm.name} isotherm, which the rule "
+        f"{model.rule} cannot mix. Extended Langmuir takes langmuir isotherms, and extended Sips "
+        "takes sips or langmuir ones."
+    )
+
+
+def _batched(function: UserFunction, name: str, example: Array) -> Callable[[Array], Array]:
+    """`function` over the rows of an array, with NaN where it fails. It must work on `example`."""
+    if not callable(function):
+        raise InputError(f"{name} must be a Python function, not {type(function).__name__}.")
+    call = f"{name}({example.tolist()})"
+    remedy = (
+        f"It must take an array of {len(example)} numbers, one for each gas, and return as many."
+    )
+    try:
+        trial = np.atleast_1d(np.asarray(function(example.copy()), dtype=float))
+    except (*OUT_OF_REACH, TypeError, LookupError) as error:
+        raise InputError(f"{call} raised {type(error).__name__}: {error}. {remedy}") from error
+    if trial.shape != example.shape:
+        raise InputError(f"{call} returned an array of shape {trial.shape}. {remedy}")
+    if not np.isfinite(trial).all():
+        raise InputError(f"{call} returned {trial.tolist()}, which is not finite.")
+
+    def one(row: Array) -> ArrayLike:
+        try:
+            return function(row.copy()) if np.isfinite(row).all() else np.nan
+        except OUT_OF_REACH:
+            return np.nan
+
+    def over_rows(rows: Array) -> Array:
+        values = np.empty(rows.shape)
+        for position, row in enumerate(rows):
+            value = one(row)
+            try:
+                values[position] = value
+            except (TypeError, ValueError):
+                raise InputError(f"{name}({row.tolist()}) returned {value!r}. {remedy}") from None
+        return values
+
+    return over_rows
+
+
+def _activity_states(ideal: Mixture, ln_gamma: Callable[[Array], Array]) -> Solver:
+    """Solves fᵢ = xᵢ γᵢ(x) fᵢ°(ψ), which is IAST at the fugacities fᵢ/γᵢ.
+
+    Newton's method on ln γ starts from the ideal solution and from each pure gas, and the root
+    with the largest ψ is kept.
+    """
+
+    def solve(fugacity: Array, temperature: Array) -> Solution:
+        rows, count = fugacity.shape
+        corners = ln_gamma(0.01 / count + 0.99 * np.eye(count))
+        starts = np.vstack([np.zeros(count), np.nan_to_num(corners)])
+        fugacity, temperature = np.tile(fugacity, (count + 1, 1)), np.tile(temperature, count + 1)
+
+        def residual(guess: Array, active: Index) -> Array:
+            effective = fugacity[active] * np.exp(-guess)
+            return guess - ln_gamma(stable_state(ideal, effective, temperature[active]).x)
+
+        def newton(active: Index, guess: Array) -> tuple[Array, Array]:
+            here = residual(guess, active)
+            nudged = [residual(guess + nudge, active) for nudge in DIFFERENCE_STEP * np.eye(count)]
+            step, _ = solve_linear((np.array(nudged) - here).transpose(2, 0, 1), -here.T)
+            return np.abs(here).max(axis=1), DIFFERENCE_STEP * step.T
+
+        first = np.repeat(starts, rows, axis=0)
+        found, converged = solve_system(newton, first, TOLERANCE, LONGEST_STEP)
+        roots = stable_state(ideal, fugacity * np.exp(-found), temperature)
+        psi = np.where(converged, np.nan_to_num(roots.psi), -np.inf).reshape(count + 1, rows)
+        best = psi.argmax(axis=0) * rows + np.arange(rows)
+        loading = np.where(converged[best, None], roots.loading[best], np.nan)
+        return _solution_of(loading, roots.psi[best])
+
+    return solve

@@ -6,23 +6,95 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...datasets.dataset import Dataset
 from ...datasets.model import TEMPERATURE_REACH
+from ...eos.substances import position_of
 from ...equilibrium.conditions import compositions
 from ...errors import InputError
 from ...gibbs.rast.convexity import binary_fractions
-from ...numeric import Array, Mask
-from .measured import Measured
+from ...numeric import Array, Index, Mask
+from ..measurements.observations import observe
+from . import criteria
 from .subject import Subject
 
-# Adsorption is seldom measured above 100 bar, and no correlation for the gas is good far beyond.
-CEILING = 1e7
-# Shares of the loading at the ceiling that count as Henry's region and as near saturation.
-HENRY_SHARE, SATURATED_SHARE = 0.01, 0.95
 # Stands in where a function n(f) has no temperature; it enters no calculation.
 ROOM_TEMPERATURE = 298.15
-# The default compositions of a pair run from one part in this many to the reverse.
-DILUTION = 1e4
+# A state this close to a bound of the range, relatively in P and absolutely in y, is inside it.
 ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class DataRows:
+    """The usable rows of the data, with the gases in the model's order.
+
+    `rows` are positions in `data`; the other arrays are as in `Observations`.
+    """
+
+    data: Dataset
+    rows: Index
+    temperature: Array
+    pressure: Array
+    y: Array
+    fugacity: Array
+    loading: Array
+    total: Array
+    ln_f_covariance: Array
+    loading_uncertainty: Array
+    total_uncertainty: Array
+    notes: tuple[str, ...]
+
+    @property
+    def is_mixture(self) -> Mask:
+        return np.asarray((self.fugacity > 0).sum(axis=1) > 1)
+
+    @property
+    def range_rows(self) -> Mask:
+        """The mixture rows set the range to screen: pure isotherms are measured further."""
+        return self.is_mixture if self.is_mixture.any() else ~self.is_mixture
+
+
+def data_rows(subject: Subject, data: Dataset) -> DataRows:
+    model = subject.model
+    if model and model.loading_unit != data.loading_unit:
+        raise InputError(
+            f"{data.name} gives loadings in {data.loading_unit}, but the model in "
+            f"{model.loading_unit}. Give both on the same basis."
+        )
+    seen = observe(data, model)
+    positions = [_position(subject, data, name) for name in data.components]
+    placing = np.eye(len(subject.components))[positions]
+    rows = np.flatnonzero(seen.usable)
+    if not len(rows):
+        raise InputError(f"{data.name} has no row with a usable temperature, pressure and y.")
+    if model is None and np.ptp(data.temperature[rows]) > 2 * TEMPERATURE_REACH:
+        raise InputError(
+            f"{data.name} has several temperatures, but a function holds at one. Give only the "
+            "rows at that temperature."
+        )
+    loading = np.zeros((len(rows), len(subject.components)))
+    loading[:, positions] = seen.loading[rows]
+    return DataRows(
+        data=data,
+        rows=rows,
+        temperature=data.temperature[rows],
+        pressure=seen.pressure[rows],
+        y=seen.y[rows] @ placing,
+        fugacity=seen.fugacity[rows] @ placing,
+        loading=loading,
+        total=seen.total[rows],
+        ln_f_covariance=placing.T @ seen.ln_f_covariance[rows] @ placing,
+        loading_uncertainty=seen.loading_uncertainty[rows] @ placing,
+        total_uncertainty=seen.total_uncertainty[rows],
+        notes=seen.notes,
+    )
+
+
+def _position(subject: Subject, data: Dataset, name: str) -> int:
+    position = position_of(name, subject.components)
+    if position is None:
+        known = ", ".join(subject.components)
+        raise InputError(f"{data.name} has the gas {name!r}, which is not among {known}.")
+    return position
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +130,10 @@ class Window:
         if len(self.gases) > 2:
             return _weights(len(corners), points) @ corners
         first = corners[:, self.gases[0]]
-        low = first.min() or min(1 / DILUTION, first.max() / 2)
-        high = first.max() if first.max() < 1 else max(1 - 1 / DILUTION, (1 + low) / 2)
+        low = first.min() or min(1 / criteria.SCREEN_DILUTION, first.max() / 2)
+        high = (
+            first.max() if first.max() < 1 else max(1 - 1 / criteria.SCREEN_DILUTION, (1 + low) / 2)
+        )
         logit = np.linspace(np.log(low / (1 - low)), np.log(high / (1 - high)), points)
         return binary(logit) @ np.eye(self.count)[self.gases]
 
@@ -97,7 +171,7 @@ def _weights(corners: int, points: int) -> Array:
 
 def choose_window(
     subject: Subject,
-    measured: Measured | None,
+    measured: DataRows | None,
     pressure: ArrayLike | None,
     y: ArrayLike | None,
     temperature: ArrayLike | None,
@@ -116,7 +190,7 @@ def choose_window(
         pressures, origin = _span(pressure, "pressure", "Pa", from_zero=True), "as asked"
         if pressures[0] == 0:
             henry = _henry_to_saturation(subject, temperatures[0])[0]
-            pressures = min(henry, HENRY_SHARE * pressures[1]), pressures[1]
+            pressures = min(henry, criteria.SCREEN_HENRY_SHARE * pressures[1]), pressures[1]
     elif measured:
         pressures, origin = _span(measured.pressure[rows], "pressure", "Pa"), "the data's range"
     else:
@@ -143,13 +217,13 @@ def _span(values: ArrayLike, name: str, unit: str, from_zero: bool = False) -> t
 
 def _henry_to_saturation(subject: Subject, temperature: float) -> tuple[float, float]:
     """From where every pure gas is nearly absent to where every one is nearly full."""
-    fugacity = np.geomspace(1e-10, CEILING, 17 * 10 + 1)
+    fugacity = np.geomspace(1e-10, criteria.SCREEN_HIGHEST_PRESSURE, 17 * 10 + 1)
     ends = []
     for gas in range(len(subject.components)):
         loading = subject.alone(gas, fugacity, temperature)
         loading = np.where(np.isfinite(loading), loading, 0.0)
         if loading.max() > 0:
-            shares = (HENRY_SHARE, SATURATED_SHARE)
+            shares = (criteria.SCREEN_HENRY_SHARE, criteria.SCREEN_SATURATED_SHARE)
             ends += [fugacity[np.argmax(loading >= share * loading.max())] for share in shares]
-    low, high = (min(ends), max(ends)) if ends else (1.0, CEILING)
+    low, high = (min(ends), max(ends)) if ends else (1.0, criteria.SCREEN_HIGHEST_PRESSURE)
     return float(f"{low:.1g}"), float(f"{high:.2g}")

@@ -59,12 +59,17 @@ def test_misfit_fails_the_model_and_accuses_no_row():
     report = duhem.screen(model_of(*PAIR), rows_of(TRUE))
     found = finding(report, "agreement")
     assert failed(report) == {"agreement"}
-    assert found.message.startswith("The model misses")
+    assert found.message.startswith("The model deviates from")
     assert "no evidence against the rows" in found.advice
-    assert [series.label for series in found.figures[0].series] == ["", "model", "IAST", "missed"]
+    assert [series.label for series in found.figures[0].series] == [
+        "",
+        "model",
+        "IAST",
+        "deviating",
+    ]
 
 
-def test_one_missed_row_is_named_and_leaves_the_verdict_open():
+def test_one_deviating_row_is_named_and_leaves_the_verdict_open():
     data = rows_of(TRUE)
     data.loading[4, 1] *= 1.25
     found = finding(duhem.screen(TRUE, data), "agreement")

@@ -9,7 +9,7 @@ from screened import failed, finding, kaur_derived, kaur_printed, model_of
 
 import duhem
 from duhem.gibbs.isotherms import ISOTHERMS
-from duhem.validate.screen.isobar import integrate
+from duhem.validate.screen.herington import integrate
 
 AFFINITY = np.array([2e-5, 1.2e-4])
 
@@ -94,7 +94,7 @@ def test_rounding_in_a_function_is_not_taken_for_a_violation(rounded):
     assert "herington" in failed(screen_function(lambda f: rounded(unsound(f))))
 
 
-def test_a_rule_that_misses_the_pure_isotherms_fails_the_end_points():
+def test_a_rule_that_deviates_from_the_pure_isotherms_fails_the_end_points():
     model = model_of(langmuir((3, 0.02)), langmuir((3, 0.12)))
     found = finding(duhem.screen(model, loading=extended_langmuir(3.3, 3.3)), "end-point")
     assert found.verdict == "fail"
