@@ -14,7 +14,7 @@ from .readers.fields import read_fields
 from .readers.preamble import quantity_of
 from .readers.quantities import Reading
 from .readers.table import IGNORE, OTHER_PREFIX, RawTable
-from .stated import with_uncertainty
+from .reported import with_uncertainty
 
 
 def assemble(table: RawTable, hints: Hints) -> Dataset:

@@ -24,7 +24,6 @@ from .source import Source, read_source
 from .thresholds import ISODB_TEMPERATURE_ROUNDING, SAME_SAMPLE
 from .units import UNKNOWN
 
-SAME_TEMPERATURE = ISODB_TEMPERATURE_ROUNDING
 # The categories of pure isotherm that suit each category of mixture, best first. Simulated and
 # measured data are never combined.
 _CATEGORIES = {
@@ -36,7 +35,7 @@ _CATEGORIES = {
 
 
 @dataclass(frozen=True)
-class Survey:
+class Classification:
     """`message` says why a file is neither "mixture" nor "pure".
 
     An ISODB file has its `record` and, if it is pure, its `points`: pressure and loading in order.
@@ -49,24 +48,24 @@ class Survey:
     points: tuple[tuple[float, float], ...] = ()
 
 
-def survey(source: Source, hints: Hints | None = None) -> Survey:
+def classify(source: Source, hints: Hints | None = None) -> Classification:
     """What kind of file a source is. Bad input does not raise."""
     hints = hints or Hints()
     try:
         record = _record_of(source)
         parts = [assemble(table, hints) for table in read_tables(source, hints)]
     except LiquidMixture as error:
-        return Survey(source.name, "liquid", str(error))
+        return Classification(source.name, "liquid", str(error))
     except NotADataFile as error:
-        return Survey(source.name, "other", str(error))
+        return Classification(source.name, "other", str(error))
     except InputError as error:
-        return Survey(source.name, "unreadable", str(error))
+        return Classification(source.name, "unreadable", str(error))
     if record and len(record.gases) == 1:
         points = np.column_stack([parts[0].pressure, parts[0].loading[:, 0]])
         points = np.unique(points[np.isfinite(points).all(axis=1)], axis=0)
-        return Survey(source.name, "pure", "", record, tuple(map(tuple, points.tolist())))
+        return Classification(source.name, "pure", "", record, tuple(map(tuple, points.tolist())))
     mixed = record or any(((part.y != 0).sum(axis=1) > 1).any() for part in parts)
-    return Survey(source.name, "mixture" if mixed else "pure", "", record)
+    return Classification(source.name, "mixture" if mixed else "pure", "", record)
 
 
 def _record_of(source: Source) -> Record | None:
@@ -78,7 +77,9 @@ def _record_of(source: Source) -> Record | None:
     return read_record(source.name, document) if is_record(document) else None
 
 
-def companions(mixture: Survey, neighbours: Iterable[Survey]) -> list[Survey]:
+def companions(
+    mixture: Classification, neighbours: Iterable[Classification]
+) -> list[Classification]:
     """The best-matching pure isotherms of each gas of an ISODB mixture."""
     record = mixture.record
     if record is None or mixture.kind != "mixture":
@@ -98,15 +99,15 @@ def companions(mixture: Survey, neighbours: Iterable[Survey]) -> list[Survey]:
 
 def companions_beside(path: Path, source: Source) -> list[Source]:
     """The companions of the file at `path` among the files of its folder."""
-    mixture = Survey(source.name, "mixture", record=_record_of(source))
+    mixture = Classification(source.name, "mixture", record=_record_of(source))
     if mixture.record is None or len(mixture.record.gases) == 1:
         return []
     neighbours = {other.name: other for other in _records_beside(path, mixture.record.doi)}
-    chosen = companions(mixture, map(survey, neighbours.values()))
+    chosen = companions(mixture, map(classify, neighbours.values()))
     return [neighbours[other.name] for other in chosen]
 
 
-def _of_one_sample(mixture: Record, candidates: Sequence[Survey]) -> list[Survey]:
+def _of_one_sample(mixture: Record, candidates: Sequence[Classification]) -> list[Classification]:
     """The candidates without duplicates; none if they disagree and the right one is not known."""
     same_figure = [
         each for each in candidates if each.record and each.record.place == mixture.place
@@ -119,7 +120,7 @@ def _of_one_sample(mixture: Record, candidates: Sequence[Survey]) -> list[Survey
     return []
 
 
-def _agree(one: Survey, other: Survey) -> bool:
+def _agree(one: Classification, other: Classification) -> bool:
     """Whether two isotherms are alike in the upper half of the range that they share."""
     first, second = np.array(one.points).T, np.array(other.points).T
     low, high = max(first[0, 0], second[0, 0]), min(first[0, -1], second[0, -1])

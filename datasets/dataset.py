@@ -68,7 +68,9 @@ class Dataset:
     `implied` marks the cells of `y` and `x` that the file leaves out, as 1 minus the others.
     `loading_unit` is "mol/kg", another molar unit such as "mol/m3", or "unknown". `category` is
     "measured", "simulated", "modelled" or "". `is_record` marks a database's record, whose faults
-    need not be the authors'. `pure` holds the isotherms that come with a bundled data set.
+    need not be the authors'. `companions` are the files of pure
+    isotherms that Duhem found for the mixture, and the user did not name.
+    `pure` holds the isotherms that come with a bundled data set.
     `columns` says how each column was understood: (file, header, meaning). `unsaved_notes` are
     those of the `notes` that a saved file leaves out, because reading it makes them again.
     """
@@ -102,6 +104,7 @@ class Dataset:
     citation: str = ""
     category: str = ""
     is_record: bool = False
+    companions: tuple[str, ...] = ()
     pure: Model | None = None
     metadata: Mapping[str, str] = field(default_factory=dict)
     columns: tuple[tuple[str, str, str], ...] = ()

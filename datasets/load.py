@@ -64,7 +64,8 @@ def load_data(*items: Item, **hints: Unpack[HintKeywords]) -> Dataset:
         parts += _assembled(opened, found, own)
         if len(entries) == 1 and isinstance(opened, Source) and opened is not item:
             for other in companions_beside(Path(name), opened):
-                parts += _assembled(other, read_tables(other, Hints()), Hints())
+                isotherms = _assembled(other, read_tables(other, Hints()), Hints())
+                parts += [replace(part, companions=(other.name,)) for part in isotherms]
     _require_columns(tables)
     data = merge(_without_repeats(parts))
     return _with_companions_named(data, {table.name for table, _ in tables if table.is_isodb})

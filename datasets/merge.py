@@ -49,6 +49,7 @@ def merge(parts: Sequence[Dataset]) -> Dataset:
         citation="; ".join(dict.fromkeys(part.citation for part in leading if part.citation)),
         category=leading[0].category,
         is_record=all(part.is_record for part in parts),
+        companions=tuple(name for part in parts for name in part.companions),
         pure=_isotherms([part.pure for part in parts if part.pure]),
         metadata=_first_wins(part.metadata for part in leading),
         columns=tuple(column for part in parts for column in part.columns),

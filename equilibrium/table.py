@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..datasets import states as state_tables
+from ..datasets import state_table as state_tables
 from ..datasets.csv_text import csv_text
 from ..datasets.model import Model
 from ..datasets.model_file.reader import ModelLike, load_model
@@ -62,7 +62,7 @@ def table_csv(equilibrium: Equilibrium) -> str:
     return csv_text([[*numbers, "reason"]]) + "".join(lines).replace("nan,", ",")
 
 
-def _given(model: Model, table: state_tables.States, name: str) -> dict[str, Array]:
+def _given(model: Model, table: state_tables.StateTable, name: str) -> dict[str, Array]:
     if table.pressure is not None and table.y is not None:
         return {"pressure": table.pressure, "y": table.y}
     if table.pressure is not None and table.x is not None:

@@ -13,13 +13,14 @@ from hashlib import sha256
 
 from ...datasets.hints import Hints
 from ...datasets.load import load_data
+from ...datasets.reported import with_uncertainty
 from ...datasets.source import Source
-from ...datasets.stated import with_uncertainty
 from ...errors import InputError
 from ...report.contents import version
 from ...report.finding import Finding
 from ...report.report import Report
-from ...validate.check.laws.heats import LEAST_GAP, heats
+from ...validate import criteria
+from ...validate.check.laws.heats import heats
 from ...validate.check.laws.triangle import Closure, triangle, triangles
 from ...validate.check.run import check
 from ...validate.measurements.observations import observe
@@ -123,7 +124,10 @@ def temperature_sets(group: list[IndexedFile]) -> Iterator[tuple[str, ...]]:
         by_gases[item.gases].append(item)
     for items in by_gases.values():
         temperatures = [value for item in items for value in item.temperatures]
-        if len(items) > 1 and max(temperatures) - min(temperatures) >= LEAST_GAP:
+        if (
+            len(items) > 1
+            and max(temperatures) - min(temperatures) >= criteria.LEAST_TEMPERATURE_GAP
+        ):
             yield tuple(item.name for item in items)
 
 

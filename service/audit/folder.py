@@ -9,10 +9,11 @@ from pathlib import Path, PurePosixPath
 
 import numpy as np
 
-from ...datasets.companions import SAME_TEMPERATURE, Survey, companions, survey
+from ...datasets.companions import Classification, classify, companions
 from ...datasets.hints import Hints
 from ...datasets.load import load_data
 from ...datasets.source import Source, read_source
+from ...datasets.thresholds import ISODB_TEMPERATURE_ROUNDING
 from ...eos.substances import identify
 from ...errors import InputError
 from .results import is_results
@@ -78,7 +79,7 @@ class IndexedFile:
     `scale` is the unit and basis of the loadings, which two files must share to be compared.
     """
 
-    content: Survey
+    content: Classification
     digest: str = ""
     system: tuple[str, ...] | None = None
     category: str = ""
@@ -106,8 +107,8 @@ def _folder(name: str) -> str:
 
 def index_file(source: Source, hints: Hints) -> IndexedFile:
     if is_results(source.content) or is_summary(source.content):
-        return IndexedFile(Survey(source.name, "other"))
-    found = survey(source, hints)
+        return IndexedFile(Classification(source.name, "other"))
+    found = classify(source, hints)
     folder = _folder(source.name)
     if record := found.record:
         return IndexedFile(
@@ -143,7 +144,7 @@ def index_file(source: Source, hints: Hints) -> IndexedFile:
 
 
 def unreadable(name: str, why: str, digest: str = "") -> IndexedFile:
-    return IndexedFile(Survey(name, "unreadable", why), digest)
+    return IndexedFile(Classification(name, "unreadable", why), digest)
 
 
 def files_to_check(files: Mapping[str, IndexedFile]) -> dict[str, list[IndexedFile]]:
@@ -194,4 +195,4 @@ def _completes(mixture: IndexedFile, pure: IndexedFile) -> bool:
 
 def _share_a_temperature(one: IndexedFile, other: IndexedFile) -> bool:
     pairs = product(one.temperatures, other.temperatures)
-    return any(abs(first - second) <= SAME_TEMPERATURE for first, second in pairs)
+    return any(abs(first - second) <= ISODB_TEMPERATURE_ROUNDING for first, second in pairs)

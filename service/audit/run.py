@@ -14,7 +14,7 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from ...datasets.dataset import Dataset
 from ...datasets.hints import HintKeywords, Hints
-from ...datasets.stated import with_uncertainty
+from ...datasets.reported import with_uncertainty
 from ...eos.registry import make_gas
 from ...errors import InputError
 from ...report.finding import Finding

@@ -13,7 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from ...datasets.atomic import write_file
-from ...datasets.companions import survey
+from ...datasets.companions import classify
 from ...datasets.csv_text import csv_text
 from ...datasets.source import read_source
 from ...errors import InputError
@@ -223,7 +223,7 @@ def guard_summary(path: Path, folder: Path) -> None:
     if path.is_file() and path.resolve().is_relative_to(folder.resolve()):
         source = read_source(path)
         if not is_summary(source.content) and (
-            path.suffix.lower() == ".csv" or survey(source).kind != "other"
+            path.suffix.lower() == ".csv" or classify(source).kind != "other"
         ):
             raise InputError(f"{path} is one of the files to audit. Choose another name.")
 

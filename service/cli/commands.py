@@ -300,7 +300,7 @@ def convert(
 ) -> None:
     """Rewrite data files as one native CSV or AIF file."""
     from ... import load_data, save_data
-    from ...datasets.stated import with_uncertainty
+    from ...datasets.reported import with_uncertainty
     from ...datasets.writers.save import native_text
 
     data = with_uncertainty(load_data(*files, **hints), uncertainty)

@@ -7,7 +7,7 @@ from data_files import pure_record, read, record, source
 from numpy.testing import assert_allclose
 
 from duhem import InputError, load_data, save_data
-from duhem.datasets.companions import companions, survey
+from duhem.datasets.companions import classify, companions
 from duhem.datasets.readers.table import LiquidMixture
 from duhem.datasets.source import read_source
 
@@ -98,7 +98,7 @@ def test_files_are_sorted_without_raising():
         ("T [K],P [bar],y_A,n_A [mol/kg],n_B [mol/kg]\n300,1,0.5,1,2\n", "mixture"),
         ("P [bar],y_A,n_A [mol/kg],n_B [mol/kg]\n1,0.5,1,2\n", "unreadable"),
     ]:
-        assert pickle.loads(pickle.dumps(survey(source(content)))).kind == kind
+        assert pickle.loads(pickle.dumps(classify(source(content)))).kind == kind
     with pytest.raises(LiquidMixture):
         read(liquid)
 
@@ -141,7 +141,7 @@ def test_a_saved_mixture_keeps_the_names_of_its_pure_isotherms(paper):
 def test_companions_are_chosen_alike_in_memory_and_never_from_disk(paper):
     sources = {str(path): read_source(path) for path in paper.iterdir()}
     mixture = sources[str(paper / "mixture.json")]
-    chosen = companions(survey(mixture), map(survey, sources.values()))
+    chosen = companions(classify(mixture), map(classify, sources.values()))
     data = load_data(mixture, *(sources[each.name] for each in chosen))
     assert data.notes == load_data(paper / "mixture.json").notes
     assert len(load_data(mixture)) == 2
@@ -162,4 +162,4 @@ def test_real_records(outside):
     assert_allclose([data.pressure[0], *data.loading[0]], [600, 0.138006, 0.599994])
     assert (data.y == 1).any(axis=0).all()
     ragged = (library / "10.1007s10450020001993").iterdir()
-    assert Counter(survey(read_source(path)).kind for path in ragged)["unreadable"] == 1
+    assert Counter(classify(read_source(path)).kind for path in ragged)["unreadable"] == 1

@@ -4,7 +4,7 @@ from data_files import at_300, source
 from numpy.testing import assert_allclose
 
 from duhem import InputError, load_data
-from duhem.datasets.states import read_states
+from duhem.datasets.state_table import read_states
 
 MIXTURE = "P [bar],y_CO2,n_CO2 [mol/kg],n_N2 [mol/kg],selectivity\n1,0.2,2,1,8\n"
 

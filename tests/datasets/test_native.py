@@ -4,7 +4,7 @@ from data_files import at_300, read, source
 from numpy.testing import assert_allclose
 
 from duhem import InputError, load_data
-from duhem.datasets.stated import with_uncertainty
+from duhem.datasets.reported import with_uncertainty
 
 EXAMPLE = """\
 # adsorbent: zeolite 13X

@@ -10,11 +10,11 @@ from ...datasets.dataset import Dataset
 from ...datasets.load import load_data
 from ...datasets.model import Model
 from ...datasets.model_file.reader import load_model
+from ...datasets.reported import with_uncertainty
 from ...datasets.source import require_within
-from ...datasets.stated import with_uncertainty
 from ...report.report import Report
 from ..measurements.observations import observe
-from . import results as results
+from . import results
 from .advice import measurements_needed
 from .diagnosis import diagnose
 from .evidence import Evidence, gather

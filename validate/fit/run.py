@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ...datasets.load import Item, load_data
 from ...datasets.model import ADSORBED_SOLUTION, SAME_TEMPERATURE, TEMPERATURE_REACH, Model
 from ...datasets.model_file.reader import ModelLike, load_model
-from ...datasets.stated import Statements, with_uncertainty
+from ...datasets.reported import Statements, with_uncertainty
 from ...eos.registry import make_gas
 from ...equilibrium.result import states_of
 from ...equilibrium.solve import solve

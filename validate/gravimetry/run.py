@@ -10,7 +10,7 @@ from ...datasets.dataset import Dataset
 from ...datasets.load import Item, load_data
 from ...datasets.model import Model
 from ...datasets.model_file.reader import ModelLike, load_model
-from ...datasets.stated import Statements, with_uncertainty
+from ...datasets.reported import Statements, with_uncertainty
 from ...errors import InputError
 from ...gibbs.excess.isac import Isac
 from ...gibbs.mixture import Mixture

@@ -14,7 +14,7 @@ from ...datasets.load import Item, load_data
 from ...datasets.merge import widened
 from ...datasets.model import Model
 from ...datasets.model_file.reader import ModelLike, load_model
-from ...datasets.stated import Statements, with_uncertainty
+from ...datasets.reported import Statements, with_uncertainty
 from ...errors import InputError
 from ...gibbs.solution import Reason
 from ...report.finding import Finding, Verdict

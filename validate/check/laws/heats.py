@@ -375,6 +375,3 @@ def _estimate(curve: Series) -> Estimate | None:
     best = int(np.nanargmin(curve.error))
     label = f"Isosteric heat of {curve.label}"
     return Estimate(label, float(curve.y[best]), float(curve.error[best]), "J/mol")
-
-
-LEAST_GAP = criteria.LEAST_TEMPERATURE_GAP

@@ -18,7 +18,7 @@ from .units import DisplayUnits
 
 
 @dataclass(frozen=True, eq=False)
-class States:
+class StateTable:
     """In SI, with the gases in the model's order; None for what the table does not give.
 
     `temperature` is NaN where there is none. Where `is_fugacity`, fᵢ = `pressure` · yᵢ.
@@ -37,7 +37,7 @@ class States:
     notes: tuple[str, ...]
 
 
-def read_states(source: Source, components: Sequence[str]) -> States:
+def read_states(source: Source, components: Sequence[str]) -> StateTable:
     """The states in a table of any format."""
     with np.errstate(over="ignore", invalid="ignore"):
         return _states(_reading(source, tuple(components)))
@@ -58,7 +58,7 @@ def _reading(source: Source, components: tuple[str, ...]) -> Reading:
     return Reading(table, preamble, gases, keyed_columns(table, preamble, meanings, gases))
 
 
-def _states(reading: Reading) -> States:
+def _states(reading: Reading) -> StateTable:
     series = np.zeros(len(reading), dtype=np.intp)
     gas = _gas_phase(reading, series)
     adsorbed = read_adsorbed_phase(reading, gas)
@@ -75,7 +75,7 @@ def _states(reading: Reading) -> States:
             f"a state needs 'P [kPa]' with y_{first} or x_{first}, or loadings such as "
             f"'n_{first} [mol/kg]'. {reading.table.header_list}"
         )
-    return States(
+    return StateTable(
         np.array(reading.table.lines, dtype=np.intp),
         temperature,
         pressure,
