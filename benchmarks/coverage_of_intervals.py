@@ -30,9 +30,9 @@ from tabulate import tabulate
 
 from duhem import InputError
 from duhem.gibbs.stable import stable_state
-from duhem.validate.fit.assemble import Method, fit_pairs
 from duhem.validate.fit.constants import excess_constants, isotherm_constants
 from duhem.validate.fit.forms import form_of
+from duhem.validate.fit.mixture import FitMethod, fit_pairs
 from duhem.validate.fit.pure import fit_pure
 from duhem.validate.measurements.observations import observe
 
@@ -46,7 +46,7 @@ class Case:
     model: str
     design: tuple = GRID
     objective: str = "loadings"
-    stated: bool = True
+    reported: bool = True
     heats: bool = False
     temperatures: tuple = (TEMPERATURE,)
     gases: int = 2
@@ -55,7 +55,7 @@ class Case:
 CASES = (
     Case("ABC, grid", "abc"),
     Case("ABC, isobar", "abc", ISOBAR),
-    Case("ABC, grid, no uncertainty stated", "abc", stated=False),
+    Case("ABC, grid, no uncertainty reported", "abc", reported=False),
     Case("ABC, grid, Siperstein's two steps", "abc", objective="siperstein", heats=True),
     Case("aNRTL, isobar", "anrtl", ISOBAR),
     Case("aNRTL, isobar, Kaur's objective", "anrtl", ISOBAR, "kaur"),
@@ -73,13 +73,13 @@ def trial(case, seed, isotherms):
 
     def measure(rows, stream):
         noise = np.random.default_rng([seed, stream])
-        return observe(noisy(exact(truth, rows, case.heats), noise, case.stated))
+        return observe(noisy(exact(truth, rows, case.heats), noise, case.reported))
 
-    key = case.stated, case.heats, case.temperatures, case.gases
+    key = case.reported, case.heats, case.temperatures, case.gases
     if key not in isotherms:
         isotherms[key] = fit_pure(measure(pure_rows(case.gases, case.temperatures), 0))
     obs = measure(binary_rows(case.gases, case.design, case.temperatures), 1)
-    method = Method.parse(case.model, case.objective, loading_factor=False)
+    method = FitMethod.parse(case.model, case.objective, loading_factor=False)
     fitted, _ = fit_pairs(obs, isotherms[key], method, TEMPERATURE)
     if case.gases > 2:
         return list(_ternary(truth, fitted))
@@ -113,9 +113,9 @@ def _judge(constant, true):
 def _ternary(truth, fitted):
     temperature = np.array([TEMPERATURE])
     true = stable_state(truth, TERNARY_FUGACITY, temperature).loading[0]
-    (loading,), (spread,) = fitted.loading(TERNARY_FUGACITY, temperature)
+    (loading,), (sigma,) = fitted.loading(TERNARY_FUGACITY, temperature)
     for gas in range(3):
-        covered = abs(loading[gas] - true[gas]) <= ndtri(0.975) * spread[gas]
+        covered = abs(loading[gas] - true[gas]) <= ndtri(0.975) * sigma[gas]
         yield "ternary loading", covered, abs(loading[gas] / true[gas] - 1)
 
 

@@ -106,7 +106,7 @@ def exact(mixture, rows, heats=False):
     return Dataset.build(names, rows.y, loading=state.loading, **given)
 
 
-def noisy(data, rng, stated=True):
+def noisy(data, rng, reported=True):
     """The rows as a laboratory would report them. They have one gas or two."""
 
     def scatter(values, size):
@@ -128,5 +128,5 @@ def noisy(data, rng, stated=True):
         pressure=pressure,
         loading=loading,
         heat=scatter(data.heat, HEAT_NOISE),
-        uncertainty=uncertainty if stated else {},
+        uncertainty=uncertainty if reported else {},
     )

@@ -17,7 +17,7 @@ from duhem.gibbs.excess.redlich_kister import RedlichKister
 from duhem.gibbs.excess.van_laar import VanLaar
 from duhem.gibbs.isotherms.langmuir import Langmuir
 from duhem.gibbs.mixture import Mixture
-from duhem.validate.gravimetry.constants import wilson
+from duhem.validate.gravimetry.dilution import wilson
 
 GASES, MOLAR_MASS = ("CO2", "CH4"), np.array([44.0095e-3, 16.0425e-3])
 TEMPERATURE, PRESSURE, NOISE = 295.0, 1e5, 1e-3

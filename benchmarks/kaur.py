@@ -20,11 +20,11 @@ from duhem import InputError, load_data
 from duhem.datasets.source import Source
 from duhem.eos.substances import same_substance
 from duhem.gibbs.mixture import Mixture
-from duhem.validate.fit.assemble import Method, fit_pairs
+from duhem.validate.fit.mixture import FitMethod, fit_pairs
 from duhem.validate.fit.pure import fit_pure
 from duhem.validate.measurements.observations import observe
 
-METHOD = Method.parse("anrtl", "kaur", loading_factor=False)
+METHOD = FitMethod.parse("anrtl", "kaur", loading_factor=False)
 PAPERS_FORMS = ("langmuir:1", "sips")
 
 
@@ -62,7 +62,7 @@ def fitted(data, isotherm="auto"):
     fit, _ = fit_pairs(obs, fit_pure(obs, isotherm), METHOD, float(data.temperature[0]))
     objective = fit.groups[0].objective
     deviations = [
-        100 * objective.value(objective.residuals(objective.solve(mixture)))
+        100 * objective.value(objective.residuals_of(mixture))
         for mixture in (fit.mixture, Mixture(fit.mixture.components))
     ]
     return Result(len(objective.points), fit.mixture.excess.pairs[0, 1].tau, *deviations)

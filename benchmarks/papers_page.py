@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from tabulate import tabulate
 
-# Misses of these quantities are given as differences, and those of the others in per cent.
+# Deviations of these quantities are given as differences, and those of the others in per cent.
 DIMENSIONLESS = ("x", "γ", "φ", "Z")
 
 
@@ -17,7 +17,7 @@ class Column:
     ours: np.ndarray
 
     @property
-    def miss(self):
+    def deviation(self):
         return float(np.abs(self.ours - np.array(self.printed, dtype=float)).max())
 
     @property
@@ -40,9 +40,9 @@ def side_by_side(labels, columns):
     return table(list(cells), zip(*cells.values(), strict=True))
 
 
-def misses(columns):
+def largest(columns):
     return ", ".join(
-        f"{name} {column.miss:.4f}"
+        f"{name} {column.deviation:.4f}"
         if name.startswith(DIMENSIONLESS)
         else f"{name} {100 * column.relative_miss:.1f} %"
         for name, column in columns.items()

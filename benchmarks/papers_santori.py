@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from papers_page import Column, misses, side_by_side
+from papers_page import Column, largest, side_by_side
 
 import duhem
 from duhem.eos.gas import IdealGas
@@ -118,7 +118,8 @@ Tables 1 and 3 are the constants of the bundled models. Iteration counts are in 
 
 {side_by_side(states("santori-2"), two)}
 
-Largest misses: {misses(two)}. The printed results seem to come from constants slightly different
+Largest deviations: {largest(two)}.
+The printed results seem to come from constants slightly different
 from those of Table 1: with those, the first row's P₁° and P₂° give ψ = {psi[0]:.4f} and
 {psi[1]:.4f}, where both should give the printed 0.275.
 
@@ -126,7 +127,7 @@ from those of Table 1: with those, the first row's P₁° and P₂° give ψ = {
 
 {side_by_side(states("santori-4"), four)}
 
-Largest misses: {misses(four)}.
+Largest deviations: {largest(four)}.
 We solve at each row's temperature, with the isotherms as functions of fugacity. The gas is too
 nearly ideal here to be the cause, which we have not found. As in Table 2, the constants behind the
 printed results may differ a little from the printed ones.
@@ -135,11 +136,12 @@ printed results may differ a little from the printed ones.
 
 {side_by_side(states("santori-5"), gas)}
 
-Largest misses, with k₁₂ = 0 and absolute = excess + pore volume × density: {misses(gas)}.
+Largest deviations, with k₁₂ = 0 and absolute = excess + pore volume × density: {largest(gas)}.
 
 {side_by_side(states("santori-5"), both)}
 
-With f = Py the largest misses are {misses(ideal)}. With the table's own φ they are {misses(real)}.
+With f = Py the largest deviations are {largest(ideal)}.
+With the table's own φ they are {largest(real)}.
 So the adsorbed phase seems to have been computed from partial pressures. The bundled model keeps
 SRK, as the text describes.
 

@@ -9,8 +9,7 @@ from scipy.optimize import brentq
 import duhem
 from duhem.eos.substances import identify
 from duhem.numeric import GAS_CONSTANT
-from duhem.validate.gravimetry import constants
-from duhem.validate.gravimetry.dilution import dilute_limits, ras_gamma
+from duhem.validate.gravimetry.dilution import dilute_limits, flory_huggins, ras_gamma, wilson
 
 BAR = 1e5
 # The paper's slopes are in grams adsorbed on its whole sample, which weighs this many grams.
@@ -122,12 +121,12 @@ def isobar_table():
 def model_constants():
     """Table 6, from the printed ln γ∞ of Table 4 and the printed ψ of Table 2."""
     first, second = PRINTED_LN_GAMMA
-    (wilson,) = constants.wilson(first, second)
-    flory = constants.flory_huggins(first, second)[0]
+    (lambdas,) = wilson(first, second)
+    flory = flory_huggins(first, second)[0]
     psi = ISOBARS["Tables 2 to 4"].values("ψ")
     c = brentq(lambda c: first * np.expm1(-c * psi[1]) - second * np.expm1(-c * psi[0]), -5, -0.01)
     return {
-        "Wilson Λ₁₂, Λ₂₁": Column(("0.00708", "6.11111"), np.array([wilson.L12, wilson.L21])),
+        "Wilson Λ₁₂, Λ₂₁": Column(("0.00708", "6.11111"), np.array([lambdas.L12, lambdas.L21])),
         "Flory–Huggins m, χ": Column(("3.396", "0.3563"), np.array([flory.size_ratio, flory.chi])),
         "Margules α₁, β₁": Column(
             ("-1.4733", "1.3125"), np.array([2 * second - first, 2 * (first - second)])

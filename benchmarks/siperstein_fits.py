@@ -10,8 +10,8 @@ import sys
 from tabulate import tabulate
 
 import duhem
-from duhem.validate.fit.assemble import Method, fit_pairs
-from duhem.validate.fit.comparison import compare
+from duhem.validate.fit.mixture import FitMethod, fit_pairs
+from duhem.validate.fit.objectives import compare
 from duhem.validate.fit.pure import given_isotherms
 from duhem.validate.measurements.observations import observe
 
@@ -23,7 +23,7 @@ ROOM = 295.0
 def compared(table, objective):
     """The pair's constants and their deviations: ours, then the paper's."""
     obs = observe(duhem.load_data(f"siperstein-{table}"))
-    method = Method.parse("abc", objective, loading_factor=False)
+    method = FitMethod.parse("abc", objective, loading_factor=False)
     fit, _ = fit_pairs(obs, given_isotherms(obs.pure), method, ROOM)
     return [
         (mixture.excess.pairs.get((0, 1)), compare(fit.groups[0].objective, mixture))

@@ -6,8 +6,8 @@ from duhem.datasets.model import Model
 from duhem.gibbs.component import Component
 from duhem.gibbs.isotherms.langmuir import Langmuir
 from duhem.gibbs.mixture import Mixture
-from duhem.validate.fit.assemble import Method, fit_pairs
 from duhem.validate.fit.constants import excess_constants
+from duhem.validate.fit.mixture import FitMethod, fit_pairs
 from duhem.validate.fit.pure import given_isotherms
 from duhem.validate.measurements.observations import observe
 
@@ -25,13 +25,13 @@ def binary(model, constants, design=ISOBAR, temperatures=(TEMPERATURE,), heats=F
 
 
 def pure_model(gases=2, uncertainty=0.0):
-    stated = {gas.name: uncertainty for gas in GASES[:gases]}
-    return Model(Mixture(GASES[:gases]), TEMPERATURE, uncertainty=stated)
+    reported = {gas.name: uncertainty for gas in GASES[:gases]}
+    return Model(Mixture(GASES[:gases]), TEMPERATURE, uncertainty=reported)
 
 
 def fitted(data, model, objective="loadings", loading_factor=False, uncertainty=0.0):
     obs = observe(data, pure_model(len(data.components), uncertainty))
-    method = Method.parse(model, objective, loading_factor)
+    method = FitMethod.parse(model, objective, loading_factor)
     return fit_pairs(obs, given_isotherms(obs.pure), method, TEMPERATURE)[0]
 
 

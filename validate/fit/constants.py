@@ -1,8 +1,8 @@
-"""Every constant of a fit in SI, with its standard error, its interval and its correlations."""
+"""Every constant of a fit in SI with its interval, and caveats on the undetermined ones."""
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -13,23 +13,25 @@ from ...datasets.units import DisplayUnits, Unit
 from ...gibbs.excess.base import ExcessModel
 from ...gibbs.parameters import Parameter, parameters_of
 from ...numeric import Array
-from .coordinates import Coordinate, bounds_of
-from .correlation import LN_ERRORS
-from .excess_fit import ExcessFit
-from .problem import UNITS_PER_RANGE
-from .pure_form import HEAT, FormFit
-from .standard_errors import UPPER_TAIL
+from ...report.phrases import number
+from . import criteria
+from .excess import ExcessFit
+from .forms import HEAT, FormFit
+from .mixture import FittedMixture
+from .objectives import stable_states
+from .optimiser import Coordinate, bounds_of
+from .pairs import LOADING_FACTOR, UNITS_PER_RANGE
+from .pure import IsothermFit
+from .uncertainty import UPPER_TAIL
 
 Status = Literal["fitted", "undetermined", "held", "estimated"]
 
-# A positive constant whose interval spans more than this factor is not determined.
-WIDEST_RATIO = 10.0
-# Constants that correlate more than this move together.
-TIED = 0.95
 HEAT_PARAMETER = Parameter(energy=1, loading_step=-1)
 FIRST_STEP = "A + BT"
 # 1/(mol/kg) is written kg/mol.
 RECIPROCAL = re.compile(r"^1/\(([^/]+)/([^/]+)\)$")
+# Two solutions whose ψ agree to this share are one state.
+SAME_PSI = 1e-6
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Dimension:
 
 
 @dataclass(frozen=True)
-class Constant:
+class FittedConstant:
     """`interval` is the 95 % confidence interval; an end that the rows do not set is infinite."""
 
     gases: tuple[str, ...]
@@ -73,10 +75,10 @@ class Constant:
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class ConstantSet:
     """Constants that were fitted together, and their covariance."""
 
-    constants: tuple[Constant, ...]
+    constants: tuple[FittedConstant, ...]
     covariance: Array
 
     @property
@@ -87,7 +89,7 @@ class Block:
         return np.asarray(np.clip(self.covariance / np.outer(errors, errors), -1, 1))
 
 
-def isotherm_constants(fit: FormFit) -> Block:
+def isotherm_constants(fit: FormFit) -> ConstantSet:
     isotherm, errors = fit.component.isotherm, np.sqrt(np.diag(fit.covariance))
     parameters = {**parameters_of(type(isotherm)), HEAT: HEAT_PARAMETER}
     columns = fit.coordinates, fit.minimum.point, errors, _isotherm_intervals(fit, errors)
@@ -96,7 +98,7 @@ def isotherm_constants(fit: FormFit) -> Block:
         dimension = _dimension(parameters[coordinate.key], coordinate, isotherm)
         gases = (fit.component.name,)
         constants.append(_constant(gases, coordinate, position, error, (low, high), dimension))
-    return Block(tuple(constants), fit.covariance)
+    return ConstantSet(tuple(constants), fit.covariance)
 
 
 def _isotherm_intervals(fit: FormFit, errors: Array) -> Array:
@@ -109,13 +111,16 @@ def _isotherm_intervals(fit: FormFit, errors: Array) -> Array:
     ends_at_zero = np.array([coordinate.low == 0 for coordinate in fit.coordinates])
     falls, rises = (point - margins <= low) & ~ends_at_zero, point + margins >= high
     correlation = fit.covariance / np.outer(errors, errors)
-    along, against = correlation > TIED, correlation < -TIED
+    along, against = (
+        correlation > criteria.TIED_CORRELATION,
+        correlation < -criteria.TIED_CORRELATION,
+    )
     lower = np.where(along @ falls | against @ rises, -np.inf, point - margins)
     upper = np.where(along @ rises | against @ falls, np.inf, point + margins)
     return np.column_stack([np.where(ends_at_zero, np.maximum(lower, 0), lower), upper])
 
 
-def excess_constants(fit: ExcessFit) -> Block:
+def excess_constants(fit: ExcessFit) -> ConstantSet:
     problem = fit.problem
     errors = np.sqrt(np.diag(fit.covariance))
     constants = []
@@ -128,10 +133,10 @@ def excess_constants(fit: ExcessFit) -> Block:
         if not fit.fitted[k]:
             constant = replace(constant, status="held", error=math.nan, interval=(math.nan,) * 2)
         constants.append(constant)
-    return Block(tuple(constants), fit.covariance)
+    return ConstantSet(tuple(constants), fit.covariance)
 
 
-def first_step_constants(fit: ExcessFit) -> list[Constant]:
+def first_step_constants(fit: ExcessFit) -> list[FittedConstant]:
     """A₀ = A + BT at the rows' mean temperature, where heats have split it into A and B."""
     if fit.first_step is None:
         return []
@@ -145,9 +150,9 @@ def first_step_constants(fit: ExcessFit) -> list[Constant]:
     return combined
 
 
-def estimated_constants(gases: Sequence[str], model: ExcessModel) -> list[Constant]:
+def estimated_constants(gases: Sequence[str], model: ExcessModel) -> list[FittedConstant]:
     constants = []
-    for key, ln_error in LN_ERRORS.items():
+    for key, ln_error in criteria.ABC_ESTIMATE_LN_UNCERTAINTY.items():
         value, parameter = getattr(model, key), parameters_of(type(model))[key]
         low, high = sorted(
             value * math.exp(side * ln_error * ndtri(UPPER_TAIL)) for side in (-1, 1)
@@ -155,7 +160,7 @@ def estimated_constants(gases: Sequence[str], model: ExcessModel) -> list[Consta
         dimension = Dimension(parameter.energy, parameter.loading)
         error = abs(value) * ln_error
         constants.append(
-            Constant(tuple(gases), key, value, error, (low, high), "estimated", dimension)
+            FittedConstant(tuple(gases), key, value, error, (low, high), "estimated", dimension)
         )
     return constants
 
@@ -167,9 +172,11 @@ def _constant(
     error: float,
     ends: tuple[float, float],
     dimension: Dimension,
-) -> Constant:
-    widest = math.log(WIDEST_RATIO) if coordinate.size is None else UNITS_PER_RANGE
-    return Constant(
+) -> FittedConstant:
+    widest = (
+        math.log(criteria.WIDEST_CONSTANT_RATIO) if coordinate.size is None else UNITS_PER_RANGE
+    )
+    return FittedConstant(
         gases=gases,
         name=coordinate.label,
         value=coordinate.decode(position),
@@ -190,3 +197,94 @@ def _dimension(parameter: Parameter, coordinate: Coordinate, model: object = Non
 
 def _power(label: str, power: float) -> str:
     return label if power == 1 else f"{label}^{power:.3g}"
+
+
+def caveats(fitted: FittedMixture, units: DisplayUnits) -> list[str]:
+    """Each constant that the rows cannot determine, and each other minimum that fits as well."""
+    sentences = [text for fit in fitted.pure for text in _undetermined_isotherm(fit)]
+    for fit in fitted.fits:
+        constants = excess_constants(fit).constants
+        for gases in dict.fromkeys(constant.gases for constant in constants):
+            own = [constant for constant in constants if constant.gases == gases]
+            sentences += [_held(fit, constant) for constant in own if constant.status == "held"]
+            if vague := [constant for constant in own if constant.status == "undetermined"]:
+                sentences.append(_undetermined(fit, vague, units))
+        sentences += [*other_minimum(fit, units, as_good=True), *_demixed_rows(fit)]
+    return sentences
+
+
+def other_minimum(fit: ExcessFit, units: DisplayUnits, *, as_good: bool) -> list[str]:
+    if fit.rival is None or fit.rival.as_good != as_good:
+        return []
+    problem = fit.problem
+    lowest = problem.group.objective.value(problem.misfit.values(fit.point))
+    parts = zip(excess_constants(fit).constants, problem.coordinates, fit.rival.point, strict=True)
+    values = ", ".join(
+        f"{constant.name} = {constant.dimension.unit(units).text(coordinate.decode(position))}"
+        for constant, coordinate, position in parts
+        if constant.status != "held"
+    )
+    verdict = "which the rows cannot rule out" if as_good else "which is worse"
+    return [
+        f"The objective of {problem.group.title} has another minimum at {values}, {verdict}: "
+        f"{number(fit.rival.objective, 3)} against {number(lowest, 3)}."
+    ]
+
+
+def interval_text(interval: tuple[float, float], unit: Unit) -> str:
+    low, high = (number(end / unit.factor, 3) for end in interval)
+    if math.isnan(interval[0]):
+        return ""
+    return f"{low} to {high}"
+
+
+def _undetermined_isotherm(fit: IsothermFit) -> Iterator[str]:
+    constants = isotherm_constants(fit.forms[0]).constants if fit.forms else ()
+    if vague := [constant.name for constant in constants if constant.status == "undetermined"]:
+        yield (
+            f"The pure rows cannot determine {', '.join(vague)} of {fit.component.name}. Its "
+            "isotherm holds within their range; rows over a wider range would fix each constant."
+        )
+
+
+def _demixed_rows(fit: ExcessFit) -> Iterator[str]:
+    """An objective at the measured loadings can be met by states that are not stable."""
+    group = fit.problem.group
+    states = group.objective.solve(fit.problem.mixture_at(fit.point))
+    stable = stable_states(states.mixture, states.fugacity, states.temperature)
+    if count := int((stable.psi > (1 + SAME_PSI) * states.psi).sum()):
+        yield (
+            f"The fitted model would split the adsorbed phase of {count} {group.title} rows in "
+            "two, so it does not predict them. --objective loadings fits the stable state."
+        )
+
+
+def _held(fit: ExcessFit, constant: FittedConstant) -> str:
+    group, span = fit.problem.group, criteria.ABC_TEMPERATURE_SPAN
+    remedy = f"Isosteric heats of the mixture, or rows {span:g} K apart, would give it."
+    lacking = [component.name for component in group.components if not component.heat]
+    if group.objective.points.has_heat.any() and lacking:
+        remedy = f"The isosteric heats would give it, with those of pure {' and '.join(lacking)}."
+    return (
+        f"The rows cannot determine {constant.name} of {'–'.join(constant.gases)}, since they are "
+        f"at about one temperature. It is held at zero, and A stands for A + BT. {remedy}"
+    )
+
+
+def _undetermined(fit: ExcessFit, constants: Sequence[FittedConstant], units: DisplayUnits) -> str:
+    names, spans = [constant.name for constant in constants], []
+    for constant in constants:
+        unit = constant.dimension.unit(units)
+        spans.append(f"{constant.name} from {interval_text(constant.interval, unit)} {unit.label}")
+    text = (
+        f"The rows cannot determine {', '.join(names)} of {'–'.join(constants[0].gases)}. With "
+        f"the other constants adjusted, they allow any {', '.join(map(str.strip, spans))}."
+    )
+    if LOADING_FACTOR not in names:
+        return text
+    psi = fit.problem.group.objective.solve(fit.problem.mixture_at(fit.point)).psi
+    low, high = (units.loading.text(float(end)) for end in (np.min(psi), np.max(psi)))
+    return (
+        f"{text} They cover spreading pressures ψ from {low} to {high}: do not use the model far "
+        "outside that, and add rows at much lower and higher pressures."
+    )

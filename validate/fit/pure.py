@@ -1,4 +1,9 @@
-"""Pure-gas isotherms with their uncertainty: fitted to the rows, or taken from a model."""
+"""Pure-gas isotherms with their uncertainty: chosen among fitted forms, or taken from a model.
+
+The form with the lowest information criterion is chosen. Its uncertainty is a list of independent
+variations, which any later result propagates: one for each principal axis of its constants'
+covariance, and one for each other form that fits equally well.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,24 +16,24 @@ from ...gibbs.component import Component
 from ...gibbs.isotherms.base import Isotherm
 from ...gibbs.isotherms.sum import Sum
 from ...gibbs.parameters import constants_of, rescaled
-from ...numeric import Array
+from ...numeric import Array, Index, Mask
+from .. import criteria as shared_criteria
 from ..measurements.observations import Observations
-from ..potential.pure import MODEL_UNCERTAINTY
-from .coordinates import bounds_of
-from .forms import AUTO, Form, parse_forms, starting_isotherms
-from .pure_form import FormFit, constant_count, fit_form
-from .pure_points import PurePoints
-from .rows import left_out_note, rows_to_fit
+from . import criteria
+from .forms import (
+    AUTO,
+    FormFit,
+    IsothermForm,
+    PurePoints,
+    constant_count,
+    fit_form,
+    parse_forms,
+    starting_isotherms,
+)
+from .optimiser import bounds_of
 
-# Two points fix a curve but cannot test it.
-FEWEST_POINTS = 3
-# Forms whose criterion is within this of the best fit equally well: the odds are under 20 to 1.
-EQUALLY_GOOD = 6.0
 # Variations are small steps, scaled up, so that they stay inside every form's domain.
 SMALL_STEP = 1e-4
-# A curve does not follow points that it misses by this many standard uncertainties, while
-# leaving this share of their variation unexplained.
-GROSS_MISS, UNEXPLAINED = 3.0, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +48,7 @@ class Variation:
 
 
 @dataclass(frozen=True, eq=False)
-class PureFit:
+class IsothermFit:
     """One gas's isotherm. `uncertainty` is the relative standard uncertainty of its loading.
 
     `forms` are the fits that converged, the chosen one first; a given isotherm has none.
@@ -62,16 +67,16 @@ class PureFit:
         return _equally_good(self.forms)[1:]
 
 
-def pure_isotherms(obs: Observations, isotherm: str = AUTO) -> tuple[PureFit, ...]:
+def pure_isotherms(obs: Observations, isotherm: str = AUTO) -> tuple[IsothermFit, ...]:
     """The isotherms that came with the rows, or else fitted ones."""
     return given_isotherms(obs.pure) if obs.pure else fit_pure(obs, isotherm)
 
 
-def given_isotherms(model: Model) -> tuple[PureFit, ...]:
+def given_isotherms(model: Model) -> tuple[IsothermFit, ...]:
     return tuple(_given(component, model) for component in model.mixture.components)
 
 
-def fit_pure(obs: Observations, isotherm: str = AUTO) -> tuple[PureFit, ...]:
+def fit_pure(obs: Observations, isotherm: str = AUTO) -> tuple[IsothermFit, ...]:
     """Fit every gas's pure rows. `isotherm` names the forms as `parse_forms` reads them."""
     forms = parse_forms(isotherm, obs.data.components)
     points = [_points(obs, gas) for gas in range(len(forms))]
@@ -82,17 +87,17 @@ def _points(obs: Observations, gas: int) -> PurePoints:
     rows = rows_to_fit(obs, obs.is_pure(gas))
     loaded = rows[obs.loading[rows, gas] > 0]
     distinct = len(np.unique(obs.fugacity[loaded, gas]))
-    if distinct < FEWEST_POINTS:
+    if distinct < (fewest := criteria.FEWEST_ISOTHERM_PRESSURES):
         name = obs.data.components[gas]
         raise InputError(
             f"{obs.data.name}: too few points to fit the isotherm of {name}. It needs usable pure "
-            f"{name} rows with a loading at {FEWEST_POINTS} pressures or more, and has {distinct}. "
+            f"{name} rows with a loading at {fewest} pressures or more, and has {distinct}. "
             "Add them, or give the isotherms with --pure MODEL."
         )
     return PurePoints.of(obs, gas, rows)
 
 
-def _fit_gas(obs: Observations, gas: int, points: PurePoints, wanted: Form) -> PureFit:
+def _fit_gas(obs: Observations, gas: int, points: PurePoints, wanted: IsothermForm) -> IsothermFit:
     name = obs.data.components[gas]
     forms = _fit_forms(obs.data.name, name, points, wanted)
     if not forms or not _follows(forms[0]):
@@ -107,7 +112,7 @@ def _fit_gas(obs: Observations, gas: int, points: PurePoints, wanted: Form) -> P
     variations = _variations(forms)
     loading = points.predicted(best.component)
     shifts = np.array([v.scale * (points.predicted(v.component) / loading - 1) for v in variations])
-    return PureFit(
+    return IsothermFit(
         component=best.component,
         variations=variations,
         uncertainty=float(np.sqrt(np.nansum(shifts**2, axis=0).mean())),
@@ -117,8 +122,10 @@ def _fit_gas(obs: Observations, gas: int, points: PurePoints, wanted: Form) -> P
     )
 
 
-def _fit_forms(source: str, name: str, points: PurePoints, wanted: Form) -> tuple[FormFit, ...]:
-    """The best first. A form gains sites or terms only while the last one gained anything."""
+def _fit_forms(
+    source: str, name: str, points: PurePoints, wanted: IsothermForm
+) -> tuple[FormFit, ...]:
+    """The best first. Sites or terms are added only while the last one lowered the criterion."""
     groups = starting_isotherms(wanted, points.fugacity, points.loading)
     sizes = {form: constant_count(starts[0], points) for form, starts in groups.items()}
     if min(sizes.values()) >= points.count:
@@ -139,15 +146,23 @@ def _fit_forms(source: str, name: str, points: PurePoints, wanted: Form) -> tupl
 
 
 def _follows(fit: FormFit) -> bool:
+    """Whether the residuals are small beside either the uncertainty or the loadings' range."""
     points = fit.points
-    miss = np.mean(fit.minimum.residuals[: len(points.rows)] ** 2)
-    level = np.average(points.loading, weights=points.spread**-2)
-    variation = np.mean(((points.loading - level) / points.spread) ** 2)
-    return bool(miss < GROSS_MISS**2 or miss < UNEXPLAINED * variation)
+    mean_square = np.mean(fit.minimum.residuals[: len(points.rows)] ** 2)
+    level = np.average(points.loading, weights=points.sigma**-2)
+    variation = np.mean(((points.loading - level) / points.sigma) ** 2)
+    return bool(
+        mean_square < criteria.ISOTHERM_RESIDUAL_LIMIT**2
+        or mean_square < criteria.ISOTHERM_UNEXPLAINED_SHARE * variation
+    )
 
 
 def _equally_good(forms: Sequence[FormFit]) -> tuple[FormFit, ...]:
-    return tuple(fit for fit in forms if fit.criterion < forms[0].criterion + EQUALLY_GOOD)
+    return tuple(
+        fit
+        for fit in forms
+        if fit.criterion < forms[0].criterion + criteria.ISOTHERM_CRITERION_MARGIN
+    )
 
 
 def _variations(forms: Sequence[FormFit]) -> tuple[Variation, ...]:
@@ -170,23 +185,23 @@ def _stepped(fit: FormFit, step: Array) -> Component:
     return fit.at(np.maximum(fit.minimum.point + step, bounds_of(fit.coordinates)[0]))
 
 
-def _given(component: Component, model: Model) -> PureFit:
+def _given(component: Component, model: Model) -> IsothermFit:
     name = component.name
-    uncertainty = model.uncertainty.get(name, MODEL_UNCERTAINTY)
+    uncertainty = model.uncertainty.get(name, shared_criteria.MODEL_UNCERTAINTY)
     larger = replace(component, isotherm=_scaled(component.isotherm, 1 + SMALL_STEP))
     variations = [Variation(larger, uncertainty / SMALL_STEP)]
     if component.heat:
-        hotter = tuple(term * (1 + SMALL_STEP) for term in component.heat)
-        variations.append(Variation(replace(component, heat=hotter), uncertainty / SMALL_STEP))
+        heat = tuple(term * (1 + SMALL_STEP) for term in component.heat)
+        variations.append(Variation(replace(component, heat=heat), uncertainty / SMALL_STEP))
     note = (
         f"The isotherm of {name} is taken from the pure-gas model, with "
-        f"{'its stated' if name in model.uncertainty else 'an assumed'} uncertainty of "
+        f"{'its reported' if name in model.uncertainty else 'an assumed'} uncertainty of "
         f"{100 * uncertainty:.2g} % in the loading"
-        f"{' and in the heat' if component.heat else ''}."
+        f"{' and in the isosteric heat' if component.heat else ''}."
     )
     fitted_range = model.fitted_range.get(name)
     uncertain = tuple(variations) if uncertainty else ()
-    return PureFit(component, uncertain, uncertainty, fitted_range, notes=(note,))
+    return IsothermFit(component, uncertain, uncertainty, fitted_range, notes=(note,))
 
 
 def _scaled(isotherm: Isotherm, factor: float) -> Isotherm:
@@ -195,3 +210,40 @@ def _scaled(isotherm: Isotherm, factor: float) -> Isotherm:
         return Sum(tuple(_scaled(term, factor) for term in isotherm.terms))
     form = type(isotherm)
     return form(**rescaled(form, constants_of(isotherm), pressure=1, loading=factor, energy=1))
+
+
+def varied_isotherms(pure: Sequence[IsothermFit]) -> dict[Variation, tuple[Component, ...]]:
+    """For each variation, the isotherms of all the gases with that one in its place."""
+    return {
+        variation: tuple(variation.component if other is fit else other.component for other in pure)
+        for fit in pure
+        for variation in fit.variations
+    }
+
+
+def rows_to_fit(obs: Observations, among: Mask) -> Index:
+    """The adsorption branch, if there is one, without copies.
+
+    Databases hold the same isotherm several times, and a copy is not a second measurement. Equal
+    rows within one series are repeats, and all of them count.
+    """
+    data = obs.data
+    adsorption = among & ~data.desorption
+    rows = np.flatnonzero(adsorption if adsorption.any() else among)
+    values = np.column_stack([data.temperature, obs.fugacity, obs.loading, obs.total])
+    first_series: dict[bytes, int] = {}
+    original = [
+        first_series.setdefault(values[row].tobytes(), data.series[row]) == data.series[row]
+        for row in rows
+    ]
+    return np.compress(original, rows)
+
+
+def left_out_note(what: str, among: Mask, rows: Index) -> tuple[str, ...]:
+    count = int(among.sum())
+    if len(rows) == count:
+        return ()
+    return (
+        f"{count - len(rows)} of the {count} rows of {what} are not fitted: they repeat another "
+        "file's rows or lie on a desorption branch.",
+    )

@@ -1,4 +1,12 @@
-"""`fit`: from measurements to a model, with its uncertainty and its screen."""
+"""`fit`: from measurements to a model, with its uncertainty and its screen.
+
+1. `pure` chooses each gas's isotherm among the `forms`, or takes it from a given model.
+2. `mixture` sorts the mixture rows into `pairs`. `excess` fits each pair's constants to one of the
+   `objectives` and gives their `uncertainty`; with "auto", `ranking` first chooses the model.
+3. `constants` says which constants the rows determine, and `write_up` makes the report.
+
+Isotherms and excess models share the `optimiser`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -17,21 +25,20 @@ from ...errors import InputError
 from ...numeric import Array
 from ...report.report import Report
 from ..measurements.observations import Observations, observe
-from .assemble import Method, complete_pairs, fit_pairs
-from .fitted import Fitted
+from .constants import caveats
 from .forms import AUTO
-from .pure import PureFit, fit_pure, given_isotherms
-from .statements import caveats
+from .mixture import FitMethod, FittedMixture, complete_pairs, fit_pairs
+from .pure import IsothermFit, fit_pure, given_isotherms
 from .write_up import write_up
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class ModelFit:
     """A fitted model, and the report of its constants and its screen."""
 
     model: Model
     report: Report
-    _fitted: Fitted = field(repr=False)
+    _fitted: FittedMixture = field(repr=False)
 
     def loading_uncertainty(
         self, pressure: ArrayLike, y: ArrayLike, *, temperature: ArrayLike | None = None
@@ -43,8 +50,8 @@ class Fit:
         """
         state = solve(self.model, pressure, y, temperature=temperature)
         states = states_of(state)
-        spread = self._fitted.loading(states.fugacity, states.temperature)[1]
-        return np.where(np.isnan(state.loading), np.nan, spread.reshape(state.loading.shape))
+        sigma = self._fitted.loading(states.fugacity, states.temperature)[1]
+        return np.where(np.isnan(state.loading), np.nan, sigma.reshape(state.loading.shape))
 
 
 def fit(
@@ -57,7 +64,7 @@ def fit(
     loading_factor: bool = False,
     gas: str = "auto",
     uncertainty: Statements | None = None,
-) -> Fit:
+) -> ModelFit:
     """Fit pure isotherms and an excess model to measurements, and screen the result.
 
     `excess` is a model's name, "ideal", or "auto" to choose by leave-one-out error. `pure` supplies
@@ -66,7 +73,7 @@ def fit(
     `objective` is "loadings", "kaur" or "siperstein". `loading_factor` adds 1 − exp(−Cψ) to a model
     that lacks it. With `pure` and no data, the ABC constants are estimated.
     """
-    method = Method.parse(excess, objective, loading_factor)
+    method = FitMethod.parse(excess, objective, loading_factor)
     given = None if pure is None else load_model(pure)
     if given and isotherm != AUTO:
         raise InputError("Give either a pure-gas model or an isotherm form to fit, not both.")
@@ -75,7 +82,7 @@ def fit(
     with np.errstate(all="ignore"):
         if obs is None:
             frame = _frame_without_data(given, gas)
-            fitted, notes = Fitted(given_isotherms(frame)), list[str]()
+            fitted, notes = FittedMixture(given_isotherms(frame)), list[str]()
         else:
             isotherms = given_isotherms(obs.pure) if obs.pure else fit_pure(obs, isotherm)
             frame = _frame(obs, isotherms)
@@ -91,8 +98,8 @@ def fit(
             "gas": gas,
             "uncertainty": uncertainty,
         }
-        stated = {key: str(value) for key, value in options.items() if value}
-        return Fit(model, replace(write_up(model, fitted, obs, notes), options=stated), fitted)
+        chosen = {key: str(value) for key, value in options.items() if value}
+        return ModelFit(model, replace(write_up(model, fitted, obs, notes), options=chosen), fitted)
 
 
 def _observe(
@@ -122,16 +129,16 @@ def _frame_without_data(given: Model | None, gas: str) -> Model:
     return replace(given, gas=make_gas(gas, given.components))
 
 
-def _frame(obs: Observations, isotherms: Sequence[PureFit]) -> Model:
-    """The ideal mixture of the isotherms, with all that the data say about the model."""
+def _frame(obs: Observations, isotherms: Sequence[IsothermFit]) -> Model:
+    """The IAST model of the isotherms, with the gas, units and sources of the data."""
     data = obs.data
     if obs.is_mixture.any():
         temperature = float(np.quantile(data.temperature[obs.is_mixture], 0.5, method="lower"))
     else:
-        unmovable_first = sorted(isotherms, key=lambda fit: bool(fit.component.heat))
-        temperature = unmovable_first[0].component.temperature
+        without_heat_first = sorted(isotherms, key=lambda fit: bool(fit.component.heat))
+        temperature = without_heat_first[0].component.temperature
     model = Model(
-        mixture=Fitted(tuple(isotherms)).mixture,
+        mixture=FittedMixture(tuple(isotherms)).mixture,
         temperature=temperature,
         gas=obs.gas,
         uncertainty=obs.pure.uncertainty if obs.pure else {},
@@ -160,7 +167,7 @@ def _require_rows_near(model: Model, needed: Array) -> None:
             )
 
 
-def _model(frame: Model, fitted: Fitted, notes: Sequence[str]) -> Model:
+def _model(frame: Model, fitted: FittedMixture, notes: Sequence[str]) -> Model:
     by_name = dict(zip(fitted.names, fitted.pure, strict=True))
     own = {name: float(f"{fit.uncertainty:.2g}") for name, fit in by_name.items() if fit.forms}
     return replace(

@@ -1,48 +1,355 @@
 """The report of a fit: its own sections, followed by the screen of the model."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import combinations
 
-from ...datasets.model import Model
+import numpy as np
+
+from ...datasets.model import TEMPERATURE_REACH, Model
+from ...datasets.model_file.reader import IDEAL
+from ...datasets.units import DisplayUnits
+from ...gibbs.mixture import Mixture
+from ...gibbs.stable import stable_state
+from ...numeric import Array
+from ...report.figure import Axis, Figure, Series, Table
+from ...report.phrases import number, with_uncertainty
 from ...report.report import Report
-from ..measurements.observations import Observations
+from ..measurements.observations import Observations, observe
+from ..measurements.shapes import by_temperature
 from ..screen.run import screen
-from .fitted import Fitted
-from .mixture_sections import comparison_section, prediction_section, ranking_section
-from .pure_sections import forms_section
-from .section import Section, constants_section
-from .statements import caveats, headline, other_minimum
+from .constants import (
+    FittedConstant,
+    caveats,
+    estimated_constants,
+    excess_constants,
+    first_step_constants,
+    interval_text,
+    isotherm_constants,
+    other_minimum,
+)
+from .mixture import FittedMixture
+from .objectives import compare
+from .pure import IsothermFit
+from .ranking import Ranking
+
+# In Pa: of the isobar that is shown, where neither mixture rows nor fitted ranges suggest one.
+ONE_BAR = 1e5
+# Of the first gas along it: closer at the ends, where a selective adsorbent changes fast.
+FRACTIONS = np.array([0.002, 0.005, 0.01, 0.02, *np.arange(1, 20) / 20, 0.98, 0.99, 0.995, 0.998])
+IN_TABLES = (0.1, 0.3, 0.5, 0.7, 0.9)
+# Rows within this share of the isobar's pressure are drawn with it.
+DRAWN_PRESSURE = 0.03
+# Pure isotherms are drawn to this multiple of the highest fugacity, where the forms begin to part.
+BEYOND_DATA, CURVE_POINTS = 3.0, 80
+# A figure has seven colours.
+MOST_CURVES = 7
+
+# Temperature, pressure, y and fugacity of some states of the gas.
+GasStates = tuple[Array, Array, Array, Array]
+
+
+@dataclass(frozen=True)
+class ReportSection:
+    """The same facts for programs, in SI, and for people."""
+
+    results: Mapping[str, object] = field(default_factory=dict)
+    tables: tuple[Table, ...] = ()
+    figures: tuple[Figure, ...] = ()
 
 
 def write_up(
-    model: Model, fitted: Fitted, obs: Observations | None, notes: Sequence[str]
+    model: Model, fitted: FittedMixture, obs: Observations | None, notes: Sequence[str]
 ) -> Report:
     screened = screen(model, obs.data if obs else None)
     parts = [
-        constants_section(fitted, model.units),
-        ranking_section(fitted),
-        comparison_section(fitted, obs),
-        forms_section(model, fitted, obs),
-        prediction_section(model, fitted, obs),
-        Section(screened.results, screened.tables, screened.figures),
+        _constants(fitted, model.units),
+        _ranking(fitted.ranking) if fitted.ranking else ReportSection(),
+        _comparison(fitted, obs) if obs and fitted.groups else ReportSection(),
+        _forms(model, fitted, obs) if fitted.pure[0].forms else ReportSection(),
+        _prediction(model, fitted, obs) if len(fitted.pure) > 1 else ReportSection(),
+        ReportSection(screened.results, screened.tables, screened.figures),
     ]
-    worse = [text for fit in fitted.fits for text in other_minimum(fit, model.units, as_good=False)]
+    lead = _headline(fitted, screened.results.get("deviations", {}))
+    sentences = (screened.summary, lead) if screened.verdict == "fail" else (lead, screened.summary)
     warnings = caveats(fitted, model.units)
     remedies = [finding.advice for finding in screened.findings if finding.verdict != "pass"]
-    # The screen takes its gas from the finished model; only the fit knows why that gas was chosen.
-    assumed = [note for note in screened.notes if not (obs and note.startswith("Gas phase"))]
-    lead = headline(fitted, screened.results.get("deviations", {}))
-    sentences = (screened.summary, lead) if screened.verdict == "fail" else (lead, screened.summary)
-    own = [*(obs.notes if obs else ()), *(n for fit in fitted.pure for n in fit.notes), *notes]
+    # The first note on some rows says why their gas phase was chosen. The screen took that from the
+    # finished model, so the fit's own note stands in its place.
+    superseded = observe(obs.data, model).notes[:1] if obs else ()
+    every_note = (
+        *(obs.notes if obs else ()),
+        *(note for fit in fitted.pure for note in fit.notes),
+        *notes,
+        *(note for fit in fitted.fits for note in other_minimum(fit, model.units, as_good=False)),
+        *(note for note in screened.notes if note not in superseded),
+    )
     return replace(
         screened,
         kind="fit",
         summary=" ".join(filter(None, sentences)),
-        advice=tuple(dict.fromkeys(text for text in (*warnings, *remedies) if text)),
-        notes=tuple(
-            note for note in dict.fromkeys([*own, *worse, *assumed]) if note not in warnings
-        ),
+        advice=tuple(dict.fromkeys(filter(None, (*warnings, *remedies)))),
+        notes=tuple(note for note in dict.fromkeys(every_note) if note not in warnings),
         results={key: value for part in parts for key, value in part.results.items()},
         tables=tuple(table for part in parts for table in part.tables),
         figures=tuple(figure for part in parts for figure in part.figures),
     )
+
+
+def _headline(fitted: FittedMixture, deviations: Mapping[str, Mapping[str, float]]) -> str:
+    """What was fitted and, from the screen's `deviations`, how well."""
+
+    def deviation(of: str) -> str:
+        x, total = (deviations.get(of, {}).get(key, math.nan) for key in ("x", "total"))
+        parts = (x, f"{x:.3f} in x"), (total, f"{100 * total:.1f} % in total loading")
+        return " and ".join(text for size, text in parts if math.isfinite(size))
+
+    sentences, ours, iast = [], deviation("model"), deviation("iast")
+    if forms := [f"{f.forms[0].form} for {f.component.name}" for f in fitted.pure if f.forms]:
+        sentences.append(f"Fitted isotherms: {', '.join(forms)}.")
+    if fitted.ranking:
+        chosen = fitted.ranking.chosen.label
+        sentences.append(f"By leave-one-out error, the excess model chosen is {chosen}.")
+    if fitted.fits and ours:
+        sentences.append(
+            f"The fitted {fitted.fits[0].problem.candidate.label} model deviates from the mixture "
+            f"rows on average by {ours}; IAST by {iast}."
+        )
+    elif len(fitted.pure) > 1 and not fitted.mixture.excess.pairs:
+        how_well = f", which deviates from its rows on average by {iast}" if iast else ""
+        sentences.append(f"The mixture is modelled by IAST{how_well}.")
+    for pair in fitted.estimates:
+        title = "–".join(fitted.names[gas] for gas in pair)
+        sentences.append(f"The ABC constants of {title} are estimates, from no mixture data.")
+    return " ".join(sentences)
+
+
+def _constants(fitted: FittedMixture, units: DisplayUnits) -> ReportSection:
+    pure_sets = [isotherm_constants(fit.forms[0]) for fit in fitted.pure if fit.forms]
+    excess_sets = [excess_constants(fit) for fit in fitted.fits]
+    pure = [constant for found in pure_sets for constant in found.constants]
+    excess = []
+    for fit, found in zip(fitted.fits, excess_sets, strict=True):
+        excess += [*found.constants, *first_step_constants(fit)]
+    for pair, model in fitted.estimates.items():
+        excess += estimated_constants([fitted.names[gas] for gas in pair], model)
+
+    def cells(item: FittedConstant) -> tuple[str, ...]:
+        unit = item.dimension.unit(units)
+        values = number(item.value / unit.factor), number(item.error / unit.factor, 2)
+        interval = interval_text(item.interval, unit)
+        return "–".join(item.gases), item.name, *values, interval, unit.label, item.status
+
+    correlations = tuple(
+        ("–".join(one.gases), f"{one.name} and {other.name}", f"{found.correlation[i, j]:.3f}")
+        for found in excess_sets
+        for (i, one), (j, other) in combinations(enumerate(found.constants), 2)
+        if one.gases == other.gases and np.isfinite(found.correlation[i, j])
+    )
+    name = fitted.mixture.excess.name
+    headers = ("Of", "Constant", "Value", "Standard error", "95 % interval", "Unit", "Status")
+    caption = "Errors and intervals include the uncertainty of the pure isotherms."
+    tables = (
+        Table("constants", f"Excess constants ({name})", headers, (*map(cells, excess),), caption),
+        Table(
+            "correlations",
+            "Correlations of the excess constants",
+            ("Pair", "Constants", "Correlation"),
+            correlations,
+            "Near ±1, the rows fix a combination of two constants far better than either.",
+        ),
+        Table("isotherm-constants", "Constants of the isotherms", headers, (*map(cells, pure),)),
+    )
+    records = [(c.gases, c.name, c.value, c.error, c.interval, c.status) for c in (*excess, *pure)]
+    results = {
+        "excess": name,
+        "constants": _records("components name value standard_error interval status", records),
+        "correlations": [
+            {
+                "constants": [{"components": c.gases, "name": c.name} for c in found.constants],
+                "matrix": found.correlation,
+            }
+            for found in (*excess_sets, *pure_sets)
+        ],
+    }
+    return ReportSection(results, tuple(table for table in tables if table.rows))
+
+
+def _ranking(ranking: Ranking) -> ReportSection:
+    rows: list[tuple[str, int | None, float | None, str]] = []
+    for entry in ranking.entries:
+        standing = "as good" if entry.matches(ranking.entries[0]) else "worse"
+        standing = "chosen" if entry is ranking.chosen else standing
+        rows.append((entry.label, entry.constants, entry.error, standing))
+    rows += [(label, None, None, cause) for label, cause in ranking.failures.items()]
+    headers = ("Model", "Constants", "Leave-one-out error [σ]", "Standing")
+    caption = (
+        "Each row's loadings are predicted from the other rows; the error is the root mean square "
+        "residual, in standard uncertainties. Of the models within one standard error of the best, "
+        "the one with the fewest constants is chosen."
+    )
+    table = Table("ranking", "Ranking of the excess models", headers, tuple(rows), caption)
+    return ReportSection({"ranking": _records("excess constants error status", rows)}, (table,))
+
+
+def _records(keys: str, rows: Iterable[Iterable[object]]) -> list[dict[str, object]]:
+    return [dict(zip(keys.split(), row, strict=True)) for row in rows]
+
+
+def _comparison(fitted: FittedMixture, obs: Observations) -> ReportSection:
+    """The fit beside IAST, and beside the constants of the pure-gas model's file."""
+    mixtures: dict[str, Mixture] = {"fit": fitted.mixture} if fitted.fits else {}
+    if obs.pure and obs.pure.mixture.excess.pairs:
+        mixtures["given"] = obs.pure.mixture
+    mixtures[IDEAL] = Mixture(fitted.mixture.components)
+    records, rows, energy = [], [], obs.data.units.energy
+    for group in fitted.groups:
+        for label, mixture in mixtures.items():
+            found = compare(group.objective, mixture.subset(group.gases))
+            records.append({"components": group.names, "constants": label, **vars(found)})
+            shares = [number(100 * s, 3) for s in (found.x, found.pressure, found.selectivity)]
+            heat = number(found.heat / energy.factor, 2)
+            rows.append((group.title, label, number(found.objective), *shares, heat))
+    deviations = "x₁ [%]", "P(n) [%]", "s(n) [%]", f"Heats [{energy.label}]"
+    headers = ("Pair", "Constants", "Objective", *deviations)
+    caption = (
+        f"The objective is the {fitted.groups[0].objective.description}. The rest are mean "
+        "absolute deviations: of x₁ at the measured P and y, and, as Siperstein and Myers give "
+        "them, of the pressure, the selectivity and the isosteric heats at the measured loadings."
+    ) + " 'Given' are the constants in the pure-gas model." * ("given" in mixtures)
+    table = Table("comparison", "How well the constants fit", headers, tuple(rows), caption)
+    return ReportSection({"comparison": records}, (table,))
+
+
+def _forms(model: Model, fitted: FittedMixture, obs: Observations | None) -> ReportSection:
+    """Each gas's chosen isotherm form, and the others that fit its rows equally well."""
+    records = []
+    rows: list[tuple[str | float | None, ...]] = []
+    for fit in fitted.pure:
+        for form in (fit.forms[0], *fit.rivals):
+            points, loaded = form.points, form.points.loading > 0
+            ratio = points.predicted(form.component)[loaded] / points.loading[loaded]
+            deviation = float(np.abs(ratio - 1).mean())
+            criterion, x, total = form.criterion - fit.forms[0].criterion, np.nan, np.nan
+            if len(fitted.pure) > 1 and form is not fit.forms[0]:
+                swapped = (form.component if f is fit else f.component for f in fitted.pure)
+                x, total = _largest_changes(model, fitted.with_isotherms(tuple(swapped)), obs)
+            label = fit.component.name, str(form.form)
+            records.append((*label, criterion, deviation, x, total))
+            changes = (None, None) if np.isnan(x) else (round(x, 4), round(100 * total, 2))
+            rows.append((*label, round(criterion, 1), round(100 * deviation, 2), *changes))
+    headers = ("Gas", "Form", "Δ criterion", "Mean deviation [%]", "Δx", "Δ total [%]")
+    caption = (
+        "Each gas's first form is used; the others fit its rows equally well. Δx and Δ total are "
+        "the largest changes that one of them would make to the predicted mixture."
+    )
+    return ReportSection(
+        {"isotherms": _records("component form criterion deviation x total", records)},
+        (Table("isotherms", "Forms of the isotherms", headers, tuple(rows), caption),),
+        tuple(_isotherm_figure(fit, model) for fit in fitted.pure),
+    )
+
+
+def _largest_changes(model: Model, other: Mixture, obs: Observations | None) -> tuple[float, float]:
+    """Of x, and relative of the total loading: at the mixture rows, or else along an isobar."""
+    if obs and obs.is_mixture.any():
+        temperature, fugacity = obs.data.temperature[obs.is_mixture], obs.fugacity[obs.is_mixture]
+    else:
+        temperature, _, _, fugacity = _typical_isobar(model, obs)
+    chosen, rival = (stable_state(m, fugacity, temperature) for m in (model.mixture, other))
+    changes = rival.x - chosen.x, rival.loading.sum(axis=1) / chosen.loading.sum(axis=1) - 1
+    x, total = (float(np.fmax.reduce(np.abs(change), axis=None)) for change in changes)
+    return x, total
+
+
+def _isotherm_figure(fit: IsothermFit, model: Model) -> Figure:
+    points, series = fit.forms[0].points, []
+    grid = np.geomspace(points.fugacity.min(), BEYOND_DATA * points.fugacity.max(), CURVE_POINTS)
+    for colour, rows in enumerate(by_temperature(points.temperature)[:MOST_CURVES]):
+        temperature = float(points.temperature[rows].mean())
+        label = model.units.temperature.text(temperature, 4)
+        measured = points.fugacity[rows], points.loading[rows]
+        series.append(Series(label, *measured, "points", points.sigma[rows], colour))
+        for form in (*fit.rivals, fit.forms[0]):
+            loading = form.component.pure_state(grid, temperature)[1]
+            # A form with a pole just past the rows would flatten the rest of the picture.
+            loading = np.where(loading < BEYOND_DATA * points.loading.max(), loading, np.nan)
+            if form is fit.forms[0]:
+                series.append(Series("", grid, loading, "line", colour=colour))
+            else:
+                series.append(Series("", grid, loading, "dashed", colour=-1))
+    caption = f"Lines: {fit.forms[0].form}." + " Dashed: forms that fit as well." * bool(fit.rivals)
+    axes = Axis("Fugacity", "pressure", log=True), Axis("Loading", "loading")
+    return Figure(f"Pure {fit.component.name}", *axes, tuple(series), caption)
+
+
+def _typical_isobar(model: Model, obs: Observations | None) -> GasStates:
+    """The first gas's mole fraction rises, and the other gases share the rest equally.
+
+    The pressure is the middle one of the mixture rows, or else the highest that every gas reached.
+    """
+    if obs and obs.is_mixture.any():
+        pressure = float(np.quantile(obs.data.pressure[obs.is_mixture], 0.5, method="lower"))
+    else:
+        pressure = min((high for _, high in model.fitted_range.values()), default=ONE_BAR)
+    others = len(model.components) - 1
+    y = np.column_stack([FRACTIONS, *[(1 - FRACTIONS) / others] * others])
+    state = np.full(len(y), model.temperature), np.full(len(y), pressure), y
+    return *state, model.gas.fugacity(*state)
+
+
+def _prediction(model: Model, fitted: FittedMixture, obs: Observations | None) -> ReportSection:
+    """Loadings with their band along one isobar, and at any rows of three or more gases."""
+    names, units = model.components, model.units
+    temperature, pressure, y, fugacity = _typical_isobar(model, obs)
+    loading, sigma = fitted.loading(fugacity, temperature)
+    records = [*zip([None] * len(y), temperature, pressure, y, loading, sigma, strict=True)]
+    title, y_label = "Predicted loadings", f"y of {names[0]}"
+    caption = (
+        f"At {units.pressure.text(pressure[0])} and {units.temperature.text(temperature[0], 5)}, "
+        "with the standard uncertainty that the constants leave."
+    ) + " The other gases have equal mole fractions." * (len(names) > 2)
+
+    series = []
+    for gas, name in enumerate(names):
+        series.append(Series(name, FRACTIONS, loading[:, gas], "line", sigma[:, gas], gas))
+        if obs and len(names) == 2:
+            near = obs.is_mixture & (np.abs(obs.data.pressure / pressure[0] - 1) < DRAWN_PRESSURE)
+            near &= np.abs(obs.data.temperature - model.temperature) <= TEMPERATURE_REACH
+            measured, errors = obs.loading[near, gas], obs.loading_uncertainty[near, gas]
+            series += [Series("", obs.y[near, 0], measured, "points", errors, gas)] * bool(
+                near.any()
+            )
+    figures = [Figure(title, Axis(y_label), Axis("Loading", "loading"), tuple(series), caption)]
+
+    shown = zip(
+        FRACTIONS, units.loading.from_si(loading), units.loading.from_si(sigma), strict=True
+    )
+    cells = tuple(
+        (number(y1), *map(with_uncertainty, n, u)) for y1, n, u in shown if y1 in IN_TABLES
+    )
+    headers = (y_label, *(f"{name} [{units.loading.label}]" for name in names))
+    tables = (Table("prediction", title, headers, cells, caption),) if len(names) > 2 else ()
+
+    if obs and len(rows := np.flatnonzero(obs.present.sum(axis=1) > 2)):
+        temperature, pressure = obs.data.temperature[rows], obs.data.pressure[rows]
+        loading, sigma = fitted.loading(obs.fugacity[rows], temperature)
+        records += zip(
+            rows.tolist(), temperature, pressure, obs.y[rows], loading, sigma, strict=True
+        )
+        if np.isfinite(obs.loading[rows]).any():
+            figures.append(_parity_figure(names, obs.loading[rows], loading, sigma))
+    results = {"prediction": _records("row temperature pressure y loading uncertainty", records)}
+    return ReportSection(results, tables, tuple(figures))
+
+
+def _parity_figure(names: Sequence[str], measured: Array, loading: Array, sigma: Array) -> Figure:
+    ends = np.array([0.0, np.nanmax(measured)])
+    series = [Series("", ends, ends, "line", colour=-1)]
+    series += [
+        Series(name, measured[:, gas], loading[:, gas], "points", sigma[:, gas], gas)
+        for gas, name in enumerate(names)
+    ]
+    axes = Axis("Measured loading", "loading"), Axis("Predicted loading", "loading")
+    return Figure("Rows of three or more gases", *axes, tuple(series))

@@ -1,4 +1,4 @@
-"""How far the results of gravimetry can be trusted. Each finding speaks of the worst isobar."""
+"""How far the results of gravimetry can be trusted. Each test speaks of the worst isobar."""
 
 import numpy as np
 
@@ -6,35 +6,29 @@ from ...numeric import Array
 from ...report.figure import Axis, Figure, Series
 from ...report.finding import Estimate, Finding, FindingVerdict
 from ...report.phrases import with_uncertainty
-from .analysis import Analysis
-from .isobars import Isobar
+from . import criteria
+from .analysis import UptakeAnalysis, WeighedIsobar
 
-# A γ∞ is of use to this relative uncertainty; beyond it, its error bar is no longer even symmetric.
-DETERMINED = 0.3
-# In standard deviations, for a handful of comparisons with estimated uncertainties.
-SIGNIFICANT = 4.0
-# A model follows the curve if it misses by less than three times the rows' scatter and this share,
-# which is about what the paper's best model reaches.
-ALLOWANCE = 0.01
-# The Van Ness split is of use where a loading is known to this share of the total.
-SPLIT_DETERMINED = 0.05
 # Closer at the ends, where ln γ is steepest.
 HERINGTON_X = np.sin(np.linspace(0, np.pi / 2, 201)) ** 2
 
 
-def judge(analysis: Analysis) -> tuple[Finding, ...]:
-    return tuple(test(analysis) for test in (_dilution, _end_point, _curve, _herington, _van_ness))
+def judge(analysis: UptakeAnalysis) -> tuple[Finding, ...]:
+    return tuple(
+        test(analysis) for test in (_dilution, _end_point, _agreement, _herington, _van_ness)
+    )
 
 
-def _dilution(analysis: Analysis) -> Finding:
-    check, names = "infinite-dilution", analysis.seen.data.components
+def _dilution(analysis: UptakeAnalysis) -> Finding:
+    check, names = "infinite-dilution", analysis.obs.data.components
     if not analysis.isobars:
         return Finding(check, "not-applicable", "No isobar has slopes or enough compositions.")
-    isobar = max(analysis.isobars, key=lambda isobar: _doubt(isobar).max())
-    trace, doubt = _doubt(isobar).argmax(), float(_doubt(isobar).max())
-    if doubt <= DETERMINED:
-        message = f"Every γ∞ is determined to {100 * doubt:.2g} % or better."
-        return Finding(check, "pass", message, doubt, DETERMINED)
+    isobar = max(analysis.isobars, key=lambda isobar: _gamma_uncertainty(isobar).max())
+    trace, relative = _gamma_uncertainty(isobar).argmax(), float(_gamma_uncertainty(isobar).max())
+    limit = criteria.DILUTE_GAMMA_UNCERTAINTY_LIMIT
+    if relative <= limit:
+        message = f"Every γ∞ is determined to {100 * relative:.2g} % or better."
+        return Finding(check, "pass", message, relative, limit)
     subject = f"At {analysis.place(isobar)}, γ∞ of {names[trace]}"
     if np.isnan(isobar.slope[trace]):
         message = f"{subject} is unknown: no slope is given at that end."
@@ -49,16 +43,17 @@ def _dilution(analysis: Analysis) -> Finding:
         f"Weigh more increments of {names[trace]} near pure {names[1 - trace]}, and measure both "
         "pure isotherms on the same sample."
     )
-    return Finding(check, "inconclusive", message, doubt, DETERMINED, advice=advice)
+    return Finding(check, "inconclusive", message, relative, limit, advice=advice)
 
 
-def _doubt(isobar: Isobar) -> Array:
+def _gamma_uncertainty(isobar: WeighedIsobar) -> Array:
+    """Relative; infinite for a γ∞ that is unknown."""
     return np.nan_to_num(isobar.ras.ln_uncertainty, nan=np.inf, posinf=np.inf)
 
 
-def _end_point(analysis: Analysis) -> Finding:
-    check, names, uptake = "end-point", analysis.seen.data.components, analysis.uptake
-    misses = [
+def _end_point(analysis: UptakeAnalysis) -> Finding:
+    check, names, uptake = "end-point", analysis.obs.data.components, analysis.uptake
+    offsets = [
         (abs(isobar.ends.offset[trace]) / sigma, isobar.ends.offset[trace], trace, isobar)
         for isobar in analysis.isobars
         if isobar.ends
@@ -66,12 +61,13 @@ def _end_point(analysis: Analysis) -> Finding:
             np.hypot(isobar.ends.offset_uncertainty, isobar.solvent_uncertainty)
         )
     ]
-    if not misses:
+    if not offsets:
         return Finding(check, "not-applicable", "It needs the whole curve of an isobar.")
-    score, offset, trace, isobar = max(misses, key=lambda miss: miss[0])
-    if score <= SIGNIFICANT:
+    score, offset, trace, isobar = max(offsets, key=lambda found: found[0])
+    limit = criteria.WEIGHED_END_POINT_LIMIT
+    if score <= limit:
         message = f"The {uptake.name} ends on the pure isotherms."
-        return Finding(check, "pass", message, score, SIGNIFICANT)
+        return Finding(check, "pass", message, score, limit)
     share = offset / (isobar.limits.solvent_loading[trace] * uptake.weights[1 - trace])
     message = (
         f"At {analysis.place(isobar)} the {uptake.name} ends {100 * abs(share):.1f} % "
@@ -79,13 +75,13 @@ def _end_point(analysis: Analysis) -> Finding:
         f"({score:.1f} σ), so γ∞ cannot be trusted."
     )
     advice = "Check the sample mass and the buoyancy, and measure the isotherms on the same sample."
-    return Finding(check, "fail", message, score, SIGNIFICANT, advice=advice)
+    return Finding(check, "fail", message, score, limit, advice=advice)
 
 
-def _curve(analysis: Analysis) -> Finding:
+def _agreement(analysis: UptakeAnalysis) -> Finding:
     check, name = "agreement", analysis.uptake.name
     scored = [
-        (isobar.candidates[0].rms, _allowed(isobar.ends.scatter), isobar)
+        (isobar.models[0].rms, _allowed(isobar.ends.scatter), isobar)
         for isobar in analysis.isobars
         if isobar.ends
     ]
@@ -97,12 +93,15 @@ def _curve(analysis: Analysis) -> Finding:
         return Finding(check, "inconclusive", message, advice=advice)
     rms, allowed, isobar = max(scored, key=lambda score: score[0] / score[1])
     message = (
-        f"At {analysis.place(isobar)} the best model, {isobar.candidates[0].name}, misses the "
-        f"{name} by {100 * rms:.2g} % (root mean square)."
+        f"At {analysis.place(isobar)} the best model, {isobar.models[0].name}, deviates from "
+        f"the {name} by {100 * rms:.2g} % (root mean square)."
     )
     if rms <= allowed:
         return Finding(check, "pass", message, rms, allowed)
-    verdict: FindingVerdict = "fail" if _doubt(isobar).max() <= DETERMINED else "inconclusive"
+    limit = criteria.DILUTE_GAMMA_UNCERTAINTY_LIMIT
+    verdict: FindingVerdict = (
+        "fail" if _gamma_uncertainty(isobar).max() <= limit else "inconclusive"
+    )
     advice = (
         "Two constants do not describe this curve, which is no fault of the rows. Do not rely on "
         "the predicted loadings."
@@ -110,7 +109,7 @@ def _curve(analysis: Analysis) -> Finding:
     return Finding(check, verdict, message, rms, allowed, advice=advice)
 
 
-def _herington(analysis: Analysis) -> Finding:
+def _herington(analysis: UptakeAnalysis) -> Finding:
     """Eq. 62 for the best model of the first isobar, at the mean ψ of its ends.
 
     A result and no test: the area is zero for every model that has a Gibbs energy.
@@ -120,7 +119,7 @@ def _herington(analysis: Analysis) -> Finding:
     if not analysis.isobars:
         return Finding("herington", "not-applicable", "No whole isobar is predicted.")
     isobar, x1 = analysis.isobars[0], HERINGTON_X
-    best, psi = isobar.candidates[0], np.full(len(x1), isobar.limits.psi.mean())
+    best, psi = isobar.models[0], np.full(len(x1), isobar.limits.psi.mean())
     ln_gamma = best.mixture.excess.ln_gamma(np.column_stack([x1, 1 - x1]), psi, isobar.temperature)
     ln_ratio = ln_gamma[:, 0] - ln_gamma[:, 1]
     area, coarse, unsigned = (
@@ -132,7 +131,7 @@ def _herington(analysis: Analysis) -> Finding:
         f"{unsigned / 2:.2g} on each side of zero. The two are equal for any model with a Gibbs "
         "energy, so this describes the model and does not test the data."
     )
-    axes = Axis(f"x of {analysis.seen.data.components[0]}"), Axis("ln(γ₁/γ₂)")
+    axes = Axis(f"x of {analysis.obs.data.components[0]}"), Axis("ln(γ₁/γ₂)")
     curve = Series("ln(γ₁/γ₂)", x1, ln_ratio, "area")
     return Finding(
         "herington",
@@ -144,7 +143,7 @@ def _herington(analysis: Analysis) -> Finding:
     )
 
 
-def _van_ness(analysis: Analysis) -> Finding:
+def _van_ness(analysis: UptakeAnalysis) -> Finding:
     check = "van-ness"
     if not analysis.splits:
         message = "It needs the uptake at three or more pressures of three or more compositions."
@@ -154,28 +153,30 @@ def _van_ness(analysis: Analysis) -> Finding:
     uncertainty = np.concatenate([split.uncertainty for split in analysis.splits])
     uptake = analysis.uptake
     size = np.linalg.norm(uptake.value[rows])
-    miss = float(np.linalg.norm(loading @ uptake.weights - uptake.value[rows]) / size)
+    deviation = float(np.linalg.norm(loading @ uptake.weights - uptake.value[rows]) / size)
     allowed = _allowed(float(np.linalg.norm(uptake.uncertainty[rows]) / size))
-    if miss > allowed:
+    if deviation > allowed:
         message = (
             f"No smooth mixture of these pure isotherms gives the {uptake.name}: the nearest "
-            f"misses it by {100 * miss:.2g} %."
+            f"deviates by {100 * deviation:.2g} %."
         )
         advice = (
             "Check the units, the gases' order, and that all rows are of one sample. If the rows "
-            "are this rough, state their uncertainty."
+            "scatter this much, give their uncertainty."
         )
-        return Finding(check, "fail", message, miss, allowed, advice=advice)
-    doubt = float(np.median(uncertainty.max(axis=1) / loading.sum(axis=1)))
+        return Finding(check, "fail", message, deviation, allowed, advice=advice)
+    relative = float(np.median(uncertainty.max(axis=1) / loading.sum(axis=1)))
     message = (
         f"The {uptake.name} alone gives each gas's loading in {len(rows)} rows, typically to "
-        f"{100 * doubt:.2g} % of the total."
+        f"{100 * relative:.2g} % of the total."
     )
-    if doubt <= SPLIT_DETERMINED and (loading > 0).all():
-        return Finding(check, "pass", message, miss, allowed)
+    if relative <= criteria.UPTAKE_SPLIT_UNCERTAINTY_LIMIT and (loading > 0).all():
+        return Finding(check, "pass", message, deviation, allowed)
     advice = "Measure each composition down to lower pressures, and at more compositions."
-    return Finding(check, "inconclusive", message, miss, allowed, advice=advice)
+    return Finding(check, "inconclusive", message, deviation, allowed, advice=advice)
 
 
 def _allowed(scatter: float) -> float:
-    return 3 * float(np.hypot(scatter, ALLOWANCE))
+    """The largest relative root mean square deviation of a model from rows of this scatter."""
+    sigma = float(np.hypot(scatter, criteria.UPTAKE_MODEL_UNCERTAINTY))
+    return criteria.UPTAKE_DEVIATION_LIMIT * sigma

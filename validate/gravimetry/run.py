@@ -1,4 +1,9 @@
-"""`gravimetry`: activity coefficients, and each gas's loading, from total uptake alone."""
+"""`gravimetry`: activity coefficients, and each gas's loading, from total uptake alone.
+
+`inputs` reads the uptake and finds the pure isotherms. `analysis` takes each isobar through
+`series` (its limiting slopes) and `dilution` (γ∞ and the excess models). `findings` judges the
+results, and `write_up` shows them.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -12,19 +17,15 @@ from ...datasets.model import Model
 from ...datasets.model_file.reader import ModelLike, load_model
 from ...datasets.reported import Statements, with_uncertainty
 from ...errors import InputError
-from ...gibbs.excess.isac import Isac
 from ...gibbs.mixture import Mixture
 from ...report.catalogue import entry
 from ...report.finding import Finding, Verdict
 from ...report.report import Report
 from ..measurements.observations import observe
-from ..measurements.uncertainty import assumptions
-from .analysis import Analysis, analyse
-from .figures import figures
+from . import write_up
+from .analysis import UptakeAnalysis, analyse
 from .findings import judge
-from .results import results
-from .table import is_weighed, molar_masses, read_uptake, with_pure_loadings
-from .tables import gamma_text, tables
+from .inputs import is_weighed, molar_masses, read_uptake, with_pure_loadings
 
 
 def gravimetry(
@@ -49,8 +50,8 @@ def gravimetry(
     rows = table if masses is None else with_pure_loadings(table, masses)
     # A γ∞ or a model that the slopes do not give comes out as NaN, and is reported as missing.
     with np.errstate(all="ignore"):
-        seen = observe(rows, _for_its_gas(models[0]) if models else None, gas)
-        analysis = analyse(seen, read_uptake(seen, masses), models)
+        obs = observe(rows, _at_any_temperature(models[0]) if models else None, gas)
+        analysis = analyse(obs, read_uptake(obs, masses), models)
         findings = judge(analysis)
         return Report(
             kind="gravimetry",
@@ -59,14 +60,14 @@ def gravimetry(
             verdict=_verdict(findings),
             summary=_summary(analysis, findings),
             findings=findings,
-            notes=_notes(analysis),
+            notes=write_up.notes(analysis),
             data=table,
-            results=results(analysis),
-            tables=tables(analysis),
-            figures=figures(analysis),
+            results=write_up.results(analysis),
+            tables=write_up.tables(analysis),
+            figures=tuple(write_up.figures(analysis)),
             loading_unit=table.loading_unit,
             units=table.units,
-            options={"gas": seen.gas.name},
+            options={"gas": obs.gas.name},
             inputs={**table.inputs, **{k: v for model in models for k, v in model.inputs.items()}},
         )
 
@@ -85,8 +86,8 @@ def _models(table: Dataset, pure: ModelLike | Sequence[ModelLike] | None) -> lis
     return models
 
 
-def _for_its_gas(model: Model) -> Model:
-    """With heats of zero it reaches every row. Each temperature gets its own isotherms later."""
+def _at_any_temperature(model: Model) -> Model:
+    """Only the model's gas phase is used here. Isosteric heats of zero let it serve every row."""
     gases = tuple(replace(gas, heat=(0.0,)) for gas in model.mixture.components)
     return replace(model, mixture=Mixture(gases))
 
@@ -96,31 +97,15 @@ def _verdict(findings: Sequence[Finding]) -> Verdict:
     return "fail" if "fail" in found else "inconclusive" if "inconclusive" in found else "pass"
 
 
-def _summary(analysis: Analysis, findings: Sequence[Finding]) -> str:
+def _summary(analysis: UptakeAnalysis, findings: Sequence[Finding]) -> str:
     parts = [finding.message for finding in findings if finding.verdict == "fail"]
     for isobar in analysis.isobars[:1]:
-        names = analysis.seen.data.components
-        values = [f"{gamma_text(isobar.ras, gas)} for {name}" for gas, name in enumerate(names)]
+        names = analysis.obs.data.components
+        values = [
+            f"{write_up.gamma_text(isobar.ras, gas)} for {name}" for gas, name in enumerate(names)
+        ]
         parts.append(f"At {analysis.place(isobar)}, γ∞ is {' and '.join(values)} (RAS).")
-    if vague := [f for f in findings if f.verdict == "inconclusive"]:
-        parts.append(f"Still open: {'; '.join(entry(f.check).title for f in vague)}.")
+    if unsettled := [f for f in findings if f.verdict == "inconclusive"]:
+        parts.append(f"Still open: {'; '.join(entry(f.check).title for f in unsettled)}.")
     parts += [f.message for f in findings if f.check == "van-ness" and f.verdict == "pass"]
     return " ".join(parts)
-
-
-def _notes(analysis: Analysis) -> tuple[str, ...]:
-    seen = analysis.seen
-    # What is assumed of the loadings matters only where isotherms are fitted to them.
-    unused = assumptions(seen.data) if seen.pure else []
-    notes = [note for note in seen.notes if note not in unused]
-    notes += [*analysis.uptake.notes, *analysis.notes]
-    for isobar in analysis.isobars:
-        isac = next((c.pair for c in isobar.candidates if isinstance(c.pair, Isac)), None)
-        if isac is None:
-            notes.append(f"At {analysis.place(isobar)} no ISAC constants give both slopes.")
-        elif (isac.C or 0.0) < 0:
-            notes.append(
-                f"At {analysis.place(isobar)} ISAC has a negative C, so it diverges at high "
-                "loading: use it at no higher pressure."
-            )
-    return tuple(dict.fromkeys(notes))

@@ -13,9 +13,9 @@ from duhem.datasets.units import DisplayUnits
 from duhem.gibbs.excess import EXCESS_MODELS
 from duhem.gibbs.stable import stable_state
 from duhem.validate.fit import ranking
-from duhem.validate.fit.influence import held_out_errors
-from duhem.validate.fit.search import Minimum, Misfit, descend, settle
-from duhem.validate.fit.statements import caveats
+from duhem.validate.fit.constants import caveats
+from duhem.validate.fit.optimiser import Minimum, Residuals, descend, settle
+from duhem.validate.fit.ranking import held_out_errors
 
 TRUE = {
     "abc": ABC,
@@ -188,7 +188,7 @@ def test_the_ranking_chooses_the_true_model(monkeypatch, truth, chosen):
 
 
 def line_misfit(values):
-    return Misfit(values, lambda _: values, (np.full(2, -1e3), np.full(2, 1e3)))
+    return Residuals(values, lambda _: values, (np.full(2, -1e3), np.full(2, 1e3)))
 
 
 def test_leave_one_out_errors_of_a_line_are_allens_press_residuals():
@@ -237,8 +237,8 @@ def test_three_binaries_predict_the_ternary_within_the_band():
     truth = mixture_of(GASES, "abc", [ABC, {"A": -3000.0, "C": 0.1}, {"A": -2000.0, "C": 0.3}])
     fit = fitted(with_noise(exact(truth, binary_rows(3, GRID[::2]))), "abc")
     fugacity, temperature = np.array([[3e4, 5e4, 7e4]]), np.array([TEMPERATURE])
-    loading, spread = fit.loading(fugacity, temperature)
+    loading, sigma = fit.loading(fugacity, temperature)
     true = stable_state(truth, fugacity, temperature).loading
     assert len(fit.fits) == 3
-    assert (np.abs(loading - true) < 3 * spread).all()
-    assert (spread < 0.01 * true).all()
+    assert (np.abs(loading - true) < 3 * sigma).all()
+    assert (sigma < 0.01 * true).all()

@@ -9,7 +9,7 @@ from duhem import InputError
 from duhem.datasets.dataset import Dataset
 from duhem.gibbs.isotherms import ISOTHERMS
 from duhem.numeric import GAS_CONSTANT
-from duhem.validate.fit import pure_form
+from duhem.validate.fit import forms
 from duhem.validate.fit.constants import isotherm_constants
 from duhem.validate.fit.pure import fit_pure
 from duhem.validate.measurements.observations import observe
@@ -53,7 +53,7 @@ def test_obrien_myers_finds_the_right_one_of_its_two_minima(sigma, affinity):
 
 
 def test_a_curve_through_every_point_is_kept_though_its_constants_still_creep(monkeypatch):
-    monkeypatch.setattr(pure_form, "settle", lambda misfit, minimum: None)
+    monkeypatch.setattr(forms, "settle", lambda misfit, minimum: None)
     loading = langmuir(4, 2.3e-5) + langmuir(1.8, 1.3e-5)
     isotherm = fitted(rows(loading), "langmuir:2").component.isotherm
     assert isotherm.loading(PRESSURE) == pytest.approx(loading, rel=2e-3)
@@ -84,8 +84,8 @@ def test_an_automatic_form_has_a_henry_constant_even_for_freundlich_rows():
 
 def test_the_standard_error_of_a_henry_constant_is_that_of_a_mean():
     loading = 1e-6 * PRESSURE
-    stated = {"loading": 0.01 * loading[:, None], "pressure": np.zeros(16)}
-    fit = fitted(rows(loading, uncertainty=stated), "henry")
+    reported = {"loading": 0.01 * loading[:, None], "pressure": np.zeros(16)}
+    fit = fitted(rows(loading, uncertainty=reported), "henry")
     (henry,) = isotherm_constants(fit.forms[0]).constants
     assert henry.error == pytest.approx(1e-6 * 0.01 / 4, rel=1e-3)
     assert fit.uncertainty == pytest.approx(0.01 / 4, rel=1e-3)
@@ -93,9 +93,9 @@ def test_the_standard_error_of_a_henry_constant_is_that_of_a_mean():
 
 def test_a_row_with_a_large_uncertainty_has_little_weight():
     loading = langmuir(3, 1e-5)
-    spread = 0.01 * loading
-    loading[-1], spread[-1] = 4.0, 50.0
-    fit = fitted(rows(loading, uncertainty={"loading": spread[:, None]}), "langmuir:1")
+    sigma = 0.01 * loading
+    loading[-1], sigma[-1] = 4.0, 50.0
+    fit = fitted(rows(loading, uncertainty={"loading": sigma[:, None]}), "langmuir:1")
     assert fit.component.isotherm.capacity == pytest.approx([3], rel=1e-4)
 
 

@@ -8,7 +8,7 @@ from coverage_systems import ISOBAR, binary_rows, exact, mixture_of, noisy, pure
 from fitting import ABC, GASES, binary, pure_model
 
 import duhem
-from duhem.validate.fit.correlation import estimate_abc
+from duhem.validate.fit.mixture import estimate_abc
 
 
 def measurements(temperatures=(300.0,)):
@@ -49,8 +49,8 @@ def test_rival_forms_show_how_far_they_move_the_mixture(fit):
 
 def test_the_band_can_be_asked_for_at_any_state(fit):
     state = fit.report.results["prediction"][8]
-    spread = fit.loading_uncertainty(state["pressure"], [state["y"]] * 3)
-    assert spread == pytest.approx(np.tile(state["uncertainty"], (3, 1)), rel=1e-3)
+    sigma = fit.loading_uncertainty(state["pressure"], [state["y"]] * 3)
+    assert sigma == pytest.approx(np.tile(state["uncertainty"], (3, 1)), rel=1e-3)
 
 
 def test_results_repeat_exactly():
@@ -64,7 +64,7 @@ def test_pure_rows_alone_give_an_ideal_model_and_say_why():
     model = duhem.fit(data, isotherm="langmuir:1").model
     assert model.mixture.excess.name == "ideal"
     assert model.mixture.components[1].isotherm.capacity == pytest.approx([3.5], rel=1e-5)
-    assert "cannot be estimated, since A has no heat" in model.notes[0]
+    assert "cannot be estimated, since A has no isosteric heat" in model.notes[0]
 
 
 def test_without_mixture_rows_the_abc_constants_are_labelled_as_estimates(tmp_path):

@@ -13,8 +13,16 @@ from duhem.eos.registry import make_gas
 from duhem.gibbs.excess.base import Excess
 from duhem.gibbs.excess.isac import Isac
 from duhem.gibbs.excess.van_laar import VanLaar
-from duhem.validate.gravimetry.constants import FROM_LIMITS, van_laar, wilson
-from duhem.validate.gravimetry.dilution import dilute_limits, isac_models, ras_gamma
+from duhem.gibbs.parameters import constants_of
+from duhem.validate.gravimetry.dilution import (
+    FROM_LIMITS,
+    dilute_limits,
+    flory_huggins,
+    isac_models,
+    ras_gamma,
+    van_laar,
+    wilson,
+)
 
 
 def solved_slopes(model, pressure):
@@ -72,12 +80,39 @@ def test_isac_recovers_its_constants_where_ras_is_biased(b, c):
 
 @given(first=st.floats(-2.5, 2.5), second=st.floats(-2.5, 2.5))
 def test_every_model_has_the_gammas_that_it_was_made_from(first, second):
-    pairs = [pair for solve in FROM_LIMITS.values() for pair in solve(first, second)]
+    pairs = [pair for solve in FROM_LIMITS for pair in solve(first, second)]
     assert pairs
     for pair in pairs:
         at_ends = Excess({(0, 1): pair}).ln_gamma(np.eye(2)[::-1], 1.0, T)
         if abs(first * second) > 1e-9:
             assert np.diagonal(at_ends) == pytest.approx([first, second], abs=1e-6)
+
+
+@pytest.mark.parametrize("first", [0.0, 1e-17, -1e-17, 3e-13])
+@pytest.mark.parametrize("second", [0.0, 1e-17, -3e-13])
+def test_every_model_is_ideal_when_both_gammas_are_one_within_rounding(first, second):
+    found = [constants_of(pair) for solve in FROM_LIMITS for pair in solve(first, second)]
+    plain = {"A12": 0, "A21": 0}
+    ideal = [plain, plain, {"L12": 1, "L21": 1}, {"size_ratio": 1, "chi": 0}]
+    assert found == [pytest.approx(constants, abs=1e-12) for constants in ideal]
+
+
+@pytest.mark.parametrize("size", [2e-9, -2e-9, 1e-7, -1e-7, 1e-4, -1e-4])
+def test_a_nearly_ideal_regular_solution_has_its_symmetric_constants(size):
+    """To first order, Wilson has Λ = 1 − ln γ∞/2. Flory–Huggins has m = 1 and χ = ln γ∞."""
+    lambdas, flory = wilson(size, size)[0], flory_huggins(size, size)[0]
+    assert pytest.approx([1 - size / 2] * 2, abs=abs(size) / 100) == [lambdas.L12, lambdas.L21]
+    assert (flory.size_ratio, flory.chi) == pytest.approx((1, size), rel=1e-3)
+    for pair in (pair for solve in FROM_LIMITS for pair in solve(size, size)):
+        at_ends = Excess({(0, 1): pair}).ln_gamma(np.eye(2)[::-1], 1.0, T)
+        assert np.diagonal(at_ends) == pytest.approx([size, size], rel=1e-3)
+
+
+@pytest.mark.parametrize("rounding", [0.0, 2e-16, -2e-16])
+def test_the_slopes_of_iast_give_isac_no_excess_energy(rounding):
+    limits = dilute_limits(truth().mixture, MOLAR_MASS, T, 1e5)
+    (isac,) = isac_models(limits, limits.ideal_slope * (1 + rounding), T)
+    assert isac.B == 0
 
 
 def test_wilson_has_the_one_root_of_table_6():

@@ -162,6 +162,18 @@ def test_slopes_are_read_in_any_unit_with_their_uncertainty():
     assert max(ras["uncertainty"]) < 0.01
 
 
+def test_a_slope_may_carry_its_uncertainty_in_the_cell():
+    text = SLOPES.replace(",u(dm/dp) [mg/g/kPa]", "").replace(",0.001", " ± 0.001")
+    isobar = first_isobar(duhem.gravimetry(table(text), truth()))
+    assert isobar["slope_uncertainty"] == pytest.approx([1e-9, 1e-9], rel=1e-6, abs=0)
+
+
+def test_an_ideal_mixture_has_gammas_of_one():
+    isobar = first_isobar(duhem.gravimetry(weigh(truth(), ISOBAR)[0], truth()))
+    assert isobar["ras"]["gamma"] == pytest.approx([1, 1], abs=1e-4)
+    assert max(model["rms_deviation"] for model in isobar["models"]) < 1e-4
+
+
 def test_a_slope_that_no_gamma_gives_is_reported_as_such():
     report = duhem.gravimetry(table(SLOPES.replace("-0.84703", "-0.5")), truth())
     assert first_isobar(report)["ras"]["gamma"][1] is None

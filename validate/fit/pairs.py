@@ -1,40 +1,38 @@
-"""One excess model, the pairs of gases that it is fitted for, and the rows that decide."""
+"""Which mixture rows fit which pairs of gases, and an excess model's coordinates for them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
+from itertools import combinations
 from typing import Self
 
 import numpy as np
 
+from ...errors import InputError
 from ...gibbs.component import Component
 from ...gibbs.excess.abc_model import AbcModel
 from ...gibbs.excess.base import LOADING_FACTOR_RANGE, Excess, ExcessModel, Range
 from ...gibbs.mixture import Mixture
 from ...gibbs.parameters import parameters_of
-from ...numeric import GAS_CONSTANT, Array, Mask
-from .coordinates import Coordinate, bounds_of, decoded
-from .objectives import Objective
-from .search import Misfit, Residuals, guarded
-from .tangent import Tangent
+from ...numeric import GAS_CONSTANT, Array, Index, Mask
+from ..measurements.observations import Observations
+from . import criteria
+from .objectives import LinearisedStates, MixturePoints, Objective, stable_states
+from .optimiser import Coordinate, ResidualFunction, Residuals, bounds_of, decoded, guarded
+from .pure import left_out_note, rows_to_fit
 
 Pair = tuple[int, int]
 
 LOADING_FACTOR = "C"
 ENTROPY = "B"
-# A constant may end this many times as far out as its usual range goes. C stays within its range:
-# below it the factor is linear in ψ, and above it one.
-BEYOND_RANGE = 20.0
 # The usual range of a constant is this many of the optimiser's units wide.
 UNITS_PER_RANGE = 10.0
-# ABC's B in units of R. Siperstein and Myers (2001), Table 4, reach 2.3.
-LARGEST_ENTROPY = 200.0
 # The ψ, in mol/kg, for which the ranges of C are meant; loadings on another basis are scaled to it.
 TYPICAL_PSI = 5.0
 
 
 @dataclass(frozen=True)
-class Candidate:
+class ExcessForm:
     """An excess model, with the loading factor added or as it is."""
 
     model: type[ExcessModel]
@@ -50,7 +48,7 @@ class Candidate:
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
+class PairGroup:
     """Pairs that are fitted together, and their rows. `gases` are positions in the whole mixture.
 
     `pairs` and the objective's columns count within `gases`. `psi_scale` is one unless the loadings
@@ -79,11 +77,11 @@ class Group:
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class ExcessProblem:
     """A point holds each pair's `coordinates` in turn. Starts are drawn from `start_ranges`."""
 
-    group: Group
-    candidate: Candidate
+    group: PairGroup
+    candidate: ExcessForm
     temperature: float
 
     @cached_property
@@ -96,7 +94,7 @@ class Problem:
             terms = range(len(given)) if np.ndim(ranges[key]) == 2 else [None]
             layout += [self._entry(key, *item) for item in zip(terms, given, strict=True)]
         if self.candidate.model is AbcModel:
-            limit = LARGEST_ENTROPY * GAS_CONSTANT
+            limit = criteria.LARGEST_ABC_ENTROPY * GAS_CONSTANT
             layout.insert(1, (Coordinate(ENTROPY, None, -limit, limit, GAS_CONSTANT), (0.0, 0.0)))
         return layout
 
@@ -128,19 +126,24 @@ class Problem:
             for pair, part in zip(self.group.pairs, parts, strict=True)
         }
 
+    def whole_pairs_at(self, point: Array) -> dict[Pair, ExcessModel]:
+        """The same, keyed by the gases' positions in the whole mixture."""
+        gases = self.group.gases
+        return {(gases[i], gases[j]): model for (i, j), model in self.pairs_at(point).items()}
+
     def mixture_at(self, point: Array, components: Sequence[Component] = ()) -> Mixture:
         return Mixture(tuple(components) or self.group.components, Excess(self.pairs_at(point)))
 
     @cached_property
-    def misfit(self) -> Misfit:
+    def misfit(self) -> Residuals:
         objective = self.group.objective
         count = len(objective.row_of)
 
         @lru_cache(maxsize=1)
-        def solved(point: tuple[float, ...]) -> Tangent:
+        def solved(point: tuple[float, ...]) -> LinearisedStates:
             return objective.solve(self.mixture_at(np.array(point)))
 
-        def near(point: Array) -> Residuals:
+        def near(point: Array) -> ResidualFunction:
             states = cache(lambda: solved(tuple(point)))
 
             def local(other: Array) -> Array:
@@ -149,7 +152,7 @@ class Problem:
 
             return guarded(local, count)
 
-        return Misfit(lambda point: near(point)(point), near, bounds_of(self.coordinates))
+        return Residuals(lambda point: near(point)(point), near, bounds_of(self.coordinates))
 
     def _entry(self, key: str, term: int | None, ends: Array) -> tuple[Coordinate, Range]:
         parameter = parameters_of(self.candidate.model)[key]
@@ -157,12 +160,87 @@ class Problem:
         if key == LOADING_FACTOR:
             return Coordinate(key, term, low, high), (low, high)
         if parameter.above == 0:
-            return Coordinate(key, term, low / BEYOND_RANGE, high * BEYOND_RANGE), (low, high)
-        limit = BEYOND_RANGE * max(abs(low), abs(high))
+            return Coordinate(
+                key, term, low / criteria.EXCESS_SEARCH_FACTOR, high * criteria.EXCESS_SEARCH_FACTOR
+            ), (low, high)
+        limit = criteria.EXCESS_SEARCH_FACTOR * max(abs(low), abs(high))
         floor = max(-limit, parameter.at_least, parameter.above)
         return Coordinate(key, term, floor, limit, (high - low) / UNITS_PER_RANGE), (low, high)
 
 
-def in_whole_mixture(group: Group, pairs: Mapping[Pair, ExcessModel]) -> dict[Pair, ExcessModel]:
-    """The pairs, keyed by their gases' positions in the whole mixture."""
-    return {(group.gases[i], group.gases[j]): model for (i, j), model in pairs.items()}
+def form_groups(
+    obs: Observations, ideal: Mixture, kind: type[Objective]
+) -> tuple[list[PairGroup], list[str]]:
+    """Each pair by its own binary rows, so that rows of more gases test the prediction.
+
+    Only if some pair of those rows has too few binary ones are all pairs fitted together.
+    """
+    measured = obs.is_mixture & ((obs.loading > 0).any(axis=1) | (obs.total > 0))
+    if ((obs.data.y > 0).sum(axis=1) > 1).any() and not measured.any():
+        raise InputError(
+            f"{obs.data.name}: too few points to fit the mixture. None of its rows has a loading "
+            "above zero, in a possible state of the gas. `duhem check` says what is wrong."
+        )
+    rows = rows_to_fit(obs, measured)
+    notes = list(left_out_note("mixtures", measured, rows))
+    if empty := int((obs.is_mixture & ~measured).sum()):
+        notes.append(f"{empty} mixture rows are not fitted: they have no loading above zero.")
+    present = obs.present[rows]
+    binary = present.sum(axis=1) == 2
+    pairs = [
+        pair
+        for pair in combinations(range(present.shape[1]), 2)
+        if present[:, pair].all(axis=1).any()
+    ]
+    own = {pair: binary & present[:, pair].all(axis=1) for pair in pairs}
+    lacking = [
+        pair
+        for pair in pairs
+        if own[pair].sum() < criteria.FEWEST_BINARY_ROWS
+        and present[~binary][:, pair].all(axis=1).any()
+    ]
+    if lacking:
+        notes.append("Some pairs lack binary rows, so all pairs are fitted together to every row.")
+        return [_group(obs, ideal, kind, rows, pairs, notes)], notes
+    if not binary.all():
+        notes.append(
+            f"The {(~binary).sum()} rows of three or more gases are not fitted: they test what the "
+            "binaries predict."
+        )
+    return [_group(obs, ideal, kind, rows[own[pair]], [pair], notes) for pair in pairs], notes
+
+
+def _group(
+    obs: Observations,
+    ideal: Mixture,
+    kind: type[Objective],
+    rows: Index,
+    pairs: Sequence[Pair],
+    notes: list[str],
+) -> PairGroup:
+    gases = tuple(sorted({gas for pair in pairs for gas in pair}))
+    reference = ideal.subset(gases)
+    title = "–".join(obs.data.components[gas] for gas in gases)
+    points = MixturePoints.of(obs, rows, gases)
+    psi = stable_states(reference, points.fugacity, points.temperature).psi
+    suitable = kind.terms(points).any(axis=1)
+    # A model's own constants can bring a loading within reach, but not a fugacity past a pole.
+    reached = np.isfinite(psi)
+    if not suitable.all():
+        notes.append(f"{(~suitable).sum()} {title} rows are not fitted: they lack {kind.needs}.")
+    if not reached.all():
+        notes.append(
+            f"{(~reached).sum()} {title} rows are not fitted: the isotherms end below them."
+        )
+    if not (suitable & reached).any():
+        raise InputError(
+            f"{obs.data.name}: too few points to fit {title}. The {kind.name} objective needs rows "
+            f"with {kind.needs}, within the range of the isotherms, and there are none."
+        )
+    on_mass = obs.data.loading_unit == "mol/kg"
+    return PairGroup(
+        gases=gases,
+        pairs=tuple((gases.index(i), gases.index(j)) for i, j in pairs),
+        objective=kind(points.take(suitable & reached), reference),
+        psi_scale=1.0 if on_mass else float(np.nanmedian(psi)) / TYPICAL_PSI,
+    )
