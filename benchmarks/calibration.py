@@ -1,44 +1,57 @@
-"""False-alarm and detection rates of `duhem.check`, beside a bare trapezoid closure.
+"""False-alarm and detection rates of `duhem.check` on systems with a known truth.
 
-Usage: python benchmarks/calibration.py [--systems 300] [--seed 0] [--workers 2]
+Usage: python benchmarks/calibration.py [--systems 300] [--seed 0] [--workers 2] [--quick]
+
+`--quick` checks a few systems of each family that needs no FeOs, and exits with 1 if far too many
+sound ones fail or far too few biased ones do.
 """
 
 import argparse
 import os
+import sys
+from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
+import truths
 from synthetic import (
     FAMILIES,
     PURE_POINTS,
+    SHAPES,
+    any_design,
+    counted,
+    major_gas,
     measure,
     random_system,
-    special_sites,
+    scaled,
     states,
     with_loading,
 )
 from tabulate import tabulate
 
-from duhem.validate.check.evidence import gather
-from duhem.validate.check.laws.registry import run_checks
-from duhem.validate.check.verdict import decide
-from duhem.validate.measurements.observations import observe
+from duhem.validate.check.verdict import judge
 
 # The classic area tests of vapour-liquid data allow a fixed 10 %.
 TRAPEZOID_LIMIT = 0.10
+KINDS = {
+    "step": "A cooperative step",
+    "gate": "A host whose gate opens",
+    "pore": "Slit pores by density functional theory",
+    "water": "A vapour that condenses in the pores",
+    "sieve": "A sieved gas",
+    "demixing": "A mixture that demixes",
+    "counted": "A simulation with zeros",
+    "understated": "Scatter 2.5 times the reported uncertainty",
+}
+# Of `--quick`: the systems of each table, the most sound ones that may fail, and the fewest biased.
+QUICK_SYSTEMS, QUICK_ALARMS, QUICK_DETECTION = 14, 0.025, 0.8
 
 
-def scaled(data, rows, gas, factor):
-    loading = data.loading.copy()
-    loading[rows, gas] *= factor
-    return with_loading(data, loading)
-
-
-def cases(index, seed):
-    """The variants of one system, with the row that must be named, if any."""
+def smooth_cases(index, seed):
+    """The variants of one smooth system, with the row that must be named, if any."""
     rng = np.random.default_rng([seed, index])
     system = random_system(rng, FAMILIES[index % len(FAMILIES)])
     shape, gas = ("isobar", "grid")[index % 2], index // 2 % 2
@@ -60,13 +73,29 @@ def cases(index, seed):
         "the gases' loadings swapped": (with_loading(swapped, exchanged), None),
         "sound, no pure points below P/10": (shortened.take(~low), None),
         "sound, 5 mixture points": (measure(system, rng, *states("isobar", 5)), None),
-        "sound, 5 % noise (stated)": (fresh(noise=0.05), None),
+        "sound, 5 % noise (reported)": (fresh(noise=0.05), None),
         "sound, one sweep at constant y": (measure(system, rng, *states("sweep")), None),
         "sound, with sites that prefer one gas a hundredfold": (
-            measure(special_sites(rng), rng, *states(shape), pure_range=(1e-4, 5)),
+            measure(truths.special_sites(rng), rng, *states(shape), pure_range=(1e-4, 5)),
             None,
         ),
     }
+
+
+def kind_cases(kind, index, seed):
+    """A sound data set of one physical kind, and the same with its major gas 10 % high."""
+    rng = np.random.default_rng([seed, index, list(KINDS).index(kind) + 1])
+    shape, smooth = SHAPES[index % 3], FAMILIES[index % len(FAMILIES)]
+    if kind == "counted":
+        data = counted(any_design(smooth, rng, shape, noise=0)[0], rng)
+    elif kind == "understated":
+        data, noise = any_design(smooth, rng, shape)
+        data = with_loading(data, data.loading, noise / 2.5)
+    else:
+        data = any_design(kind, rng, shape)[0]
+    with np.errstate(invalid="ignore"):
+        biased = scaled(data, data.series == 0, major_gas(data), 1.1)
+    return shape, {(kind, "sound"): (data, None), (kind, "biased"): (biased, None)}
 
 
 def trapezoid_fails(data):
@@ -87,47 +116,76 @@ def trapezoid_fails(data):
     return abs(integral - ends[0] + ends[1]) > TRAPEZOID_LIMIT * max(ends)
 
 
-@np.errstate(all="ignore")
-def judge(data):
-    """`duhem.check` as far as its verdict: the diagnosis that follows would treble the time."""
-    evidence = gather(observe(data, gas="ideal"))
-    findings = run_checks(evidence)
-    return decide(evidence, findings)[0], findings
-
-
-def outcomes(index, seed):
-    shape, variants = cases(index, seed)
+def outcomes(job):
+    """For each variant: its shape, whether it failed or passed, and whether the baseline failed."""
+    shape, variants = job()
     results = {}
     for name, (data, row) in variants.items():
-        verdict, findings = judge(data)
-        point = next(finding for finding in findings if finding.check == "point")
-        caught = verdict == "fail" and (row is None or row in point.rows)
-        results[name] = (shape == "isobar", caught, verdict == "pass", trapezoid_fails(data))
+        judged = judge(data, gas="ideal")
+        point = next(finding for finding in judged.findings if finding.check == "point")
+        caught = judged.verdict == "fail" and (row is None or row in point.rows)
+        results[name] = SHAPES.index(shape), caught, judged.verdict == "pass", trapezoid_fails(data)
     return results
+
+
+def run(jobs, workers):
+    """Columns of `outcomes`, by variant."""
+    gathered = defaultdict(list)
+    with ProcessPoolExecutor(workers) as pool:
+        for result in pool.map(outcomes, jobs):
+            for name, values in result.items():
+                gathered[name].append(values)
+    return {name: np.array(rows).T for name, rows in gathered.items()}
+
+
+def smooth_table(results):
+    rows = []
+    for name, (shape, failed, passed, baseline) in results.items():
+        shares = (failed, passed, failed[shape == 0], failed[shape == 1], baseline)
+        rows.append([name, *(100 * share.mean() for share in shares)])
+    headers = "Data", "`fail` %", "`pass` %", "`fail`, isobars", "`fail`, grids", "Trapezoid fails"
+    return tabulate(rows, headers, tablefmt="github", floatfmt=".1f")
+
+
+def kind_table(results):
+    rows = []
+    for kind in (kind for kind, variant in results if variant == "sound"):
+        (shape, failed, passed, _), caught = results[kind, "sound"], results[kind, "biased"][1]
+        shares = (failed, passed, caught, caught[shape != 2], caught[shape == 2])
+        rows.append([KINDS[kind], *(100 * share.mean() for share in shares)])
+    headers = "Sound data", "`fail` %", "`pass` %", "Biased: `fail` %", "Isobars, grids", "Sweeps"
+    return tabulate(rows, headers, tablefmt="github", floatfmt=".1f")
+
+
+def is_calibrated(smooth, kinds):
+    sound = [columns[1] for name, columns in smooth.items() if name.startswith("sound")]
+    sound += [columns[1] for (_, variant), columns in kinds.items() if variant == "sound"]
+    biased = [columns[1] for name, columns in smooth.items() if not name.startswith("sound")]
+    alarms, detection = np.concatenate(sound).mean(), np.concatenate(biased).mean()
+    print(f"\nSound data sets that fail: {alarms:.1%}. Faulty ones: {detection:.1%}.")
+    return alarms <= QUICK_ALARMS and detection >= QUICK_DETECTION
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--systems", type=int, default=300)
+    parser.add_argument("--systems", type=int, default=300, help="half as many of each kind")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=os.cpu_count())
+    parser.add_argument("--quick", action="store_true")
     options = parser.parse_args()
-    with ProcessPoolExecutor(options.workers) as pool:
-        results = list(pool.map(partial(outcomes, seed=options.seed), range(options.systems)))
-    table = []
-    for name in results[0]:
-        isobar, failed, passed, baseline = np.array([result[name] for result in results]).T
-        shares = (failed, passed, failed[isobar], failed[~isobar], baseline)
-        table.append([name, *(100 * share.mean() for share in shares)])
-    headers = [
-        "Data",
-        "`fail` %",
-        "`pass` %",
-        "`fail`, isobars",
-        "`fail`, grids",
-        "Trapezoid fails",
+    systems, seed = QUICK_SYSTEMS if options.quick else options.systems, options.seed
+    smooth = run([partial(smooth_cases, index, seed) for index in range(systems)], options.workers)
+    print(smooth_table(smooth), end="\n\n", flush=True)
+    jobs = [
+        partial(kind_cases, kind, index, seed)
+        for kind in KINDS
+        if kind != "pore" or not options.quick
+        for index in range(systems // 2)
     ]
-    print(tabulate(table, headers, tablefmt="github", floatfmt=".1f"))
+    kinds = run(jobs, options.workers)
+    print(kind_table(kinds))
+    if options.quick and not is_calibrated(smooth, kinds):
+        sys.exit(1)
 
 
 if __name__ == "__main__":

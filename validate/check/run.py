@@ -13,15 +13,13 @@ from ...datasets.model_file.reader import load_model
 from ...datasets.reported import with_uncertainty
 from ...datasets.source import require_within
 from ...report.report import Report
-from ..measurements.observations import observe
 from . import results
 from .advice import measurements_needed
 from .diagnosis import diagnose
-from .evidence import Evidence, gather
-from .laws.registry import run_checks
+from .evidence import Evidence
 from .laws.triangle import closures
 from .results import activities, method_notes
-from .verdict import decide, detectable_bias, smallest_uncertainty
+from .verdict import detectable_bias, judge, smallest_uncertainty
 
 # A thousand times a usual data set. It takes minutes, and a few gigabytes.
 MOST_ROWS = 50_000
@@ -43,10 +41,14 @@ def check(
     """
     rows = with_uncertainty(load_data(data), uncertainty)
     require_within(rows.name, len(rows), MOST_ROWS, "rows for one check")
-    obs = observe(rows, None if pure is None else load_model(pure), gas)
-    evidence = gather(obs)
-    findings = run_checks(evidence)
-    verdict, summary = decide(evidence, findings)
+    judged = judge(rows, None if pure is None else load_model(pure), gas)
+    evidence, findings, verdict, summary = (
+        judged.evidence,
+        judged.findings,
+        judged.verdict,
+        judged.summary,
+    )
+    obs = evidence.obs
 
     diagnoses = diagnose(evidence, findings, gas)
     advice = [diagnosis.message for diagnosis in diagnoses]

@@ -2,20 +2,24 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...datasets.dataset import Dataset
+from ...datasets.model import Model
 from ...numeric import Array
 from ...report.catalogue import entry
 from ...report.finding import Finding, Verdict
 from .. import criteria
+from ..measurements.observations import observe
 from ..potential.bias import Bias
 from ..potential.mixture import MixtureFit
 from ..potential.regression import Regression, Targets
 from ..significance import as_sigmas, threshold
 from .comparisons import percent
-from .evidence import Evidence
+from .evidence import Evidence, gather
+from .laws.registry import run_checks
 
 # Beyond a factor of two the linear error propagation means nothing.
 LARGEST_BIAS = math.log(2)
@@ -24,6 +28,25 @@ UNCERTAINTY_RANGE = (0.001, 2.0)
 BISECTIONS = 7
 # What each kind of failure contradicts; any other contradicts thermodynamics.
 CONTRADICTED = {"arithmetic": "arithmetic", "plausibility": "what is physically possible"}
+
+
+@dataclass(frozen=True, eq=False)
+class Judgement:
+    """The fits, the finding of every test, and the verdict that they add up to."""
+
+    evidence: Evidence
+    findings: tuple[Finding, ...]
+    verdict: Verdict
+    summary: str
+
+
+# Absurd rows give infinite ratios, which no test accepts.
+@np.errstate(all="ignore")
+def judge(data: Dataset, pure: Model | None = None, gas: str = "auto") -> Judgement:
+    """All that decides a verdict."""
+    evidence = gather(observe(data, pure, gas))
+    findings = run_checks(evidence)
+    return Judgement(evidence, findings, *decide(evidence, findings))
 
 
 def sharpest_tests(evidence: Evidence) -> dict[int, Bias | None]:
