@@ -6,11 +6,11 @@ BIN := .venv/bin
 
 .venv/.run: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-compile --editable .
+	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/.dev .venv/.bench: .venv/.%: .venv/.run
-	$(BIN)/python -m pip install --quiet --no-compile --editable ".[$*]"
+.venv/.dev .venv/.bench .venv/.calibration: .venv/.%: .venv/.run
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@
 
 test: .venv/.dev
@@ -19,6 +19,7 @@ test: .venv/.dev
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo --no-cache
 	.ci/types
 
 demo: .venv/.run
@@ -31,7 +32,7 @@ demo: .venv/.run
 bench: .venv/.bench
 	$(BIN)/python benchmarks/speed.py
 
-calibration: .venv/.run
+calibration: .venv/.calibration
 	$(BIN)/python benchmarks/calibration.py
 
 papers: .venv/.run

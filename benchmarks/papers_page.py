@@ -21,7 +21,7 @@ class Column:
         return float(np.abs(self.ours - np.array(self.printed, dtype=float)).max())
 
     @property
-    def relative_miss(self):
+    def relative_deviation(self):
         return float(np.abs(self.ours / np.array(self.printed, dtype=float) - 1).max())
 
     def cells(self):
@@ -44,6 +44,6 @@ def largest(columns):
     return ", ".join(
         f"{name} {column.deviation:.4f}"
         if name.startswith(DIMENSIONLESS)
-        else f"{name} {100 * column.relative_miss:.1f} %"
+        else f"{name} {100 * column.relative_deviation:.1f} %"
         for name, column in columns.items()
     )

@@ -18,8 +18,6 @@ from .units import DisplayUnits
 
 ADSORBED_SOLUTION = "adsorbed-solution"
 RULES = (ADSORBED_SOLUTION, "extended-langmuir", "extended-sips")
-TEMPERATURE_REACH = thresholds.SAME_TEMPERATURE
-SAME_TEMPERATURE = thresholds.TEMPERATURE_ROUND_OFF
 
 
 @dataclass(frozen=True)
@@ -80,11 +78,14 @@ class Model:
             unit = self.units.temperature
             fact = f"isotherm of {component.name} holds at {unit.text(own, 5)} and has no heat"
             asked = unit.text(furthest, 5)
-            if abs(furthest - own) > thresholds.SAME_TEMPERATURE + thresholds.TEMPERATURE_ROUND_OFF:
+            if (
+                abs(furthest - own)
+                > thresholds.TEMPERATURE_REACH + thresholds.TEMPERATURE_ROUND_OFF
+            ):
                 raise InputError(
                     f"{self.source or 'The model'}: the {fact}, so it cannot be used at {asked}. "
                     "Add its `heat` to the model, or stay within "
-                    f"{thresholds.SAME_TEMPERATURE:g} K."
+                    f"{thresholds.TEMPERATURE_REACH:g} K."
                 )
             notes.append(f"The {fact}: it is used unchanged as far as {asked}.")
         return tuple(notes)

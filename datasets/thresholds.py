@@ -1,8 +1,8 @@
 """The numbers by which reading the data can change a verdict, each with its reason."""
 
-# Temperatures this close (K) count as one, since a laboratory's drifts by as much. At an isosteric
-# heat of 30 kJ/mol, 2 K change the fugacity at a given loading by 8 %.
-SAME_TEMPERATURE = 2.0
+# An isotherm that has no isosteric heat is used unchanged this far from its own temperature (K).
+# At 30 kJ/mol, 2 K change the fugacity at a given loading by 8 %.
+TEMPERATURE_REACH = 2.0
 # Converting a temperature between units changes it by less than this (K).
 TEMPERATURE_ROUND_OFF = 1e-6
 

@@ -7,18 +7,20 @@ DOCS = Path(__file__).parent
 HEAD = """# Criteria
 
 Every number that can change a verdict, with its reason. Equation numbers are those of
-[theory.md](theory.md). `docs/list_criteria.py` makes this page from `validate/criteria.py`."""
+[theory.md](theory.md). `docs/list_criteria.py` makes this page from `validate/criteria.py`, and
+its last table from `datasets/thresholds.py`, since the readers cannot import from `validate`."""
 
 
 def page():
-    source = (DOCS.parent / "validate" / "criteria.py").read_text("utf-8")
+    paths = (DOCS.parent / name for name in ("validate/criteria.py", "datasets/thresholds.py"))
+    source = "\n## Reading files\n".join(path.read_text("utf-8") for path in paths)
     lines, parts, start = source.splitlines(), [HEAD], 0
     for node in ast.parse(source).body:
         above, start = lines[start : node.lineno - 1], node.end_lineno
-        if not isinstance(node, ast.Assign | ast.AnnAssign):
-            continue
         for heading in (line for line in above if line.startswith("## ")):
             parts += ["", heading, "", "| Name | Value | Meaning and reason |", "|---|---|---|"]
+        if not isinstance(node, ast.Assign | ast.AnnAssign):
+            continue
         name = ast.unparse(node.targets[0] if isinstance(node, ast.Assign) else node.target)
         reason = " ".join(line[2:] for line in above if line.startswith("# ")).replace("|", "\\|")
         if not reason:

@@ -1,6 +1,6 @@
 """What one test concludes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -38,3 +38,11 @@ class Finding:
     advice: str = ""
     state: Mapping[str, float | list[float]] | None = None
     figures: tuple[Figure, ...] = ()
+
+
+def overall_verdict(findings: Iterable[Finding]) -> Verdict:
+    """The worst of them."""
+    verdicts = {finding.verdict for finding in findings}
+    if "fail" in verdicts:
+        return "fail"
+    return "inconclusive" if "inconclusive" in verdicts else "pass"

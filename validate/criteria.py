@@ -2,6 +2,7 @@
 
 Equation numbers are those of docs/theory.md. docs/criteria.md is made from this file by
 `docs/list_criteria.py`. Numerical tolerances are not here: they stay beside their algorithms.
+The few numbers that decide how a file is read lie one layer down, in `datasets/thresholds.py`.
 """
 
 ## The verdict
@@ -318,3 +319,192 @@ STEP_SLOPE = 1.3
 CRYOGENIC = 200.0
 # Above this fugacity, in Pa, isotherms may cross as excess ones do, and are not compared.
 HEATS_HIGHEST_FUGACITY = 2e6
+
+## Screens of a model
+
+# The default range ends at this pressure, in Pa. Adsorption is seldom measured above 100 bar, and
+# no correlation for the gas is good far beyond it.
+SCREEN_HIGHEST_PRESSURE = 1e7
+# The default range starts where a pure gas has this share of its loading at the highest pressure.
+# A Langmuir isotherm is within 1 % of Henry's law there.
+SCREEN_HENRY_SHARE = 0.01
+# The default range ends where every pure gas has this share of its loading at the highest
+# pressure. Beyond it the loadings hardly change.
+SCREEN_SATURATED_SHARE = 0.95
+# The default gas compositions of a pair run from one part in this many to the reverse, which
+# covers the removal of a trace down to 100 ppm.
+SCREEN_DILUTION = 1e4
+
+# `henry-limit`: the largest |d ln n/d ln f − 1| as f → 0. It is well above rounding error, and
+# below the last printed digit of a fitted exponent.
+SCREEN_HENRY_EXPONENT_LIMIT = 1e-4
+# `pure-isotherm`: the largest fall of an isotherm, as a share of its highest loading. A smaller
+# one is the rounding of a single-precision function at saturation.
+SCREEN_ISOTHERM_FALL_LIMIT = 1e-6
+# `extrapolation`: the largest standard-state fugacity, as a multiple of the end of the fitted
+# range. Forms that fit the same points equally well still agree closely at twice the last one.
+SCREEN_EXTRAPOLATION_LIMIT = 2.0
+# `extrapolation`: the fewest pure-gas rows that set a fitted range. One or two are the ends of a
+# mixture's series, not an isotherm.
+SCREEN_FEWEST_PURE_ROWS = 3
+
+# `gibbs-duhem` and `stability`: the largest asymmetry, or negative eigenvalue, of the scaled
+# Jacobian ∂nᵢ/∂ln fⱼ or of ∂ln γᵢ/∂ln nⱼ, dimensionless. It is ten times the error of the slope of
+# a ψ that comes from quadrature, which no change of the step reveals.
+SCREEN_JACOBIAN_LIMIT = 1e-5
+# A violation of that limit counts if it changes by less than this share over four difference
+# steps. Noise stays so steady at fewer than one state in a million.
+SCREEN_STEP_AGREEMENT = 0.02
+# A state is too rough to judge if the relative error of its differenced slopes is above this,
+# since the error could hide a violation of 1 %.
+SCREEN_ROUGH_SLOPE_ERROR = 1e-2
+# If more than this share of the states are too rough, the screen is inconclusive. A phase jump
+# makes fewer of them rough.
+SCREEN_ROUGH_STATE_SHARE = 0.25
+
+# `herington`: the largest area, or relative gap in ψ, beyond its numerical error; dimensionless.
+# It is ten times the error that the quadrature aims at.
+SCREEN_HERINGTON_LIMIT = 1e-3
+# `herington`: the multiple of the quadrature's error estimate that is taken off the area, since
+# that estimate is no strict bound.
+SCREEN_HERINGTON_ERROR_MARGIN = 3.0
+# `end-point`: the largest deviation from the pure isotherm as yᵢ → 1, as a share of its loading.
+# It is far above a solver's error, and far below that of any measurement.
+SCREEN_END_POINT_LIMIT = 1e-4
+# `zero-loading`: the largest |ln γ| as the loading vanishes. It is 0.1 % in a loading, which no
+# measurement resolves.
+SCREEN_ZERO_LOADING_LIMIT = 1e-3
+# `zero-loading`: |ln γ| has reached its limit if it changes by less than this share between the
+# two lowest pressures. Otherwise it may still fall to zero, and the screen is inconclusive.
+SCREEN_ZERO_LOADING_SETTLED = 0.01
+
+# `agreement`: the largest residual of a row, in standard uncertainties. Chance alone then flags
+# about one data set of fifty rows in a hundred.
+SCREEN_RESIDUAL_LIMIT = 4.0
+# `agreement`: the standard uncertainty of the model's form, as a share of the total loading, added
+# in quadrature to each row's. No model of a few constants follows a real isotherm more closely, and
+# exact data must not fail a serviceable model.
+SCREEN_MODEL_UNCERTAINTY = 0.01
+# `agreement`: the model fails if more than this share of the mixture rows, or of the pure rows,
+# are beyond the limit. Fewer could be faults of those rows.
+SCREEN_DEVIATING_ROW_SHARE = 0.25
+
+## Fits
+
+# Pressures that the fit of a pure isotherm needs: two fix a curve but cannot test it.
+FEWEST_ISOTHERM_PRESSURES = 3
+# Isotherm forms whose information criterion is within this of the lowest fit equally well: the odds
+# between them are under 20 to 1.
+ISOTHERM_CRITERION_MARGIN = 6.0
+# A fitted isotherm is refused if its root mean square residual exceeds this many standard
+# uncertainties, which chance all but never gives, and it also exceeds the next limit.
+ISOTHERM_RESIDUAL_LIMIT = 3.0
+# The share of the loadings' variance that a refused isotherm leaves unexplained. Above a half, it
+# is little better than a constant loading.
+ISOTHERM_UNEXPLAINED_SHARE = 0.5
+# The least relative standard uncertainty of a pure loading in a fit, whatever a file reports. No
+# instrument does better, and a zero would have infinite weight.
+FINEST_PURE_LOADING = 1e-6
+# The least variance, in units of the assumed one, in the information criterion of an isotherm. A
+# scatter below a hundredth of the assumed uncertainty is exact agreement, which more constants
+# cannot improve.
+SMALLEST_ASSUMED_VARIANCE = 1e-4
+# In J/mol: the standard deviation by which a fit weights an isosteric heat that has no reported
+# uncertainty. It is a calorimeter's scatter, not its accuracy: Siperstein and Myers (2001) fit
+# their heats to 1.3 %, or about this.
+FITTED_HEAT_SCATTER = 500.0
+# The most terms of the isosteric heat, as a polynomial in the loading, that are fitted to measured
+# heats. Siperstein and Myers (2001), Eq. 35, has five.
+MEASURED_HEAT_TERMS = 5
+# The same without measured heats: the shift of isotherms with temperature supports a line at most.
+DERIVED_HEAT_TERMS = 2
+# The bound on each term of a fitted isosteric heat, in units of RT. Physical adsorption lies far
+# below it.
+LARGEST_FITTED_HEAT = 100.0
+# The factor by which a fitted capacity may differ from the highest loading: enough for the isotherm
+# to be a straight line.
+CAPACITY_SEARCH_FACTOR = 300.0
+# The factor by which a fitted affinity may differ from its start. Affinities span many decades on a
+# heterogeneous solid.
+AFFINITY_SEARCH_FACTOR = 1e9
+# The factor by which an isotherm's other positive constants, such as exponents, may differ from
+# one, which is their usual size. Constants of either sign may reach its square.
+EXPONENT_SEARCH_FACTOR = 30.0
+# An excess constant may end this many times as far out as its usual range goes; one that gets there
+# has run away, and the fit is refused. C stays within its range: below it the loading factor is
+# linear in ψ, and above it one.
+EXCESS_SEARCH_FACTOR = 20.0
+# The bound on ABC's B, in units of R. Siperstein and Myers (2001), Table 4, reach 2.3.
+LARGEST_ABC_ENTROPY = 200.0
+# Binary rows with which a pair is fitted on its own: one more than its usual two constants. With
+# fewer, it needs the rows of three or more gases as well.
+FEWEST_BINARY_ROWS = 3
+# Isosteric heats of a pair with which ABC's B is fitted to them: one for B, and two for the
+# scatter.
+FEWEST_MIXTURE_HEATS = 3
+# In K: the span of temperatures over which mixture loadings tell ABC's B from A. Over less, an
+# error of 1 % in gᴱ moves A by more than a third of gᴱ itself.
+ABC_TEMPERATURE_SPAN = 10.0
+# A fit's standard errors rest on the reported uncertainties unless a χ² test of the residuals
+# rejects them at this level, which matches the 95 % intervals. Then they rest on the scatter.
+FIT_SCATTER_SIGNIFICANCE = 0.05
+# Rows beyond its constants that an excess model needs to be ranked: one to leave out, and one to
+# show the scatter of the rest.
+RANKING_SPARE_ROWS = 2
+# Leave-one-out errors tie if they differ by less than this share plus this many standard
+# uncertainties. They then belong to one model under two names, such as ISAC and ABC at one
+# temperature.
+RANKING_TIE = 0.01
+# A positive constant is undetermined if its 95 % interval spans more than this factor: not even its
+# order of magnitude is then known.
+WIDEST_CONSTANT_RATIO = 10.0
+# Constants of an isotherm that correlate more than this share 90 % of their variance. If the rows
+# set no limit to one, they set none to the other.
+TIED_CORRELATION = 0.95
+# Standard uncertainties of the logarithms of ABC constants that are estimated without mixture rows:
+# their scatter about the five non-ideal pairs of Siperstein and Myers (2001), Table 4, from which
+# the correlations were made. On other solids they may be far larger.
+ABC_ESTIMATE_LN_UNCERTAINTY = {"A": 0.25, "C": 0.4}
+
+## Gravimetry
+
+# The widest gap in ln P between rows of one weighed isobar; the whole isobar may span twice this.
+# The runs of Tondeur et al. (2004), up and down, differ by 0.5 %.
+WEIGHED_PRESSURE_GAP = 0.03
+# The same for y, between rows that count as one composition: about what a flow mixer repeats.
+WEIGHED_COMPOSITION_GAP = 0.01
+# Compositions that a weighed isobar needs: two for the slope at each end, and one for the scatter.
+FEWEST_WEIGHED_COMPOSITIONS = 5
+# Pressures, and compositions, that the Van Ness split of an uptake needs: fewer show no curvature.
+FEWEST_UPTAKE_LEVELS = 3
+# Pure rows of each gas with which gravimetry fits one temperature on its own, as Tondeur et al. do:
+# one more than Toth's constants. With fewer, one fit with an isosteric heat spans all temperatures.
+FEWEST_ROWS_FOR_OWN_ISOTHERM = 4
+# Relative standard uncertainty of a limiting slope dm/dp that has no reported one. It is the end of
+# a smoothed curve, and far less certain than any one weighing.
+LIMITING_SLOPE_UNCERTAINTY = 0.05
+# The least standard uncertainty of a weighing, as a share of the largest uptake. It is finer than
+# any balance, so that the scatter of the rows decides.
+FINEST_WEIGHING = 1e-6
+# The priors of the series for gᴱ/RT that follows an uptake, as (amplitude, decay): a term of order
+# k has the standard deviation amplitude · decay^k. They run from a nearly regular solution to a
+# strongly asymmetric one, and the rows weight them.
+UPTAKE_SERIES_PRIORS = ((0.15, 0.3), (0.15, 0.5), (0.4, 0.4), (0.4, 0.55), (1.0, 0.5), (1.0, 0.65))
+# The prior of a factor on the reported uncertainty of an uptake falls as this power of the factor,
+# so that twice the reported scatter is 16 times less likely. With none reported the prior is flat.
+UPTAKE_NOISE_PRIOR_POWER = 4.0
+# The largest relative standard uncertainty at which a γ∞ counts as determined. Beyond it, the error
+# bar is no longer even symmetric.
+DILUTE_GAMMA_UNCERTAINTY_LIMIT = 0.3
+# By how many standard uncertainties a weighed isobar may end off a pure isotherm. It allows for a
+# handful of comparisons whose uncertainties are themselves estimates.
+WEIGHED_END_POINT_LIMIT = 4.0
+# The relative root mean square deviation from an uptake that is put down to a model's form: about
+# what the best model of Tondeur et al. (2004), Table 7, reaches.
+UPTAKE_MODEL_UNCERTAINTY = 0.01
+# A model follows an uptake if it deviates by less than this many standard uncertainties, those of
+# the rows and of the model's form combined. Chance all but never exceeds three.
+UPTAKE_DEVIATION_LIMIT = 3.0
+# The largest median standard uncertainty of a Van Ness loading, as a share of the total loading, at
+# which the split counts as determined. Beyond it, the split adds little to IAST.
+UPTAKE_SPLIT_UNCERTAINTY_LIMIT = 0.05

@@ -106,13 +106,12 @@ def _deliver_states(
     import numpy as np
 
     from ...datasets.atomic import write_file
-    from ...equilibrium.document import solve_report, solve_text
     from ...equilibrium.table import table_csv
 
     if as_json:
         say_json(equilibrium.to_dict())
     elif not from_table:
-        say(solve_text(equilibrium))
+        say(equilibrium.to_text())
     elif output is None:
         say_file(table_csv(equilibrium))
 
@@ -121,7 +120,7 @@ def _deliver_states(
             remark(f"Note: {note}")
 
     if not _is_table(output):
-        save_report(solve_report(equilibrium), output)
+        save_report(equilibrium.report, output)
     elif output is not None:
         write_file(output, table_csv(equilibrium))
         remark(f"Table written to {output}")

@@ -144,7 +144,6 @@ def fit(form: WebForm, wanted: Format) -> str:
 
 
 def solve(form: WebForm, wanted: Format) -> str:
-    from ...equilibrium.document import solve_report
     from ...equilibrium.table import table_csv
 
     typed, method = form.given(*STATE_OPTIONS), form.text("method") or "auto"
@@ -153,7 +152,7 @@ def solve(form: WebForm, wanted: Format) -> str:
         return json.dumps(equilibrium.to_dict(), allow_nan=False)
     if wanted == CSV:
         return table_csv(equilibrium)
-    return FORMS[wanted.extension](solve_report(equilibrium))
+    return FORMS[wanted.extension](equilibrium.report)
 
 
 def columns(form: WebForm, wanted: Format) -> str:

@@ -18,29 +18,29 @@ import duhem
 
 def test_santori_table_2():
     table = santori.table_2()
-    assert table["x₁"].miss == pytest.approx(0.0022, abs=5e-5)
-    assert table["n"].relative_miss == pytest.approx(0.014, abs=5e-4)
-    assert table["ψ"].relative_miss == pytest.approx(0.012, abs=5e-4)
+    assert table["x₁"].deviation == pytest.approx(0.0022, abs=5e-5)
+    assert table["n"].relative_deviation == pytest.approx(0.014, abs=5e-4)
+    assert table["ψ"].relative_deviation == pytest.approx(0.012, abs=5e-4)
 
 
 def test_santori_table_4():
     table = santori.table_4()
-    assert table["x₁"].miss == pytest.approx(0.0095, abs=5e-5)
-    assert table["n"].relative_miss == pytest.approx(0.024, abs=5e-4)
-    assert max(table["γ₁"].miss, table["γ₂"].miss) == pytest.approx(0.013, abs=5e-4)
+    assert table["x₁"].deviation == pytest.approx(0.0095, abs=5e-5)
+    assert table["n"].relative_deviation == pytest.approx(0.024, abs=5e-4)
+    assert max(table["γ₁"].deviation, table["γ₂"].deviation) == pytest.approx(0.013, abs=5e-4)
 
 
 def test_santori_table_5_has_the_srk_gas():
     table = santori.table_5_gas()
-    assert max(table[name].miss for name in ("Z", "φ₁", "φ₂")) < 0.00055
-    assert table["absolute"].miss < 0.01
+    assert max(table[name].deviation for name in ("Z", "φ₁", "φ₂")) < 0.00055
+    assert table["absolute"].deviation < 0.01
 
 
 @pytest.mark.parametrize(("ideal_gas", "x", "n"), [(True, 0.0034, 0.002), (False, 0.0195, 0.026)])
 def test_santori_table_5_follows_from_partial_pressures(ideal_gas, x, n):
     table = santori.table_5_adsorbed(ideal_gas=ideal_gas)
-    assert table["x₁"].miss == pytest.approx(x, abs=1e-4)
-    assert table["n"].relative_miss == pytest.approx(n, abs=5e-4)
+    assert table["x₁"].deviation == pytest.approx(x, abs=1e-4)
+    assert table["n"].relative_deviation == pytest.approx(n, abs=5e-4)
 
 
 @pytest.mark.parametrize(
@@ -101,9 +101,9 @@ def test_tondeurs_activity_coefficients_from_his_isotherms(title, gamma):
 
 def test_tondeurs_model_constants_follow_from_his_printed_limits():
     columns = tondeur.model_constants()
-    assert columns.pop("Flory–Huggins m, χ").relative_miss > 1
+    assert columns.pop("Flory–Huggins m, χ").relative_deviation > 1
     assert tondeur.flory_huggins_limits()[:2] == pytest.approx(tondeur.PRINTED_LN_GAMMA, abs=2e-4)
-    assert max(column.relative_miss for column in columns.values()) < 3e-3
+    assert max(column.relative_deviation for column in columns.values()) < 3e-3
 
 
 def test_the_manual_shows_what_is_computed_today():

@@ -14,7 +14,7 @@ from ...gibbs.excess.base import ExcessModel
 from ...gibbs.parameters import Parameter, parameters_of
 from ...numeric import Array
 from ...report.phrases import number
-from . import criteria
+from .. import criteria
 from .excess import ExcessFit
 from .forms import HEAT, FormFit
 from .mixture import FittedMixture

@@ -15,7 +15,7 @@ import numpy as np
 from ...errors import InputError
 from ...gibbs.component import Component
 from ...numeric import Array, Mask
-from . import criteria
+from .. import criteria
 from .objectives import MixturePoints, heat_deviations
 from .optimiser import (
     Minimum,

@@ -12,8 +12,8 @@ from typing import Self
 
 import numpy as np
 
-from ...datasets.model import TEMPERATURE_REACH
 from ...datasets.model_file.keys import spelled_as
+from ...datasets.thresholds import TEMPERATURE_REACH
 from ...eos.substances import position_of
 from ...errors import InputError
 from ...gibbs.component import Component
@@ -21,9 +21,8 @@ from ...gibbs.isotherms import ISOTHERMS
 from ...gibbs.isotherms.base import Isotherm
 from ...gibbs.parameters import constants_of, parameters_of
 from ...numeric import GAS_CONSTANT, Array, Index
-from .. import criteria as shared_criteria
+from .. import criteria
 from ..measurements.observations import Observations
-from . import criteria
 from .optimiser import (
     Coordinate,
     Minimum,
@@ -270,7 +269,7 @@ def fit_form(name: str, starts: Sequence[Isotherm], points: PurePoints) -> FormF
     """The isosteric heat gains terms while the criterion falls. None if nothing converges."""
     temperature = points.reference_temperature
     first, *longer = heat_terms(points)
-    heat = (shared_criteria.TYPICAL_HEAT * GAS_CONSTANT * temperature,) * first
+    heat = (criteria.TYPICAL_HEAT * GAS_CONSTANT * temperature,) * first
     best = _fit([Component(name, start, temperature, heat) for start in starts], points)
     for _ in longer:
         if best is None or len(best.coordinates) + 1 >= points.count:

@@ -22,8 +22,8 @@ from ...gibbs.excess.abc_model import AbcModel
 from ...gibbs.excess.base import Excess, ExcessModel
 from ...gibbs.mixture import Mixture
 from ...numeric import Array
+from .. import criteria
 from ..measurements.observations import Observations
-from . import criteria
 from .excess import ExcessFit, NoFit, fit_excess
 from .forms import AUTO
 from .objectives import OBJECTIVES, Loadings, Objective, stable_states

@@ -17,7 +17,7 @@ from scipy.stats import chi2, qmc
 
 from ...errors import InputError
 from ...numeric import Array, Index, Mask
-from . import criteria
+from .. import criteria
 
 ResidualFunction = Callable[[Array], Array]
 Bounds = tuple[Array, Array]

@@ -15,8 +15,8 @@ from ...gibbs.excess.base import LOADING_FACTOR_RANGE, Excess, ExcessModel, Rang
 from ...gibbs.mixture import Mixture
 from ...gibbs.parameters import parameters_of
 from ...numeric import GAS_CONSTANT, Array, Index, Mask
+from .. import criteria
 from ..measurements.observations import Observations
-from . import criteria
 from .objectives import LinearisedStates, MixturePoints, Objective, stable_states
 from .optimiser import Coordinate, ResidualFunction, Residuals, bounds_of, decoded, guarded
 from .pure import left_out_note, rows_to_fit

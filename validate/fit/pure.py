@@ -17,9 +17,8 @@ from ...gibbs.isotherms.base import Isotherm
 from ...gibbs.isotherms.sum import Sum
 from ...gibbs.parameters import constants_of, rescaled
 from ...numeric import Array, Index, Mask
-from .. import criteria as shared_criteria
+from .. import criteria
 from ..measurements.observations import Observations
-from . import criteria
 from .forms import (
     AUTO,
     FormFit,
@@ -187,7 +186,7 @@ def _stepped(fit: FormFit, step: Array) -> Component:
 
 def _given(component: Component, model: Model) -> IsothermFit:
     name = component.name
-    uncertainty = model.uncertainty.get(name, shared_criteria.MODEL_UNCERTAINTY)
+    uncertainty = model.uncertainty.get(name, criteria.MODEL_UNCERTAINTY)
     larger = replace(component, isotherm=_scaled(component.isotherm, 1 + SMALL_STEP))
     variations = [Variation(larger, uncertainty / SMALL_STEP)]
     if component.heat:

@@ -9,7 +9,7 @@ import numpy as np
 from ...datasets.model_file.reader import IDEAL
 from ...gibbs.excess import EXCESS_MODELS
 from ...numeric import Array, Index
-from . import criteria
+from .. import criteria
 from .excess import NoFit, free_coordinates, search
 from .optimiser import INFEASIBLE, Minimum, Residuals, deletion_steps, descend
 from .pairs import LOADING_FACTOR, ExcessForm, ExcessProblem, PairGroup

@@ -15,9 +15,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...datasets.load import Item, load_data
-from ...datasets.model import ADSORBED_SOLUTION, SAME_TEMPERATURE, TEMPERATURE_REACH, Model
+from ...datasets.model import ADSORBED_SOLUTION, Model
 from ...datasets.model_file.reader import ModelLike, load_model
 from ...datasets.reported import Statements, with_uncertainty
+from ...datasets.thresholds import TEMPERATURE_REACH, TEMPERATURE_ROUND_OFF
 from ...eos.registry import make_gas
 from ...equilibrium.result import states_of
 from ...equilibrium.solve import solve
@@ -157,7 +158,7 @@ def _frame(obs: Observations, isotherms: Sequence[IsothermFit]) -> Model:
 def _require_rows_near(model: Model, needed: Array) -> None:
     for component in model.mixture.components:
         distance = np.abs(needed - component.temperature)
-        if not component.heat and distance.max() > TEMPERATURE_REACH + SAME_TEMPERATURE:
+        if not component.heat and distance.max() > TEMPERATURE_REACH + TEMPERATURE_ROUND_OFF:
             own, other = component.temperature, needed[distance.argmax()]
             raise InputError(
                 f"{model.source}: the pure {component.name} rows are all at "

@@ -7,8 +7,9 @@ from itertools import combinations
 
 import numpy as np
 
-from ...datasets.model import TEMPERATURE_REACH, Model
+from ...datasets.model import Model
 from ...datasets.model_file.reader import IDEAL
+from ...datasets.thresholds import TEMPERATURE_REACH
 from ...datasets.units import DisplayUnits
 from ...gibbs.mixture import Mixture
 from ...gibbs.stable import stable_state
@@ -77,7 +78,7 @@ def write_up(
     remedies = [finding.advice for finding in screened.findings if finding.verdict != "pass"]
     # The first note on some rows says why their gas phase was chosen. The screen took that from the
     # finished model, so the fit's own note stands in its place.
-    superseded = observe(obs.data, model).notes[:1] if obs else ()
+    superseded = (observe(obs.data, model).gas_note,) if obs else ()
     every_note = (
         *(obs.notes if obs else ()),
         *(note for fit in fitted.pure for note in fit.notes),

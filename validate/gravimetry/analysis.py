@@ -17,9 +17,9 @@ from ...gibbs.excess.isac import Isac
 from ...gibbs.mixture import Mixture
 from ...gibbs.stable import stable_state
 from ...numeric import GAS_CONSTANT, Array, Index
+from .. import criteria
 from ..measurements.observations import Observations
 from ..measurements.shapes import by_temperature, clusters
-from . import criteria
 from .dilution import FROM_LIMITS, SOLVENTS, DiluteLimits, dilute_limits, isac_models, ras_gamma
 from .inputs import IsothermPair, Uptake, isotherms_at
 from .series import CurveEnds, VanNessSplit, curve_ends, rms, van_ness

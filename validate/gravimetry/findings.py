@@ -6,7 +6,7 @@ from ...numeric import Array
 from ...report.figure import Axis, Figure, Series
 from ...report.finding import Estimate, Finding, FindingVerdict
 from ...report.phrases import with_uncertainty
-from . import criteria
+from .. import criteria
 from .analysis import UptakeAnalysis, WeighedIsobar
 
 # Closer at the ends, where ln γ is steepest.

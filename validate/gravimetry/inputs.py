@@ -7,18 +7,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...datasets.dataset import Dataset
-from ...datasets.model import TEMPERATURE_REACH, Model
+from ...datasets.model import Model
 from ...datasets.readers.numbers import cell_text, read_numbers
 from ...datasets.readers.table import RawColumn, RawTable
+from ...datasets.thresholds import TEMPERATURE_REACH
 from ...datasets.units import Unit, parse_quantity, parse_unit, plain
 from ...eos.substances import identify, same_substance
 from ...errors import InputError
 from ...gibbs.mixture import Mixture
 from ...numeric import Array
+from .. import criteria
 from ..fit.pure import IsothermFit, pure_isotherms, varied_isotherms
 from ..measurements.observations import Observations, observe
 from ..measurements.uncertainty import ROUNDING
-from . import criteria
 
 SLOPE_HEADER = re.compile(r"\s*(?P<u>u\()?dm/dp(?(u)\))\s*(?:\[(?P<unit>.*)\])?\s*", re.IGNORECASE)
 MOLAR_MASS = re.compile(r"molar mass (.+)", re.IGNORECASE)

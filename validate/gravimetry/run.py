@@ -19,7 +19,7 @@ from ...datasets.reported import Statements, with_uncertainty
 from ...errors import InputError
 from ...gibbs.mixture import Mixture
 from ...report.catalogue import entry
-from ...report.finding import Finding, Verdict
+from ...report.finding import Finding, overall_verdict
 from ...report.report import Report
 from ..measurements.observations import observe
 from . import write_up
@@ -57,7 +57,7 @@ def gravimetry(
             kind="gravimetry",
             source=table.name,
             components=table.components,
-            verdict=_verdict(findings),
+            verdict=overall_verdict(findings),
             summary=_summary(analysis, findings),
             findings=findings,
             notes=write_up.notes(analysis),
@@ -90,11 +90,6 @@ def _at_any_temperature(model: Model) -> Model:
     """Only the model's gas phase is used here. Isosteric heats of zero let it serve every row."""
     gases = tuple(replace(gas, heat=(0.0,)) for gas in model.mixture.components)
     return replace(model, mixture=Mixture(gases))
-
-
-def _verdict(findings: Sequence[Finding]) -> Verdict:
-    found = {finding.verdict for finding in findings}
-    return "fail" if "fail" in found else "inconclusive" if "inconclusive" in found else "pass"
 
 
 def _summary(analysis: UptakeAnalysis, findings: Sequence[Finding]) -> str:

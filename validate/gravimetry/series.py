@@ -21,9 +21,9 @@ from ...gibbs.excess.base import Analytic, Excess, ExcessModel
 from ...gibbs.mixture import Mixture
 from ...gibbs.stable import stable_state
 from ...numeric import Array, Index
+from .. import criteria
 from ..measurements.observations import Observations
 from ..potential.linear import LinearModel
-from . import criteria
 from .dilution import SOLVENTS, DiluteLimits
 from .inputs import IsothermPair, Uptake
 

@@ -48,6 +48,7 @@ class Observations:
     loading_covariance: Array
     total_uncertainty: Array
     assumed: Mask
+    gas_note: str
     notes: tuple[str, ...]
 
     @cached_property
@@ -129,6 +130,7 @@ def observe(data: Dataset, pure: Model | None = None, gas: str = "auto") -> Obse
         loading_covariance=covariance,
         total_uncertainty=total_uncertainty,
         assumed=assumed_rows(data),
+        gas_note=gas_note,
         notes=(*notes, *assumptions(data)),
     )
 

@@ -264,6 +264,3 @@ def _repeats(
             sigma = float(np.hypot(sigma, np.sqrt(2) * criteria.ISOTHERM_OFFSET * assumed))
             repeats.append(Repeat(tuple(rows[series == label].tolist()), offset, sigma))
     return tuple(repeats)
-
-
-MODEL_UNCERTAINTY = criteria.MODEL_UNCERTAINTY

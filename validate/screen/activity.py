@@ -4,7 +4,8 @@ import numpy as np
 
 from ...numeric import Array, Index
 from ...report.finding import Finding
-from . import criteria, gibbs_duhem, herington, limits, multiple_roots, stability
+from .. import criteria
+from . import gibbs_duhem, herington, limits, multiple_roots, stability
 from .screening import STEPS, Screening, StateFields, confirm, fractions, state_at
 from .window import all_compositions, binary
 

@@ -15,7 +15,7 @@ from ...numeric import Array, Mask
 from ...report.figure import Axis, Figure, Series, Table
 from ...report.finding import Finding
 from ...report.phrases import places
-from . import criteria
+from .. import criteria
 from .screening import STEPS, Outcome, Screening, slopes, state_at
 from .subject import stable_states
 from .window import DataRows

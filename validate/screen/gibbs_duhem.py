@@ -9,7 +9,7 @@ import numpy as np
 from ...numeric import Array
 from ...report.figure import Axis, Figure, Series
 from ...report.finding import Finding
-from . import criteria
+from .. import criteria
 from .screening import Screening, Slopes
 
 CHECK = "gibbs-duhem"

@@ -15,7 +15,7 @@ from ...gibbs.mixture import Mixture
 from ...numeric import Array
 from ...report.figure import Axis, Figure, Series
 from ...report.finding import Estimate, Finding
-from . import criteria
+from .. import criteria
 from .screening import Screening, StateFields, state_at
 from .subject import Subject
 from .window import binary

@@ -10,7 +10,7 @@ import numpy as np
 from ...numeric import Array
 from ...report.figure import Axis, Figure, Series
 from ...report.finding import Finding
-from . import criteria
+from .. import criteria
 from .screening import Screening, StateFields, last_digit, product, state_at
 from .window import all_compositions
 

@@ -14,7 +14,7 @@ from ...numeric import Array
 from ...report.figure import Axis, Figure, Series
 from ...report.finding import Finding
 from ...report.phrases import number
-from . import criteria
+from .. import criteria
 from .screening import Screening, state_at
 
 HENRY_LIMIT, PURE_ISOTHERM, EXTRAPOLATION = "henry-limit", "pure-isotherm", "extrapolation"

@@ -17,7 +17,7 @@ from ...datasets.model_file.reader import ModelLike, load_model
 from ...datasets.reported import Statements, with_uncertainty
 from ...errors import InputError
 from ...gibbs.solution import Reason
-from ...report.finding import Finding, Verdict
+from ...report.finding import Finding, Verdict, overall_verdict
 from ...report.report import Report
 from . import (
     activity,
@@ -97,14 +97,6 @@ def _outcome(
         message = "It needs the pure isotherms: give a model beside ln_gamma."
         found = Finding(check, "not-applicable", message)
     return found if isinstance(found, Outcome) else Outcome(found)
-
-
-def overall_verdict(findings: Sequence[Finding]) -> Verdict:
-    """The worst of them."""
-    verdicts = {finding.verdict for finding in findings}
-    if "fail" in verdicts:
-        return "fail"
-    return "inconclusive" if "inconclusive" in verdicts else "pass"
 
 
 def _report(screening: Screening, data: Dataset | None) -> Report:

@@ -19,7 +19,7 @@ from ...numeric import Array, Index, Mask
 from ...report.figure import Table
 from ...report.finding import Finding
 from ...report.phrases import number
-from . import criteria
+from .. import criteria
 from .subject import Subject
 from .window import DataRows, Window
 

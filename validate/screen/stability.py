@@ -8,7 +8,7 @@ import numpy as np
 from ...gibbs.solution import Reason
 from ...numeric import Array, Mask
 from ...report.finding import Finding
-from . import criteria
+from .. import criteria
 from .screening import Screening, Slopes
 
 CHECK = "stability"

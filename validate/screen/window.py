@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...datasets.dataset import Dataset
-from ...datasets.model import TEMPERATURE_REACH
+from ...datasets.thresholds import TEMPERATURE_REACH
 from ...eos.substances import position_of
 from ...equilibrium.conditions import compositions
 from ...errors import InputError
 from ...gibbs.rast.convexity import binary_fractions
 from ...numeric import Array, Index, Mask
+from .. import criteria
 from ..measurements.observations import observe
-from . import criteria
 from .subject import Subject
 
 # Stands in where a function n(f) has no temperature; it enters no calculation.
