@@ -21,14 +21,12 @@ def assemble(table: RawTable, hints: Hints) -> Dataset:
     """The rows of a table as they stand, however implausible."""
     reading = interpret(table, hints)
     preamble = reading.preamble
-    label = "pore volume" if preamble.known.get("pore volume") else "--pore-volume"
-    volume = preamble.known.get("pore volume") or hints.value("pore_volume")
     with np.errstate(over="ignore", invalid="ignore"):
         data = Dataset.build(
             reading.gases,
             source=table.name,
             line=table.lines,
-            pore_volume=quantity_of(table, label, volume, "pore volume") if volume else None,
+            **_volumes(reading, hints),
             adsorbent=preamble.known.get("adsorbent", ""),
             citation=preamble.known.get("citation", ""),
             category=preamble.category,
@@ -42,6 +40,21 @@ def assemble(table: RawTable, hints: Hints) -> Dataset:
         if overflow.any():
             raise table.error(f"the {name} is too large.", int(np.argmax(overflow)))
     return _with_other_columns(data, reading)
+
+
+def _volumes(reading: Reading, hints: Hints) -> dict[str, float]:
+    """The volumes of the solid that are given, by their field."""
+    table, lines = reading.table, reading.preamble.known
+    found = {}
+    if text := lines.get("pore volume") or hints.value("pore_volume"):
+        found["pore_volume"] = quantity_of(table, "pore volume", text, "pore volume")
+    if text := lines.get("u(pore volume)", ""):
+        found["pore_volume_uncertainty"] = quantity_of(table, "u(pore volume)", text, "pore volume")
+    if text := lines.get("skeletal volume", ""):
+        found["skeletal_volume"] = quantity_of(table, "skeletal volume", text, "pore volume")
+    elif text := lines.get("skeletal density") or hints.value("skeletal_density"):
+        found["skeletal_volume"] = 1 / quantity_of(table, "skeletal density", text, "density")
+    return found
 
 
 def _with_header_uncertainties(data: Dataset, reading: Reading) -> Dataset:

@@ -29,6 +29,7 @@ from .readers.table import (
     KINDS,
     OTHER_PREFIX,
     SCHEMA,
+    VOLUMES,
     Meaning,
     RawColumn,
     RawTable,
@@ -42,7 +43,8 @@ if TYPE_CHECKING:
 
 PER_ROW = ("temperature", "pressure", "total", "selectivity", "mass")
 PER_COMPONENT = ("y", "loading", "x", "heat")
-FLAGS = ("from_total", "is_fugacity", "is_excess", "desorption", "digitised")
+FLAGS: tuple[str, ...] = ("from_total", "is_fugacity", "desorption", "digitised")
+FLAGS += ("is_excess", "is_net", "basis_stated")
 
 SYMBOLS = {"temperature": "T", "pressure": "P", "y": "y", "loading": "n", "total": "n_total"}
 SYMBOLS |= {name: name for name in ("x", "selectivity", "heat", "mass")}
@@ -63,6 +65,10 @@ class Dataset:
     desorption. Where `is_fugacity`, fᵢ = `pressure` · yᵢ. `digitised` rows were, or may have been,
     read off a figure. `series` numbers the files or isotherms that the rows came from.
 
+    A loading is absolute unless it `is_excess` or `is_net`; `basis_stated` marks the rows whose
+    file says which of the three it is. With the gas's density ρ, and volumes in m³/kg,
+    absolute = excess + ρ · `pore_volume`, and excess = net + ρ · `skeletal_volume`.
+
     `uncertainty` (reported, standard, absolute) and `resolution` (the unit of the last printed
     digit) are keyed by field name and shaped like the field: read them through `stated` and `step`.
     `implied` marks the cells of `y` and `x` that the file leaves out, as 1 minus the others.
@@ -73,6 +79,7 @@ class Dataset:
     `pure` holds the isotherms that come with a bundled data set.
     `columns` says how each column was understood: (file, header, meaning). `unsaved_notes` are
     those of the `notes` that a saved file leaves out, because reading it makes them again.
+    `cautions` are those of the `notes` that a report shows under its verdict.
     """
 
     components: tuple[str, ...]
@@ -91,6 +98,8 @@ class Dataset:
     from_total: Mask
     is_fugacity: Mask
     is_excess: Mask
+    is_net: Mask
+    basis_stated: Mask
     desorption: Mask
     digitised: Mask
     uncertainty: Mapping[str, Array] = field(default_factory=dict)
@@ -98,6 +107,8 @@ class Dataset:
     implied: Mapping[str, Mask] = field(default_factory=dict)
     other_columns: Mapping[str, NDArray[np.object_]] = field(default_factory=dict)
     pore_volume: float | None = None
+    pore_volume_uncertainty: float | None = None
+    skeletal_volume: float | None = None
     loading_unit: str = "mol/kg"
     units: DisplayUnits = field(default_factory=DisplayUnits)
     adsorbent: str = ""
@@ -110,6 +121,7 @@ class Dataset:
     columns: tuple[tuple[str, str, str], ...] = ()
     notes: tuple[str, ...] = ()
     unsaved_notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
     inputs: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
@@ -125,6 +137,7 @@ class Dataset:
         given |= {key: filled(key, np.nan, float, (rows,)) for key in PER_ROW}
         given |= {key: filled(key, np.nan, float, y.shape) for key in PER_COMPONENT}
         given |= {key: filled(key, False, bool, (rows,)) for key in FLAGS}
+        given["basis_stated"] |= given["is_excess"] | given["is_net"]
         given["source"] = filled("source", "data", object, (rows,))
         given["line"] = filled("line", np.arange(1, rows + 1), np.intp, (rows,))
         given["series"] = filled("series", 0, np.intp, (rows,))
@@ -137,6 +150,12 @@ class Dataset:
     def name(self) -> str:
         """The first file."""
         return str(self.source[0]) if len(self) else ""
+
+    @property
+    def basis(self) -> NDArray[np.str_]:
+        """Each row's "absolute", "excess" or "net"; "" where the file does not say."""
+        flags = [self.is_net, self.is_excess, self.basis_stated]
+        return np.select(flags, ["net", "excess", "absolute"], "")
 
     def stated(self, key: str) -> Array:
         """The reported standard uncertainty of a field; NaN where there is none."""
@@ -303,6 +322,10 @@ def _flags(data: Dataset, spell_out: bool) -> tuple[list[RawColumn], dict[str, s
     columns, constants = [], {}
     if len(np.unique(data.series)) > 1:
         columns.append(RawColumn("series", [str(n + 1) for n in data.series], Meaning("series")))
+    if len(set(data.basis)) > 1:
+        columns.append(RawColumn("basis", data.basis.tolist(), Meaning("basis")))
+    elif data.basis[0]:
+        constants["basis"] = str(data.basis[0])
     for name, (key, false, true) in FLAG_COLUMNS.items():
         flags = getattr(data, key) & (spell_out or key != "from_total")
         if flags.all():
@@ -322,8 +345,10 @@ def _metadata(data: Dataset) -> dict[str, str]:
         "citation": data.citation,
         "category": data.category,
         "database record": "yes" if data.is_record else "",
-        "pore volume": f"{_printed(data.pore_volume * 1e3, 0)} cm3/g" if data.pore_volume else "",
     }
+    for key, name in VOLUMES.items():
+        if (volume := getattr(data, name)) is not None:
+            metadata[key] = f"{_printed(volume * 1e3, 0)} cm3/g"
     metadata = {key: value for key, value in metadata.items() if value}
     return metadata | {key: value for key, value in data.metadata.items() if key not in metadata}
 

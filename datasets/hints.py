@@ -21,6 +21,7 @@ HELP = {
     "pressure_unit": "The unit of pressure columns that name none.",
     "loading_unit": "The unit of loading columns that name none.",
     "pore_volume": "The pore volume, to make excess loadings absolute: 0.35cm3/g.",
+    "skeletal_density": "The solid's density without its pores, for net loadings: 2.1g/cm3.",
     "column": "What a column holds, by header or number: 'Uptake=n_CO2 [mmol/g]' or 3=ignore.",
     "sheet": "The sheet of a workbook to read; otherwise every sheet that holds a table.",
 }
@@ -35,6 +36,7 @@ class HintKeywords(TypedDict, total=False):
     pressure_unit: Hint
     loading_unit: Hint
     pore_volume: Hint
+    skeletal_density: Hint
     column: Hint
     sheet: Hint
 
@@ -53,6 +55,7 @@ class Hints:
     pressure_unit: Hint = None
     loading_unit: Hint = None
     pore_volume: Hint = None
+    skeletal_density: Hint = None
     column: Hint = None
     sheet: Hint = None
 

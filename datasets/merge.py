@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..gibbs.mixture import Mixture
 from .dataset import FLAGS, PER_COMPONENT, PER_ROW, Dataset
 from .model import Model
+from .readers.table import VOLUMES
 from .source import MAX_CELLS, MAX_GASES, require_within, short_names
 from .units import UNKNOWN
 
@@ -34,6 +35,7 @@ def merge(parts: Sequence[Dataset]) -> Dataset:
     arrays: dict[str, Any] = {
         name: np.concatenate([getattr(part, name) for part in parts]) for name in names
     }
+    arrays |= {name: _volume(parts, label, name) for label, name in VOLUMES.items()}
     return Dataset(
         components=gases,
         **arrays,
@@ -42,7 +44,6 @@ def merge(parts: Sequence[Dataset]) -> Dataset:
         resolution=_joined(parts, "resolution", 0.0),
         implied=_joined(parts, "implied", False),
         other_columns=_joined(parts, "other_columns", ""),
-        pore_volume=_pore_volume(parts),
         loading_unit=parts[0].loading_unit,
         units=leading[0].units,
         adsorbent=next((part.adsorbent for part in leading if part.adsorbent), ""),
@@ -55,6 +56,7 @@ def merge(parts: Sequence[Dataset]) -> Dataset:
         columns=tuple(column for part in parts for column in part.columns),
         notes=(*_notes(parts, "notes"), *_adsorbents_note(parts)),
         unsaved_notes=_notes(parts, "unsaved_notes"),
+        cautions=_notes(parts, "cautions"),
         inputs=_inputs(parts),
     )
 
@@ -141,11 +143,12 @@ def _require_one_basis(parts: Sequence[Dataset]) -> None:
             )
 
 
-def _pore_volume(parts: Sequence[Dataset]) -> float | None:
-    given = [(part.name, part.pore_volume) for part in parts if part.pore_volume is not None]
+def _volume(parts: Sequence[Dataset], label: str, field: str) -> float | None:
+    stated: list[tuple[str, float | None]] = [(part.name, getattr(part, field)) for part in parts]
+    given = [(name, volume) for name, volume in stated if volume is not None]
     for name, volume in given:
         if not np.isclose(volume, given[0][1], rtol=1e-9, atol=0):
-            raise InputError(f"{given[0][0]} and {name} give different pore volumes. Use one.")
+            raise InputError(f"{given[0][0]} and {name} give different {label}s. Use one.")
     return given[0][1] if given else None
 
 

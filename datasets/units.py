@@ -26,6 +26,7 @@ Kind = Literal[
     "energy",
     "fraction",
     "pore volume",
+    "density",
     "molar volume",
     "molar mass",
     "volume",
@@ -143,6 +144,7 @@ _SIMPLE: dict[Kind, dict[str, float]] = {"volume": VOLUMES, "mass": MASSES, "amo
 _RATIOS: dict[Kind, tuple[dict[str, float], dict[str, float]]] = {
     "energy": (_ENERGIES, AMOUNTS),
     "pore volume": (VOLUMES, MASSES),
+    "density": (MASSES, VOLUMES),
     "molar volume": (VOLUMES, AMOUNTS),
     "molar mass": (MASSES, AMOUNTS),
 }
@@ -153,6 +155,7 @@ _SI_AND_EXAMPLES: dict[Kind, tuple[str, str]] = {
     "energy": ("J/mol", "kJ/mol, J/mol or kcal/mol"),
     "fraction": ("", "mol/mol, % or ppm"),
     "pore volume": ("m**3/kg", "cm3/g or m3/kg"),
+    "density": ("kg/m**3", "g/cm3 or kg/m3"),
     "molar volume": ("m**3/mol", "cm3/mol or m3/mol"),
     "molar mass": ("kg/mol", "g/mol"),
     "volume": ("m**3", "cm3, L or m3"),

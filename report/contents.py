@@ -38,14 +38,17 @@ JUDGEMENTS = ("check", "screen")
 MOST_ROWS = 500
 MOST_DECIMALS = 5
 FLAGGED = "Flagged by"
+CAUTIONS = "How the input was read"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Contents:
     """`summary` gives the reason for the verdict, and `advice` what to do next.
 
-    `notes` lists each assumption. `results` are further JSON keys, in SI; `tables` and `figures`
-    show them to people. `inputs` maps file names to their SHA-256.
+    `notes` lists each assumption. `cautions` are the notes that stand under the verdict, because
+    the input could have been meant another way. Both take in those of `data` by themselves.
+    `results` are further JSON keys, in SI; `tables` and `figures` show them to people. `inputs`
+    maps file names to their SHA-256.
     """
 
     kind: Literal["check", "screen", "fit", "gravimetry", "audit", "solve"]
@@ -64,6 +67,13 @@ class Contents:
     units: DisplayUnits = field(default_factory=DisplayUnits)
     options: Mapping[str, str] = field(default_factory=dict)
     inputs: Mapping[str, str] = field(default_factory=dict)
+    cautions: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        urgent, usual = ((), ()) if self.data is None else (self.data.cautions, self.data.notes)
+        cautions = tuple(dict.fromkeys([*urgent, *self.cautions]))
+        object.__setattr__(self, "cautions", cautions)
+        object.__setattr__(self, "notes", tuple(dict.fromkeys([*cautions, *usual, *self.notes])))
 
 
 @cache
@@ -102,6 +112,11 @@ def next_steps(report: Contents) -> list[str]:
     """The report's advice, or else that of the tests that decided its verdict."""
     deciding = [item.advice for item in report.findings if item.verdict == report.verdict]
     return [step for step in dict.fromkeys(report.advice or deciding) if step]
+
+
+def assumptions(report: Contents) -> list[str]:
+    """The notes that do not already stand under the verdict."""
+    return [note for note in report.notes if note not in report.cautions]
 
 
 def applied(report: Contents) -> list[Finding]:
@@ -288,6 +303,7 @@ def blocks(report: Contents) -> list[Listing | Table]:
     """All that follows the verdict, as lists and tables, for the forms that have no figures."""
     ran, skipped = applied(report), not_applied(report)
     every: list[Listing | Table] = [
+        _unlabelled(CAUTIONS, report.cautions),
         _unlabelled("What to do next", next_steps(report)),
         _tests_table(report),
         Listing("Findings", [(entry(f.check).title, explanation(report, f)) for f in ran]),
@@ -296,7 +312,7 @@ def blocks(report: Contents) -> list[Listing | Table]:
         *data_tables(report),
         _unlabelled("References", references(report)),
         Listing("To repeat this report", provenance(report)),
-        _unlabelled("Assumptions", report.notes),
+        _unlabelled("Assumptions", assumptions(report)),
     ]
     return [block for block in every if block.rows]
 

@@ -39,10 +39,11 @@ def render(report: Contents) -> str:
     blocks = [
         f"{contents.TITLES[report.kind]}\n{_wrap(contents.about(report), width)}",
         f"{verdict}\n{_wrap(contents.reason(report), width)}",
+        _list(contents.CAUTIONS, report.cautions, width),
         _list("What to do next", contents.next_steps(report), width),
         *(findings + tables if is_judgement else tables + findings),
         _list("Not applicable", skipped, width),
-        _list("Assumptions", report.notes, width),
+        _list("Assumptions", contents.assumptions(report), width),
         _wrap(f"{verdict}. {report.summary}", width),
     ]
     return phrases.printable("\n\n".join(block for block in blocks if block))

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ..source import MAX_ROWS, require_shape, require_within
 from .grid import HEADER_SEARCH
 from .preamble import join_names
-from .table import LiquidMixture, Meaning, NotADataFile, RawColumn, RawTable
+from .table import BASES, LiquidMixture, Meaning, NotADataFile, RawColumn, RawTable
 
 _TOKEN = re.compile(r"""#.*|'.*?'(?=\s|$)|".*?"(?=\s|$)|\S+""")
 _TAG_AND_VALUE = re.compile(r"""\s*(_\S+)\s+([^\s'"#].*?)(?:\s#.*)?""")
@@ -25,7 +25,7 @@ _AIF_TAG = re.compile(
 )
 _COLUMN = re.compile(
     r"(?P<what>pressure|p0|fugacity|temperature|composition|molefraction|amount|loading|enthalpy)"
-    r"(?:_differential)?(?:_(?P<basis>excess|absolute))?(?:_component_?(?P<gas>\d+))?"
+    r"(?:_differential)?(?:_(?P<basis>excess|absolute|net))?(?:_component_?(?P<gas>\d+))?"
     r"(?P<role>_uncertainty|_su)?"
 )
 _QUANTITIES = {"pressure": "P", "p0": "P0", "fugacity": "f", "temperature": "T", "amount": "n"}
@@ -184,7 +184,7 @@ def _metadata(values: Mapping[str, str], gases: Mapping[str, str]) -> dict[str, 
         "adsorbent": _first(values, _ADSORBENT_TAGS),
         "citation": f"doi:{doi}" if doi else values.get("citation_source", ""),
         f"temperature [{values.get('units_temperature', '')}]": values.get("exptl_temperature", ""),
-        "basis": basis if basis in ("excess", "absolute") else "",
+        "basis": basis if basis in BASES else "",
         "category": "simulated" if simulated else "",
         "digitised": "yes" if digitised else "",
     }

@@ -29,7 +29,7 @@ from .preamble import (
     unused_lines,
 )
 from .quantities import Columns, Key, Reading
-from .table import IGNORE, KINDS, PER_GAS, Meaning, NotADataFile, RawColumn, RawTable
+from .table import BASES, IGNORE, KINDS, PER_GAS, Meaning, NotADataFile, RawColumn, RawTable
 
 # Gas fractions whose sum is typically this close to 1 (or 100 %) leave room for no further gas.
 COMPLETE_SUM = 0.01
@@ -273,7 +273,8 @@ class Neighbours:
         rivals = [other for other in self.meanings if other.quantity == meaning.quantity]
         if meaning.assumed and any(not other.assumed for other in rivals):
             return True
-        if meaning.basis == "excess" and any(other.basis == "absolute" for other in rivals):
+        better = BASES[: BASES.index(meaning.basis)] if meaning.basis else ()
+        if any(other.basis in better for other in rivals):
             return True
         if meaning.quantity == "mass":
             return self._is_sample_mass(meaning)

@@ -13,18 +13,19 @@ from ...eos.substances import identify, position_of, same_substance
 from ...numeric import Array, Index, Mask
 from ..thresholds import FRACTION_SUM_TOLERANCE
 from ..units import PER_MASS, UNKNOWN, Unit, plain
+from .headers import basis_named
 from .numbers import MISSING
 from .preamble import quantity_of
 from .quantities import Quantity, Reading, propagate_partials, propagate_to_implied
-from .table import FLAG_COLUMNS
+from .table import BASES, FLAG_COLUMNS
 
 # What is left of 1 − Σy when the printed fractions add up exactly.
 ROUND_OFF = 1e-12
 # A column mostly above this is not a fraction with a few errors in it.
 LARGEST_FRACTION = 1.5
 
-_TRUE = {"yes", "y", "true", "1", "des", "d", "desorption", "excess"}
-_FALSE = {"no", "n", "false", "0", "ads", "a", "adsorption", "absolute", "abs"}
+_TRUE = {"yes", "y", "true", "1", "des", "d", "desorption"}
+_FALSE = {"no", "n", "false", "0", "ads", "a", "adsorption"}
 
 
 @dataclass(frozen=True)
@@ -83,10 +84,7 @@ def read_fields(reading: Reading) -> dict[str, Any]:
         is_exact = settled & np.isin(each.value, (0, 1))
         quantities[name] = replace(each, step=np.where(is_exact, 0, each.step))
     flags = {field: _flag(reading, name) for name, (field, _, _) in FLAG_COLUMNS.items()}
-    bases = {meaning.basis for _, meaning in reading.columns.values()}
-    if {"excess", "absolute"} <= bases:
-        raise reading.table.error("the loadings are partly excess and partly absolute ones.")
-    flags["is_excess"] |= "excess" in bases
+    flags |= _basis(reading)
     flags["is_fugacity"] |= gas.is_fugacity
     flags["from_total"] |= adsorbed.from_total
     products = Quantity.exact(adsorbed.loading.value)
@@ -111,6 +109,20 @@ def _flag(reading: Reading, name: str) -> Mask:
             _, false, true = FLAG_COLUMNS[name]
             raise reading.table.error(f"{name} is {cell[:40]!r}. Write {false} or {true}.", row)
     return np.array([words[cell] in _TRUE for cell in cells])
+
+
+def _basis(reading: Reading) -> dict[str, Mask]:
+    """From the headers of the loadings, or else from a column or a line "basis"."""
+    headed = sorted({meaning.basis for _, meaning in reading.columns.values()} - {""})
+    if len(headed) > 1:
+        raise reading.table.error(f"the loadings are partly {headed[0]} and partly {headed[1]}.")
+    cells = reading.words("basis") or [""] * len(reading)
+    words = {cell: basis_named(cell) for cell in set(cells)}
+    for row, cell in enumerate(cells):
+        if not words[cell] and cell.lower() not in MISSING:
+            raise reading.table.error(f"basis is {cell[:40]!r}. Write {', '.join(BASES)}.", row)
+    basis = np.array([headed[0] if headed else words[cell] for cell in cells])
+    return {"is_excess": basis == "excess", "is_net": basis == "net", "basis_stated": basis != ""}
 
 
 def _heats(reading: Reading, groups: Index, y: Quantity) -> Quantity:

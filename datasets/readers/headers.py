@@ -6,13 +6,14 @@ from dataclasses import replace
 
 from ...eos.substances import identify, same_substance
 from ..units import plain, tabulated_loading_unit, tabulated_unit
-from .table import FLAG_COLUMNS, KINDS, LABELS, OTHER_PREFIX, PER_GAS, Meaning
+from .table import BASES, FLAG_COLUMNS, KINDS, LABELS, OTHER_PREFIX, PER_GAS, Meaning
 
 # Longer text is a remark, and is not searched for a meaning.
 LONGEST_HEADER = 200
 
 _WORDS = {name.lower(): name for name in (*FLAG_COLUMNS, *LABELS)}
 _WORDS |= {"digitized": "digitised", "gas": "adsorbate", "adsorptive": "adsorbate"}
+_BASES = {basis: basis for basis in BASES} | {"abs": "absolute", "exc": "excess", "ex": "excess"}
 _FRACTION = r"(mol(e|ar)?[ _]?)?frac(tion)?|composition"
 _PHRASES = [
     (quantity, re.compile(pattern, re.IGNORECASE))
@@ -37,7 +38,7 @@ _SYMBOLS |= {"s": "selectivity"}
 _FILLER = re.compile(
     r"(?<![a-z0-9])(of|the|in|at|total|tot|abs|absolute|excess|exc|ex|exp|expt|experimental|meas"
     r"|measured|eq|equilibrium|ads|adsorbed|adsorption|amount|volume|specific|molar|gas|pure"
-    r"|uptake|loading|capacity)(?![a-z0-9])\.?",
+    r"|uptake|loading|capacity|net)(?![a-z0-9])\.?",
     re.IGNORECASE,
 )
 _NOT_A_GAS = re.compile(
@@ -67,6 +68,12 @@ def understand(header: str, gases: Sequence[str] = ()) -> Meaning:
         if meaning and (unit := _known_unit(unit, meaning)):
             return replace(meaning, unit=unit)
     return _with_any_unit(text, gases) or Meaning()
+
+
+def basis_named(text: str) -> str:
+    """The basis of loading that a text such as "Gibbs excess" names, or ""."""
+    named = {_BASES.get(word) for word in re.findall("[a-z0-9]+", text.lower())}
+    return next((basis for basis in BASES if basis in named), "")
 
 
 def is_unit(text: str) -> bool:
@@ -161,9 +168,7 @@ def _about(quantity: str, rest: str, gases: Sequence[str]) -> Meaning | None:
         quantity = "p"
     if gas and not _may_name(quantity, gas, gases):
         return None
-    basis = ""
-    if KINDS[quantity] == "loading" and words & {"excess", "exc", "ex", "abs", "absolute"}:
-        basis = "absolute" if words & {"abs", "absolute"} else "excess"
+    basis = basis_named(rest) if KINDS[quantity] == "loading" else ""
     return Meaning(quantity, gas, basis=basis, assumed=assumed)
 
 

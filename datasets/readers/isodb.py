@@ -19,7 +19,7 @@ from ..source import MAX_GASES, require_shape, require_within
 from ..thresholds import CALCULATED_TOTAL, FRACTION_SUM_TOLERANCE, LIQUID_MARGIN
 from ..units import UNKNOWN, plain, tabulated_loading_unit, tabulated_unit
 from .preamble import join_names
-from .table import LiquidMixture, Meaning, RawColumn, RawTable
+from .table import BASES, LiquidMixture, Meaning, RawColumn, RawTable
 from .text import Json, cell_of, objects_of, point_lines, text_of
 
 CATEGORIES = {"exp": "measured", "sim": "simulated", "mod": "modelled"}
@@ -93,7 +93,7 @@ def read_record(name: str, document: Json) -> Record:
         keys=keys,
         temperature=_number(text_of(document, "temperature")),
         category=CATEGORIES.get(text_of(document, "category").lower(), ""),
-        basis=basis if basis in ("excess", "absolute") else "",
+        basis=basis if basis in BASES else "",
         composition=re.sub("[^a-z]", "", text_of(document, "compositionType").lower()),
         unit=unit_text if is_usable else UNKNOWN,
         unit_text=unit_text,

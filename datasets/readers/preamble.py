@@ -11,11 +11,11 @@ from ...eos.substances import identify
 from ...errors import InputError
 from ..units import TEMPERATURE_IN_TEXT, Kind, parse_quantity, plain, split_quantity
 from .headers import understand
-from .table import FLAG_COLUMNS, SCHEMA, Meaning, RawColumn, RawTable
+from .table import FLAG_COLUMNS, SCHEMA, VOLUMES, Meaning, RawColumn, RawTable
 
 _KEYS = {name: name for name in ("schema", "adsorbent", "citation", "category", "components")}
 _KEYS |= dict.fromkeys(["adsorbate", "adsorbates", "adsorptive", "gas", "gases"], "components")
-_KEYS |= {"pore volume": "pore volume", "database record": "database record"}
+_KEYS |= {name: name for name in (*VOLUMES, "skeletal density", "database record")}
 _CATEGORIES = {"measured": "measured", "experimental": "measured", "simulated": "simulated"}
 _CATEGORIES |= {"modelled": "modelled", "modeled": "modelled"}
 # Keys whose misspelling would silently change a result, and how each line is written.
@@ -81,7 +81,7 @@ def _sort(preamble: Preamble, table: RawTable, key: str, value: str) -> None:
     if meaning.role == "u":
         name = replace(meaning, role="", unit="").header
         preamble.statements[name] = f"{value} {meaning.unit}".strip()
-    elif meaning.quantity in FLAG_COLUMNS:
+    elif meaning.quantity in (*FLAG_COLUMNS, "basis"):
         preamble.constants.append((RawColumn(key, [value] * len(table.lines)), meaning))
     elif meaning.quantity in ("T", "P", "P0", "y") and re.match(r"[-+]?\.?\d", plain(value)):
         preamble.constants.append(constant_column(table, key, meaning, value))

@@ -26,13 +26,20 @@ KINDS: dict[str, Kind] = {
 PER_GAS = ("y", "x", "n", "p", "f", "heat")
 # Columns that hold one of two words: the Dataset's field, then the words for false and true.
 FLAG_COLUMNS = {
-    "basis": ("is_excess", "absolute", "excess"),
     "branch": ("desorption", "adsorption", "desorption"),
     "digitised": ("digitised", "no", "yes"),
     "P is fugacity": ("is_fugacity", "no", "yes"),
     "n from total": ("from_total", "no", "yes"),
 }
-LABELS = ("series", "adsorbate")
+LABELS = ("series", "adsorbate", "basis")
+# Of a loading, best first: where a table has several, the first is used.
+BASES = ("absolute", "excess", "net")
+# The header lines that give a volume of the solid, and the Dataset's field for each.
+VOLUMES = {
+    "pore volume": "pore_volume",
+    "u(pore volume)": "pore_volume_uncertainty",
+    "skeletal volume": "skeletal_volume",
+}
 # Marks a column to be kept and ignored although its header has a meaning.
 OTHER_PREFIX = "other: "
 
@@ -44,7 +51,7 @@ class Meaning:
     """What a column holds.
 
     `role` is "" for values, "u" for their uncertainty and "step" for their last digit.
-    `basis` is "excess" or "absolute" where the header says so. An `assumed` meaning is the likely
+    `basis` is one of `BASES` where the header says so. An `assumed` meaning is the likely
     one of a header that leaves it open.
     """
 

@@ -68,7 +68,7 @@ def _values(data: Dataset, table: RawTable, isothermal: bool) -> dict[str, str]:
         "_audit_aif_version": "1.0.0",
         "_adsorptive_name": "" if several else data.components[0],
         "_exptl_temperature": first["T"].cells[0] if isothermal else "",
-        "_exptl_isotherm_type": "excess" if data.is_excess.all() else "",
+        "_exptl_isotherm_type": table.metadata.get("basis", ""),
         "_adsnt_material_name": data.adsorbent,
         "_citation_doi": data.citation.removeprefix("doi:") if is_doi else "",
         "_units_temperature": units.get("T", "").replace("°", "deg"),

@@ -131,7 +131,7 @@ def test_selectivity_is_of_the_first_gas_over_the_second(header):
         ('P [bar],n_A [mol/kg],who\n1,2,"me\n2,3,you\n', "line 3.*quotation mark"),
         ("P [bar],n_A [mol/kg]\n", "no rows"),
         ("P [bar],n_A [mol/kg],u(n_A)\n1,2,-1\n", "line 3.*negative"),
-        ("# basis: net\nP [bar],n_A [mol/kg]\n1,2\n", "absolute or excess"),
+        ("# basis: dry\nP [bar],n_A [mol/kg]\n1,2\n", "absolute, excess, net"),
         ("# temperature: 310 K\nP [bar],n_A [mol/kg]\n1,2\n", "line 2.*twice"),
         ("# schema: duhem.data/2\nP [bar],n_A [mol/kg]\n1,2\n", "Update Duhem"),
     ],

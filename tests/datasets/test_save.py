@@ -56,7 +56,8 @@ def test_unused_columns_are_named_once_and_a_users_note_is_kept_whatever_its_wor
 @pytest.mark.parametrize("form", ["csv", "aif"])
 def test_files_of_format_1_are_still_read(form):
     data = load_data(FROZEN / f"data-1.{form}")
-    assert_same_data(data, everything())
+    # Beside excess rows, release 0.1.0 wrote "absolute" for those that stated no basis.
+    assert_same_data(data, replace(everything(), basis_stated=np.ones(5, dtype=bool)))
     assert_allclose(data.pressure, [101_300, 202_700, 101_325, 50_662.5, 57_900])
 
 

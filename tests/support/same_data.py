@@ -3,6 +3,7 @@
 import numpy as np
 
 from duhem.datasets.dataset import FLAGS, PER_COMPONENT, PER_ROW
+from duhem.datasets.readers.table import VOLUMES
 
 DESCRIPTION = ("components", "loading_unit", "adsorbent", "citation", "category", "is_record")
 
@@ -19,7 +20,8 @@ def assert_same_data(read, data):
             np.testing.assert_allclose(found, wanted, 1e-8, err_msg=f"{part} {name}")
     for name in (*FLAGS, "series"):
         np.testing.assert_array_equal(getattr(read, name), getattr(data, name), err_msg=name)
-    np.testing.assert_allclose(read.pore_volume or 0, data.pore_volume or 0, 1e-13)
+    for name in VOLUMES.values():
+        np.testing.assert_allclose(getattr(read, name) or 0, getattr(data, name) or 0, 1e-13)
     assert dict(read.metadata) == dict(data.metadata)
     assert {key: list(cells) for key, cells in read.other_columns.items()} == {
         key: list(cells) for key, cells in data.other_columns.items()
