@@ -1,89 +1,128 @@
-"""Cubic equations of state for arrays: P = RT/(v − b) − a/((v + δ₁b)(v + δ₂b)).
+"""thermo's cubic equations of state: P = RT/(v − b) − a/(v² + ubv + wb²).
 
-Mixtures follow the one-fluid rule, a = ΣΣ yᵢyⱼ √(aᵢaⱼ)(1 − kᵢⱼ) and b = Σ yᵢbᵢ.
+Mixtures follow the one-fluid rule, a = ΣΣ yᵢyⱼ √(aᵢaⱼ)(1 − kᵢⱼ) and b = Σ yᵢbᵢ. thermo solves one
+state at a time, so a large batch goes through an array form, with thermo's aᵢ(T), bᵢ, u and w.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from ..numeric import Array
+from ..numeric import GAS_CONSTANT, Array
 from .substances import Substance
+
+Matrix = tuple[tuple[float, ...], ...]
+
+# thermo takes about 40 µs a state. Most measured isotherms have no more rows than this.
+LARGEST_FOR_THERMO = 50
+# In Pa. Below it φ and Z are 1 to eight digits, and thermo turns to slow arithmetic or gives up.
+VACUUM = 1e-2
 
 
 @dataclass(frozen=True)
 class Cubic:
-    """The constants of one equation. `slope` gives m(ω) of α = (1 + m(1 − √Tᵣ))²."""
+    """One equation for a list of substances. `eos` is thermo's mixture, at any state."""
 
-    omega_a: float
-    omega_b: float
-    delta: tuple[float, float]
-    slope: tuple[float, float, float]
+    eos: Any
 
-    def root_alpha(self, substance: Substance, temperature: Array) -> Array:
-        """√α."""
-        m = sum(c * substance.acentric_factor**power for power, c in enumerate(self.slope))
-        reduced = temperature / substance.critical_temperature
-        return np.asarray(np.abs(1 + m * (1 - np.sqrt(reduced))))
+    @np.errstate(all="ignore")
+    def phase(
+        self, temperature: Array, pressure: Array, y: Array, *, liquid: bool = False
+    ) -> tuple[Array, Array]:
+        """ln φᵢ and Z on the least dense root, or with `liquid` the densest. NaN without one."""
+        solve = self.by_thermo if len(y) <= LARGEST_FOR_THERMO else self.by_arrays
+        return solve(temperature, pressure, y, liquid)
 
+    def by_thermo(
+        self, temperature: Array, pressure: Array, y: Array, liquid: bool
+    ) -> tuple[Array, Array]:
+        from fluids.numerics import UnconvergedError
 
-SOAVE_REDLICH_KWONG = Cubic(
-    0.4274802335403414, 0.08664034996495772, (1.0, 0.0), (0.480, 1.574, -0.176)
-)
-PENG_ROBINSON = Cubic(
-    0.4572355289213822,
-    0.07779607390388846,
-    (1 + math.sqrt(2), 1 - math.sqrt(2)),
-    (0.37464, 1.54226, -0.26992),
-)
+        ln_phi, z = np.full(y.shape, np.nan), np.full(len(y), np.nan)
+        roots = ("Z_l", "Z_g") if liquid else ("Z_g", "Z_l")
+        valid = (temperature > 0) & (pressure >= 0) & np.isfinite(temperature + pressure + y.sum(1))
+        for row in np.flatnonzero(valid):
+            t, p = float(temperature[row]), float(pressure[row])
+            if p < VACUUM and not liquid:
+                ln_phi[row], z[row] = 0.0, 1.0
+                continue
+            with suppress(ValueError, ArithmeticError, UnconvergedError):
+                state = self.eos.to_TP_zs_fast(
+                    t, p, y[row].tolist(), only_l=liquid, only_g=not liquid, full_alphas=False
+                )
+                # thermo may call a lone root either phase: hydrogen at 1 kPa is a "liquid".
+                root = getattr(state, roots[0], None) or getattr(state, roots[1])
+                ln_phi[row], z[row] = state.fugacity_coefficients(root), root
+        return ln_phi, z
 
-
-@dataclass(frozen=True)
-class Phase:
-    """A fluid's ln φᵢ and Z, with its `covolume` bP/RT and its `cohesion` a/(bRT)."""
-
-    ln_phi: Array
-    compressibility: Array
-    covolume: Array
-    cohesion: Array
-
-
-@dataclass(frozen=True)
-class Fluid:
-    """Substances at N temperatures: √aᵢ/RT and bᵢ/RT are (N, C), and 1 − kᵢⱼ is (C, C)."""
-
-    cubic: Cubic
-    root_a: Array
-    b: Array
-    interaction: Array
-
-    def phase(self, pressure: Array, y: Array, *, liquid: bool = False) -> Phase:
-        """The least dense root, or with `liquid` the densest."""
-        d1, d2 = self.cubic.delta
-        partial_a = self.root_a * ((y * self.root_a) @ self.interaction)
-        a, b = np.einsum("ij,ij->i", y, partial_a), np.einsum("ij,ij->i", y, self.b)
-        big_a, big_b = a * pressure, b * pressure
-        z = _root(big_a, big_b, d1 + d2, d1 * d2, liquid)
-        attraction = np.log1p((d1 - d2) * big_b / (z + d2 * big_b)) / (b * (d1 - d2))
+    def by_arrays(
+        self, temperature: Array, pressure: Array, y: Array, liquid: bool
+    ) -> tuple[Array, Array]:
+        u, w = self.eos.delta / self.eos.b, self.eos.epsilon / self.eos.b**2
+        gap = math.sqrt(u * u - 4 * w)
+        partial_a, own_b = self._parameters(temperature, y)
+        a, b = np.einsum("ij,ij->i", y, partial_a), np.einsum("ij,ij->i", y, own_b)
+        big_b = b * pressure
+        z = _root(a * pressure, big_b, u, w, liquid)
+        attraction = np.log1p(gap * big_b / (z + (u - gap) / 2 * big_b)) / (b * gap)
         ln_phi = (
-            self.b * ((z - 1 + a * attraction) / b)[:, None]
+            own_b * ((z - 1 + a * attraction) / b)[:, None]
             - 2 * partial_a * attraction[:, None]
             - np.log(z - big_b)[:, None]
         )
-        return Phase(ln_phi, z, big_b, a / b)
+        return ln_phi, z
+
+    def reduced(self, temperature: Array, y: Array) -> tuple[Array, Array]:
+        """a/(bRT) over its value at the critical point, and b/RT."""
+        a, b = (np.einsum("ij,ij->i", y, each) for each in self._parameters(temperature, y))
+        return a / b * self.eos.c2 / self.eos.c1, b
+
+    def _parameters(self, temperature: Array, y: Array) -> tuple[Array, Array]:
+        """Σⱼ yⱼaᵢⱼ/(RT)² and bᵢ/RT."""
+        rt = GAS_CONSTANT * temperature[:, None]
+        a = at_each(temperature, self.eos.a_alphas_vectorized, y.shape[1:])
+        root_a = np.sqrt(a) / rt
+        return root_a * ((y * root_a) @ (1 - np.array(self.eos.kijs))), np.array(self.eos.bs) / rt
 
 
-def fluid(
-    cubic: Cubic, substances: Sequence[Substance], temperature: Array, root_alpha: Array, kij: Array
-) -> Fluid:
-    """aᵢ = Ωₐ α R²T꜀²/P꜀ and bᵢ = Ω_b RT꜀/P꜀."""
-    tc = np.array([substance.critical_temperature for substance in substances])
-    pc = np.array([substance.critical_pressure for substance in substances])
-    inverse = tc / temperature[:, None]
-    root_a = np.sqrt(cubic.omega_a / pc) * inverse * root_alpha
-    return Fluid(cubic, root_a, cubic.omega_b / pc * inverse, 1 - kij)
+@lru_cache(maxsize=256)
+def cubic(kind: str, substances: tuple[Substance, ...], kij: Matrix) -> Cubic:
+    """`kind` is "srk", "pr", or "twu" for Peng–Robinson with Twu's α function."""
+    from thermo.eos_mix import PRMIX, SRKMIX, PRMIXTranslatedConsistent
+
+    count = len(substances)
+    arguments = {
+        "Tcs": [substance.critical_temperature for substance in substances],
+        "Pcs": [substance.critical_pressure for substance in substances],
+        "omegas": [substance.acentric_factor for substance in substances],
+        "kijs": [list(row) for row in kij],
+        "zs": [1 / count] * count,
+        "T": 1000.0,
+        "P": 1e3,
+    }
+    if kind != "twu":
+        return Cubic({"srk": SRKMIX, "pr": PRMIX}[kind](**arguments))
+    estimates = PRMIXTranslatedConsistent(**arguments).alpha_coeffs
+    twu = [own.twu or estimate for own, estimate in zip(substances, estimates, strict=True)]
+    return Cubic(PRMIXTranslatedConsistent(**arguments, alpha_coeffs=twu, cs=[0.0] * count))
+
+
+def at_each(temperature: Array, function: Callable[[float], Any], shape: tuple[int, ...]) -> Array:
+    """A function of thermo's, called once for each distinct temperature; NaN where it fails."""
+    if len(temperature) and (temperature == temperature[0]).all():
+        distinct, rows = temperature[:1], np.zeros(len(temperature), dtype=np.intp)
+    else:
+        distinct, rows = np.unique(temperature, return_inverse=True)
+    values = np.full((len(distinct), *shape), np.nan)
+    for position in np.flatnonzero(distinct > 0):
+        with suppress(ValueError, ArithmeticError):
+            values[position] = function(float(distinct[position]))
+    return values.take(rows, axis=0)
 
 
 def _root(a: Array, b: Array, u: float, w: float, liquid: bool) -> Array:

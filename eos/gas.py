@@ -1,4 +1,4 @@
-"""What the rest of Duhem needs to know of a gas phase."""
+"""What the rest of Duhem needs to know of a gas phase, and the ideal and cubic gases."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -8,10 +8,15 @@ from typing import ClassVar, Self, TypeVar
 import numpy as np
 
 from ..numeric import GAS_CONSTANT, Array, Mask
+from . import lee_kesler
+from .cubic import Cubic, Matrix, cubic
 from .dew_point import above_dew_point
 from .substances import Substance
 
 Value = TypeVar("Value")
+
+# An error changes sign over a range of this many times less than its uncertainty.
+SIGN_SHARPNESS = 4
 
 
 @dataclass(frozen=True)
@@ -50,12 +55,30 @@ class Gas(ABC):
         z = self.compressibility(temperature, pressure, y)
         return pressure / (z * GAS_CONSTANT * temperature)
 
-    def kij_matrix(self) -> Array:
+    @np.errstate(all="ignore")
+    def error(self, temperature: Array, pressure: Array, y: Array) -> tuple[Array, Array]:
+        """The likely errors of ln φ, shape (N, C), and of ln ρ, shape (N,): ours less the truth.
+
+        Each is signed, is smooth from state to state, and counts as one standard deviation. It is
+        the disagreement with Lee and Kesler's equation, widened by that equation's own
+        uncertainty. It is zero without substances, and where either equation has no gas.
+        """
+        if not self.substances:
+            return np.zeros(y.shape), np.zeros(len(y))
+        state = temperature, pressure, y
+        other = lee_kesler.estimate(self.substances, *state)
+        own = other.sensitivity(y, lee_kesler.PURE_ERROR, lee_kesler.MIXING_ERROR)
+        return (
+            _widened(self.ln_phi(*state) - other.ln_phi, own[0]),
+            _widened(np.log(other.compressibility / self.compressibility(*state)), own[1]),
+        )
+
+    def kij_matrix(self) -> Matrix:
         """kᵢⱼ of every pair of substances: zero where none is given."""
         matrix = np.zeros((len(self.substances),) * 2)
         for (i, j), value in self.kij.items():
             matrix[i, j] = matrix[j, i] = value
-        return matrix
+        return tuple(map(tuple, matrix.tolist()))
 
     def take(self, order: Sequence[int]) -> Self:
         """The same equation for the gases at these positions."""
@@ -81,6 +104,41 @@ class IdealGas(Gas):
 
     def fugacity(self, temperature: Array, pressure: Array, y: Array) -> Array:
         return pressure[:, None] * y
+
+
+@dataclass(frozen=True)
+class CubicGas(Gas):
+    """The least dense root of a cubic equation, also where a liquid would be more stable."""
+
+    def ln_phi(self, temperature: Array, pressure: Array, y: Array) -> Array:
+        return self._cubic().phase(temperature, pressure, y)[0]
+
+    def compressibility(self, temperature: Array, pressure: Array, y: Array) -> Array:
+        return self._cubic().phase(temperature, pressure, y)[1]
+
+    def _cubic(self) -> Cubic:
+        return cubic(self.name, self.substances, self.kij_matrix())
+
+
+@dataclass(frozen=True)
+class SrkGas(CubicGas):
+    """Soave–Redlich–Kwong: P = RT/(v − b) − a/(v(v + b))."""
+
+    name = "srk"
+
+
+@dataclass(frozen=True)
+class PengRobinsonGas(CubicGas):
+    """Peng–Robinson: P = RT/(v − b) − a/(v² + 2bv − b²)."""
+
+    name = "pr"
+
+
+def _widened(difference: Array, uncertainty: Array) -> Array:
+    """The two in quadrature, with the sign of the difference, and no jump where that changes."""
+    sign = np.tanh(SIGN_SHARPNESS * difference / np.abs(uncertainty))
+    error = sign * np.hypot(difference, uncertainty)
+    return np.where(np.isfinite(error), error, 0.0)
 
 
 def _renumbered(

@@ -10,7 +10,7 @@ import csv
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -27,7 +27,10 @@ class Substance:
 
     `twu` holds L, M and N of the Twu α function, with which Peng–Robinson gives the true vapour
     pressure. They are thermo's, refitted to its vapour pressure where they missed that by 3 %.
-    Without them the usual α serves.
+    Those of He, H₂ and D₂ follow the usual α. Without them thermo estimates the three from ω.
+
+    `reference` is the name of its reference equation in CoolProp, if it has one, and
+    `reference_pairs` names those above it in the table with which CoolProp can mix it.
     """
 
     key: str
@@ -38,6 +41,8 @@ class Substance:
     critical_volume: float
     acentric_factor: float
     twu: tuple[float, ...] = ()
+    reference: str = ""
+    reference_pairs: tuple[str, ...] = field(default=(), repr=False)
 
 
 @lru_cache(maxsize=1024)
@@ -95,6 +100,8 @@ def _index() -> tuple[dict[str, Substance], dict[str, Substance]]:
                 critical_volume=float(row["Vc"]),
                 acentric_factor=float(row["omega"]),
                 twu=tuple(map(float, row["twu"].split())),
+                reference=row["reference"],
+                reference_pairs=tuple(row["reference_pairs"].split()),
             )
             for code in filter(None, (row["cas"], row["formula"], row["inchikey"])):
                 codes[code.casefold()] = substance

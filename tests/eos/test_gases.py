@@ -5,6 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from duhem import InputError
+from duhem.eos import dew_point
+from duhem.eos.cubic import LARGEST_FOR_THERMO, cubic
 from duhem.eos.registry import GASES, make_gas
 from duhem.eos.saturation import saturation_pressure
 from duhem.eos.substances import identify
@@ -27,28 +29,49 @@ def constants(gas):
 
 
 @pytest.mark.parametrize(("kind", "peer"), [("srk", thermo.SRKMIX), ("pr", thermo.PRMIX)])
-@given(temperature=st.floats(200, 600), log_pressure=st.floats(0, 7.5), y=fractions)
-def test_cubic_gases_match_thermo(kind, peer, temperature, log_pressure, y):
+@pytest.mark.parametrize("count", [1, LARGEST_FOR_THERMO + 1])
+@given(temperature=st.floats(200, 600), log_pressure=st.floats(-3, 7.5), y=fractions)
+def test_a_batch_of_any_size_matches_thermos_gas_phase(
+    kind, peer, count, temperature, log_pressure, y
+):
     gas = make_gas(kind, NAMES, kij=KIJ)
-    phase = thermo.CEOSGas(peer, constants(gas) | {"kijs": gas.kij_matrix().tolist()})
+    phase = thermo.CEOSGas(peer, constants(gas) | {"kijs": gas.kij_matrix()})
     phase = phase.to_TP_zs(T=temperature, P=10**log_pressure, zs=y.tolist())
-    at = state(temperature, 10**log_pressure, y)
-    assert gas.ln_phi(*at)[0] == pytest.approx(phase.lnphis(), abs=1e-9)
-    assert gas.density(*at)[0] == pytest.approx(phase.rho(), rel=1e-9)
+    at = [each.repeat(count, axis=0) for each in state(temperature, 10**log_pressure, y)]
+    assert gas.ln_phi(*at)[-1] == pytest.approx(phase.lnphis(), abs=1e-8)
+    assert gas.density(*at)[-1] == pytest.approx(phase.rho(), rel=1e-8)
 
 
-@given(temperature=st.floats(200, 600))
-def test_virial_coefficients_match_thermo(temperature):
-    gas = make_gas("virial", NAMES, kij=KIJ)
-    peer = thermo.VirialCSP(
-        **constants(gas),
-        Vcs=[s.critical_volume for s in gas.substances],
-        B_model="VIRIAL_B_TSONOPOULOS",
-        cross_B_model_kijs=gas.kij_matrix().tolist(),
-        T=temperature,
-    ).B_interactions()
-    for i, j in zip(*np.triu_indices(3), strict=True):
-        assert gas.coefficient(i, j, np.array(temperature)) == pytest.approx(peer[i][j], rel=1e-9)
+@pytest.mark.parametrize("kind", ["srk", "pr", "twu"])
+@pytest.mark.parametrize("liquid", [False, True])
+def test_the_array_form_gives_thermos_roots(kind, liquid):
+    rng = np.random.default_rng(0)
+    y = rng.dirichlet(np.ones(3), 300)
+    y[:90] = np.tile(np.eye(3), (30, 1))
+    states = rng.uniform(77, 600, 300), 10 ** rng.uniform(-1, 7.5, 300), y, liquid
+    gas = make_gas("srk", NAMES, kij=KIJ)
+    equation = cubic(kind, gas.substances, gas.kij_matrix())
+    with np.errstate(all="ignore"):
+        (ln_phi, z), expected = equation.by_arrays(*states), equation.by_thermo(*states)
+    assert ln_phi == pytest.approx(expected[0], abs=1e-9)
+    assert z == pytest.approx(expected[1], rel=1e-9)
+
+
+@pytest.mark.parametrize("kind", ["srk", "pr", "virial"])
+@pytest.mark.parametrize("copies", [1, LARGEST_FOR_THERMO])
+def test_an_impossible_state_is_nan_and_spoils_no_other(kind, copies):
+    temperature = np.tile([np.nan, -5, 0, 300, 300], copies)
+    pressure = np.tile([1e5, 1e5, 1e5, np.nan, 1e5], copies)
+    ln_phi = make_gas(kind, NAMES).ln_phi(temperature, pressure, np.full((5 * copies, 3), 1 / 3))
+    assert np.isfinite(ln_phi).all(axis=1).tolist() == [False, False, False, False, True] * copies
+
+
+@pytest.mark.parametrize(
+    ("name", "temperature", "measured"), [("CO2", 300, -121), ("CH4", 300, -42), ("N2", 200, -36)]
+)
+def test_the_virial_gas_has_the_measured_second_coefficient(name, temperature, measured):
+    z = make_gas("virial", [name]).compressibility(*state(temperature, 1e5, [1]))[0]
+    assert (z - 1) * 8.314462618 * temperature * 10 == pytest.approx(measured, abs=3)
 
 
 def test_the_users_virial_coefficients_give_santoris_equation_17():
@@ -89,7 +112,7 @@ def test_auto_is_srk_only_where_every_gas_is_identified():
     assert make_gas("auto", ["CO2", "C3H6"]).name == "ideal"
 
 
-@pytest.mark.parametrize("kind", ["srk", "pr", "virial"])
+@pytest.mark.parametrize("kind", ["srk", "pr", "virial", "reference"])
 def test_a_real_gas_refuses_an_ambiguous_name(kind):
     with pytest.raises(InputError, match=r"'C4H10'.*CAS number"):
         make_gas(kind, ["CO2", "C4H10"])
@@ -117,3 +140,16 @@ def test_a_pure_vapour_condenses_just_above_its_vapour_pressure(name, temperatur
 )
 def test_condensation_is_told_for_mixtures_and_for_an_ideal_gas(names, at, condenses):
     assert make_gas("ideal", names).condenses(*state(*at))[0] == condenses
+
+
+@pytest.mark.parametrize(
+    "names", [("water", "N2"), ("1-hexanol", "CO2"), ("CO2", "C2H6"), ("CH4", "n-decane"), NAMES]
+)
+def test_no_state_that_is_passed_over_as_far_from_its_dew_point_condenses(names, monkeypatch):
+    rng, gas = np.random.default_rng(0), make_gas("ideal", names)
+    y = rng.dirichlet(np.full(len(names), 0.3), 2000)
+    states = rng.uniform(250, 450, 2000), 10 ** rng.uniform(1, 7.3, 2000), y
+    quick = gas.condenses(*states)
+    monkeypatch.setattr(dew_point, "FAR_FROM_DEW", 0.0)
+    assert quick.any()
+    assert (quick == gas.condenses(*states)).all()
