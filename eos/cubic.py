@@ -18,7 +18,8 @@ from .substances import Substance
 
 Matrix = tuple[tuple[float, ...], ...]
 
-# thermo takes about 40 µs a state. Most measured isotherms have no more rows than this.
+# thermo takes 50 µs a state, and the array form 250 µs a batch. At this size thermo costs a check
+# a few per cent of its time, and takes the rows of most measured isotherms.
 LARGEST_FOR_THERMO = 50
 # In Pa. Below it φ and Z are 1 to eight digits, and thermo turns to slow arithmetic or gives up.
 VACUUM = 1e-2

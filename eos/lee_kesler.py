@@ -39,7 +39,7 @@ COMPLEX_STEP = 1e-20
 # This equation's own standard uncertainty, as the arguments of `Root.sensitivity`.
 PURE_ERROR, MIXING_ERROR = 0.004, 0.03
 
-# The next three tables are fitted to CoolProp, from 77 to 450 K and up to 200 bar.
+# The next three tables are calibrated against CoolProp, from 77 to 450 K and up to 200 bar.
 # A quantum gas acts as a simple fluid with the constants T꜀/(1 + θ/T) and P꜀/(1 + θ′/T).
 # Here are T꜀, P꜀, θ and θ′. Helium hardly attracts, and only the ratio of its constants matters.
 QUANTUM = {
@@ -48,7 +48,7 @@ QUANTUM = {
     "deuterium": (43.79, 22.38e5, 4.7, 17.7),
 }
 # Polar vapours attract more strongly than their acentric factor says, and act as if it were this.
-POLAR = {"water": 0.55, "heavy water": 0.57, "methanol": 0.8}
+POLAR = {"water": 0.55, "methanol": 0.8}
 # A pair's T꜀ is √(T꜀ᵢT꜀ⱼ)(1 − k). Pairs that are not listed have k = 0.
 UNLIKE = {
     "carbon dioxide": {

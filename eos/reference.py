@@ -24,7 +24,7 @@ from .gas import Gas
 from .substances import Substance
 
 # The standard uncertainty of aʳ/RT at the critical density. In a gas at half that density it makes
-# about 0.05 % of the density of a pure fluid, and 0.4 % of that of an equimolar pair.
+# about 0.04 % of the density of a pure fluid, and 0.4 % of that of an equimolar pair.
 PURE_ERROR, MIXING_ERROR = 0.0005, 0.01
 # Below the triple point an equation is trusted only for a vapour with a Z between these.
 THIN_VAPOUR = 0.85, 1.001

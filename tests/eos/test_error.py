@@ -1,15 +1,12 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
+from gases import MIXED, NEGLIGIBLE, PURE, error_table, share_beyond, true_and_likely
 
 from duhem.eos.registry import GASES, choose_gas, make_gas
-
-PURE = ["CO2", "CH4", "N2", "H2", "O2", "CO", "Ar", "He", "C2H6", "C2H4", "C3H8", "H2S", "H2O"]
-MIXED = ["CO2/CH4", "CO2/N2", "CH4/N2", "CO2/H2", "H2/CH4", "CH4/C2H6", "CO2/CH4/N2"]
-# No measurement of adsorption would notice an error of this size.
-NEGLIGIBLE = 0.002
 
 
 def isotherm(temperature, bars, y):
@@ -17,35 +14,15 @@ def isotherm(temperature, bars, y):
     return np.full(count, float(temperature)), 1e5 * np.array(bars, float), np.tile(y, (count, 1))
 
 
-def gas_states(gas, count=150):
-    """From 77 to 450 K and up to 200 bar, with a fifth of them near the critical point."""
-    rng = np.random.default_rng(14)
-    y = rng.dirichlet(np.ones(len(gas.substances)), count)
-    tc = y @ [substance.critical_temperature for substance in gas.substances]
-    pc = y @ [substance.critical_pressure for substance in gas.substances]
-    near = (rng.random(count) < 0.2) & (tc > 77) & (tc < 400)
-    temperature = np.where(near, tc * rng.uniform(0.97, 1.1, count), rng.uniform(77, 450, count))
-    pressure = np.where(near, pc * rng.uniform(0.7, 1.7, count), 2e7 * rng.random(count) ** 3)
-    kept = ~gas.condenses(temperature, pressure, y)
-    return temperature[kept], pressure[kept], y[kept]
-
-
 @pytest.mark.parametrize("system", PURE + MIXED)
 def test_the_true_error_is_seldom_above_twice_the_likely_one_or_far_below_it(system):
-    reference = make_gas("reference", system.split("/"))
-    states = gas_states(reference)
-    ln_phi, density = reference.ln_phi(*states), reference.density(*states)
-    for kind in ("ideal", "virial", "srk", "pr"):
-        gas = make_gas(kind, system.split("/"))
-        with np.errstate(invalid="ignore"):
-            true = gas.ln_phi(*states) - ln_phi, np.log(gas.density(*states) / density)
-        for actual, likely in zip(true, gas.error(*states), strict=True):
-            actual, likely = (
-                np.abs(actual[np.isfinite(actual)]),
-                np.abs(likely[np.isfinite(actual)]),
-            )
-            assert np.mean(actual > 2 * likely + NEGLIGIBLE) < 0.08, kind
-            assert np.median(likely) < 4 * np.median(actual) + NEGLIGIBLE, kind
+    for kind, true, likely in true_and_likely(system, 150, seed=14):
+        assert share_beyond(true, likely) < 0.08, kind
+        assert np.median(likely) < 4 * np.median(true) + NEGLIGIBLE, kind
+
+
+def test_the_manual_has_the_errors_that_the_equations_make():
+    assert error_table() in (Path(__file__).parents[2] / "docs" / "gases.md").read_text("utf-8")
 
 
 def test_the_likely_error_has_the_sign_and_size_of_srks_known_errors():
