@@ -1,6 +1,7 @@
 """Sorting files into mixtures and pure gases, and finding the pure isotherms of an ISODB mixture.
 
 A mixture's companions are the pure isotherms of the same paper, adsorbent, gas and temperature.
+A gas that has none at that temperature gets those of the two nearest ones.
 """
 
 import math
@@ -21,7 +22,7 @@ from .readers.registry import is_json, read_tables
 from .readers.table import LiquidMixture, NotADataFile
 from .readers.text import decode, parse_json
 from .source import Source, read_source
-from .thresholds import ISODB_TEMPERATURE_ROUNDING, SAME_SAMPLE
+from .thresholds import ISODB_TEMPERATURE_ROUNDING, MOVED_REACH, SAME_SAMPLE
 from .units import UNKNOWN
 
 # The categories of pure isotherm that suit each category of mixture, best first. Simulated and
@@ -91,9 +92,19 @@ def companions(
     ]
     chosen = []
     for key in record.keys:
-        ranked = [(_rank(record, pure), other) for other, pure in fitting if pure.keys == (key,)]
-        best = min((rank for rank, _ in ranked), default=None)
-        chosen += _of_one_sample(record, [other for rank, other in ranked if rank == best])
+        own = [(other, pure) for other, pure in fitting if pure.keys == (key,)]
+        nearest = sorted(
+            {pure.temperature for _, pure in own}, key=lambda t: (abs(t - record.temperature), t)
+        )
+        same = [[t for t in nearest if abs(t - record.temperature) <= ISODB_TEMPERATURE_ROUNDING]]
+        for temperatures in same if same[0] else [[t] for t in nearest[:2]]:
+            ranked = [
+                (_rank(record, pure), other)
+                for other, pure in own
+                if pure.temperature in temperatures
+            ]
+            best = min(rank for rank, _ in ranked)
+            chosen += _of_one_sample(record, [other for rank, other in ranked if rank == best])
     return chosen
 
 
@@ -146,7 +157,8 @@ def _fits(mixture: Record, pure: Record) -> bool:
         pure.is_undiluted
         and pure.doi.casefold() == mixture.doi.casefold()
         and pure.adsorbent_key == mixture.adsorbent_key
-        and abs(pure.temperature - mixture.temperature) <= ISODB_TEMPERATURE_ROUNDING
+        and abs(pure.temperature - mixture.temperature)
+        <= max(MOVED_REACH * mixture.temperature, ISODB_TEMPERATURE_ROUNDING)
         and pure.molar_unit == mixture.molar_unit != ""
         and (pure.unit == UNKNOWN) == (mixture.unit == UNKNOWN)
         and pure.category in _CATEGORIES[mixture.category]

@@ -3,6 +3,9 @@
 # An isotherm that has no isosteric heat is used unchanged this far from its own temperature (K).
 # At 30 kJ/mol, 2 K change the fugacity at a given loading by 8 %.
 TEMPERATURE_REACH = 2.0
+# A gas with no pure isotherm at the mixture's temperature takes those within this share of it,
+# about 35 K, moved by Clausius–Clapeyron. Further off, the unknown heat leaves nothing to test.
+MOVED_REACH = 0.12
 # Converting a temperature between units changes it by less than this (K).
 TEMPERATURE_ROUND_OFF = 1e-6
 

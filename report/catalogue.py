@@ -65,7 +65,7 @@ CHECKS = {
         "Eqs. 12 and 14",
     ),
     "point": CheckDescription(
-        "Point test",
+        "Gibbs–Duhem, differential",
         "One smooth potential ψ gives every loading, as nᵢ = ∂ψ/∂ln fᵢ",
         SIPERSTEIN,
         "from Eq. 12",

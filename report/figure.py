@@ -13,11 +13,15 @@ NUMBER_LIKE = re.compile(r"[-−+<>≤≥ ]*(∞|[\d.]+(e[-+]?\d+)?)( ± [\d.e+-
 
 @dataclass(frozen=True)
 class Axis:
-    """With a `quantity`, values are in SI and are shown, and labelled, in the user's unit."""
+    """With a `quantity`, values are in SI and are shown, and labelled, in the user's unit.
+
+    `ticks` name the positions 1, 2, … of an axis of categories.
+    """
 
     label: str
     quantity: Quantity | None = None
     log: bool = False
+    ticks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

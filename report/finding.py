@@ -25,7 +25,8 @@ class Finding:
     """A test fails when `statistic` exceeds `threshold`; for data both are in standard deviations.
 
     `rows` are positions in the report's data. `advice` is what to do or measure next. `state` is
-    where a model shows the finding: temperature, pressure and y, in SI.
+    where a model shows the finding: temperature, pressure and y, in SI. `concerns` are the
+    loadings that a failure is about, as (row, gas).
     """
 
     check: str
@@ -38,6 +39,7 @@ class Finding:
     advice: str = ""
     state: Mapping[str, float | list[float]] | None = None
     figures: tuple[Figure, ...] = ()
+    concerns: frozenset[tuple[int, int]] = frozenset()
 
 
 def overall_verdict(findings: Iterable[Finding]) -> Verdict:

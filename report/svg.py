@@ -126,6 +126,9 @@ def _plot(figure: Figure, shown: Sequence[Series], units: DisplayUnits) -> matpl
     axes.autoscale_view()
     _set_ticks(axes.xaxis, [series.x for series in shown])
     _set_ticks(axes.yaxis, [series.y for series in shown if series.style != "span"])
+    for axis, drawn in ((figure.x, axes.xaxis), (figure.y, axes.yaxis)):
+        if axis.ticks:
+            drawn.set_ticks(range(1, len(axis.ticks) + 1), [_wrap(tick, UP) for tick in axis.ticks])
     axes.set_xlabel(_wrap(_label(figure.x, units), ACROSS))
     axes.set_ylabel(_wrap(_label(figure.y, units), UP))
     _arrange(canvas, axes, keys)

@@ -7,9 +7,15 @@ The few numbers that decide how a file is read lie one layer down, in `datasets/
 
 ## The verdict
 
-# To pass, the tests must more likely than not catch this bias in any gas's mixture loadings.
-# Good laboratories reproduce each other's mixture loadings about this well.
-BIAS_TO_CATCH = 0.10
+# The default of `--tolerance`: a gas passes if the interval of its bias lies within this. Good
+# laboratories reproduce each other's mixture loadings about this well.
+TOLERANCE = 0.10
+# The half-width of an interval, in standard uncertainties: 95 %.
+COVERAGE = 1.96
+# Beyond this uncertainty of ln(factor) the linear theory means nothing, and there is no bound.
+LOOSEST_BOUND = 0.3
+# A failure concerns each gas whose bias explains it within this deviance of the best such bias.
+BLAME_MARGIN = 6.0
 # A test that would not notice an error of this share has tested little, and is inconclusive.
 USEFUL_SENSITIVITY = 0.2
 # The same for the Van Ness test, as the standard uncertainty of the x that it derives.
@@ -33,8 +39,9 @@ BIAS_TESTS_PER_GAS = 2
 ROW_ALARMS = 0.003
 # The share for pure isotherms: half for single rows, half for repeats.
 PURE_ALARMS = 0.003
-# The share for the scatter of the mixture rows about the potential.
-SCATTER_ALARMS = 0.002
+# The share for a trend in the residuals of the mixture rows. Scatter with no trend is a doubt at
+# the same rate.
+TREND_ALARMS = 0.002
 # The share for the Van Ness test, which largely repeats the scatter and the biases.
 VAN_NESS_ALARMS = 0.001
 # The share for stability, once for mixture rows and once for pure ones. Sound rows are seldom
@@ -79,8 +86,45 @@ BETWEEN_REPORTED_RUNS = 0.005
 # An assumed uncertainty is a guess. Wherever a verdict rests on the noise of single rows, it is
 # multiplied by this, which doubles the variance.
 ASSUMED_ALLOWANCE = 2**0.5
-# No value is held to less than this relative error, which is that of the curves' own numerics.
+# A loading of zero lies below the detection limit. It is uncertain by this many times the smallest
+# loading that the data did resolve.
+DETECTION_LIMIT = 2.0
+# A simulation's error bar comes from a few blocks, and may be far too small by chance. It is raised
+# to what this many rows of like loading report.
+POOLED_ERROR_BARS = 7
+
+## The method's own error (Eqs. 3.5, 4.5 and 5.6)
+
+# This relative error is added to every number. It is that of the curves' own numerics.
 LEAST_UNCERTAINTY = 0.002
+# No mixture loading is held to less than this, relative. The potential follows slit pores by
+# density functional theory about so well.
+LEAST_MIXTURE_UNCERTAINTY = 0.008
+# No bias is known better than this, relative, however many rows there are: what the potential
+# cannot follow is smooth, and does not average out.
+LEAST_BIAS_UNCERTAINTY = 0.007
+# One kind of site changes d ln n/d ln f by at most this for each unit of ln f (Langmuir). An
+# isotherm that bends faster may do more between its rows than a smooth curve shows.
+SMOOTH_BEND = 0.25
+# It may then leave its chord by this share of what that faster bend implies.
+BEND_ERROR = 0.5
+# It may also do so by a change of slope of this size that no neighbour shows, as where a second
+# layer starts.
+HIDDEN_BEND = 0.06
+# A rise between two rows beyond the slope on either side may lie anywhere between them. This share
+# of it is uncertain: the standard deviation of a uniform distribution.
+JUMP_ERROR = 0.3
+# An isotherm is on a step where d ln n/d ln f exceeds this. One kind of site stays below 1.
+STEP_SLOPE = 1.3
+# The relative error of a row for each unit by which the slope exceeds that, or bends too fast.
+STEP_ERROR = 0.04
+# A mixture row feels a step within this much of ln f from a gas's standard state.
+STEP_REACH = 0.4
+# The report says that a row tests little once this error exceeds this share of its loadings.
+TESTS_LITTLE = 0.05
+# A standard state this far in ln f beyond a gas's last row means that its isotherm says nothing
+# there, as for a gas that is sieved or has not opened a gate. The curve is then set free to rise.
+FAR_BEYOND = 9.0
 
 ## Temperature (Eq. 2.3)
 
@@ -96,6 +140,8 @@ TYPICAL_HEAT = 11.0
 TYPICAL_HEAT_UNCERTAINTY = 5.0
 # The relative uncertainty of a model's isosteric heat.
 MODEL_HEAT_UNCERTAINTY = 0.05
+# The standard deviation, in units of RT, by which the isosteric heat varies with the loading.
+HEAT_VARIATION = 2.0
 
 ## The shape of the rows
 
@@ -203,8 +249,21 @@ GROSS_BIAS = 0.25
 FREE_BIAS = 3.0
 # That of the bias terms where a fit only smooths the mixture rows, for the closure.
 SMOOTHING_BIAS = 0.5
+# The standard deviation of the share of a gas that sits on sites of its own (Eq. 4.6), where its
+# loading follows IAST. Sites that fill before the rows start can never be ruled out.
+OWN_SITES = 0.25
+# What is added to that, in quadrature, where the other gases do not displace it at all.
+OWN_SITES_UNDISPLACED = 1.0
+# The most non-ideal systems known have this standard deviation of that share, whatever the rows
+# suggest. A finding that rests on a bound must survive it.
+EXTREME_OWN_SITES = 0.7
+# They also have this amplitude: ln γ∞ to about −4, as propane has with CO2 on zeolite NaX.
+EXTREME_AMPLITUDE = 1.0
+# On a curve that joins no states of known ψ, the rows cannot tell a minor gas's bias from its
+# non-ideality, and so cannot choose the amplitude. It is then at least this.
+OPEN_AMPLITUDE = 0.5
 
-## Inference (Eqs. 5.1 to 5.5)
+## Inference (Eqs. 5.1 to 5.6)
 
 # Of priors whose deviances are this close, the loosest is taken, since it claims least.
 EQUALLY_GOOD = 2.0
@@ -219,8 +278,8 @@ SCALE_PRIOR_FEW_ROWS = 0.01
 SUSPICIOUS = 2.5
 # In that ratio the consistent explanation may take these multiples of the chosen amplitude.
 AMPLITUDE_FREEDOM = (1.0, 1.6, 2.5, 4.0, 8.0)
-# Scatter is judged against this multiple, so that a poor model is not blamed on the rows.
-SCATTER_FREEDOM = 3.0
+# Scatter is a doubt from this multiple of the reported uncertainty on. Less changes no conclusion.
+NOTABLE_SCATTER = 1.4
 
 ## Single rows (Eq. 5.4)
 
@@ -233,7 +292,8 @@ ROWS_OF_A_REPEAT = 3
 # To be called wrong, a row must also stand off any smooth trend in the residuals. Each trend is
 # (size, width in ln f, −2 ln of its prior odds): large and sharp ones are the rarer.
 TRENDS = ((0.03, 2.0, 0), (0.1, 2.0, 3), (0.4, 2.0, 8), (0.06, 0.8, 6), (0.3, 0.8, 14))
-# Rows that scatter this many times their uncertainty are no smooth standard for another row.
+# Rows on one curve that scatter this many times their uncertainty are no smooth standard for
+# another row.
 ROUGH_SCATTER = 2.5
 # Two rows whose likelihood ratios are closer than this explain a misfit about equally well.
 RIVAL_MARGIN = 4.0
@@ -241,11 +301,6 @@ RIVAL_MARGIN = 4.0
 MOST_WRONG_SHARE = 0.2
 # Nor are more than this many ever set aside.
 MOST_WRONG_ROWS = 5
-# The outermost row of an isobar may lie on special sites if it continues a parabola in y through
-# this many neighbours.
-SPECIAL_SITE_NEIGHBOURS = 5
-# It must do so within this many σ.
-SPECIAL_SITE_AGREEMENT = 2.0
 
 ## Arithmetic
 
@@ -269,6 +324,15 @@ EMPTY_ROWS = 3
 COINCIDENCE = 5e-4
 # That probability supposes that the columns always lie this close, which they seldom do.
 COINCIDENCE_WINDOW = 0.25
+# A total that is off the same way in at least this many rows is judged by its mean.
+OFFSET_ROWS = 4
+# Between neighbouring rows, a selectivity that jumps by more than this factor is suspect.
+SELECTIVITY_JUMP = 10.0
+# Two columns have changed places if exchanging them leaves less than this share of that jump, in
+# logarithms.
+MENDED_SHARE = 0.25
+# That fails if a gas then stood this many times above its pure isotherm, and no longer does.
+ABOVE_PURE = 1.5
 
 ## Plausibility
 
@@ -288,19 +352,44 @@ GAUGE_OFFSET = 1e-3
 LARGEST_PORE_VOLUME = 2e-3
 # An excess loading that is not per mass may be negative above this pressure, in Pa.
 EXCESS_PRESSURE = 5e5
-# The highest loading. This and the next two lie above what the most open frameworks, of about
-# 5 cm³/g, hold when they are full.
+# The highest loading. This and the next two lie above what the most open frameworks hold when they
+# are full.
 MOST_MOLES = {"mol/kg": 300.0, "mol/m3": 1.2e5}
 # The highest loading by mass, in kg/kg.
 MOST_MASS = 10.0
 # The highest loading as a liquid, in m³/kg.
 MOST_LIQUID = 6e-3
+# Those have this pore volume, in m³/kg. A solid whose file states more may hold more in proportion.
+OPEN_PORE_VOLUME = 5e-3
 # Below this share of the dew pressure only micropores fill.
 MICROPORE_FILLING = 0.02
 # That holds up to this pressure, in Pa, beyond which compressed gas adds to the loading.
 MICROPORE_PRESSURE = 5e5
 # The largest known volume of micropores is below this, in m³/kg.
 MOST_LIQUID_IN_MICROPORES = 2e-3
+# Methane and the noble gases do not chemisorb. Above their critical temperature, no solid holds
+# 1 mol/kg of one below Pc · exp(−this · Tc/T). The strongest known sorbents reach about 12.
+STRONGEST_PHYSISORPTION = 15.0
+# The least Tc in that rule, in K, since helium's is lowered by quantum effects.
+LEAST_CRITICAL_TEMPERATURE = 40.0
+
+## The gas and the basis of loading (Eqs. 2.1 and 2.4)
+
+# `auto` keeps SRK while its likely error moves a loading by less than this share of the loading's
+# own uncertainty.
+TOLERABLE_GAS_ERROR = 0.5
+# The shape of an equation's likely error is itself an estimate. This share of it is also taken to
+# be independent from row to row.
+UNSHAPED_GAS_ERROR = 0.5
+# The relative uncertainty of a pore volume that has none reported. Probe gases and methods differ
+# by this much.
+PORE_VOLUME_UNCERTAINTY = 0.1
+# An unknown volume is fitted if the largest would add more than this share to some loading.
+NOTICEABLE_GAS = 0.1
+# The prior standard deviation of an unknown volume, in m³/kg. Most adsorbents have less.
+USUAL_PORE_VOLUME = 0.6e-3
+# Loadings with no stated basis stay absolute unless a volume lowers the deviance by this much.
+EXCESS_EVIDENCE = 6.0
 
 ## Isosteric heats (Eq. 6.5)
 
@@ -312,8 +401,6 @@ HEAT_ROWS = 3
 HEAT_CAPACITY = 2.0
 # Over three temperatures it may also change by this share, as molecules move between sites.
 HEAT_DRIFT = 0.1
-# Between two rows whose ln n rises faster than this with ln f, there may be a step.
-STEP_SLOPE = 1.3
 # Below this temperature, in K, gases often enter pores too slowly to reach equilibrium, so a wrong
 # shift is a doubt.
 CRYOGENIC = 200.0

@@ -17,3 +17,10 @@ def as_sigmas(chi_square: float, degrees: int) -> float:
 
     tail = float(chdtrc(max(degrees, 1), max(chi_square, 0.0)))
     return abs(threshold(tail)) if tail > FAR_TAIL else float(chi_square - degrees) ** 0.5
+
+
+def student_as_sigmas(ratio: float, degrees: int) -> float:
+    """The same for Student's t."""
+    from scipy.special import stdtr
+
+    return threshold(2 * float(stdtr(degrees, -abs(ratio))))

@@ -1,17 +1,18 @@
 """The measurements that would settle an inconclusive verdict."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ...numeric import Array
 from .. import criteria
+from ..measurements.observations import Observations
 from ..potential.bias import Bias
 from ..potential.linear import LinearModel
 from ..potential.mixture import MixtureFit
 from ..potential.surface import split
 from .evidence import Evidence
-from .verdict import detectable, sharpest_tests
+from .gases import GasVerdict, richer
 
 # A measurement is worth asking for if it would remove this share of the uncertainty.
 WORTHWHILE = 0.12
@@ -26,7 +27,7 @@ TARGET_FRACTION = 0.9
 WIDE_SCATTER = 2.0
 
 
-def measurements_needed(evidence: Evidence) -> tuple[str, ...]:
+def measurements_needed(evidence: Evidence, gases: Sequence[GasVerdict]) -> tuple[str, ...]:
     """Most useful first."""
     obs = evidence.obs
     if not obs.is_mixture.any():
@@ -34,14 +35,18 @@ def measurements_needed(evidence: Evidence) -> tuple[str, ...]:
             return ("Add mixture rows at the temperature of the pure isotherms.",)
         return ("Give each row a temperature, a pressure and a gas composition.",)
     advice = list(_missing(evidence))
-    for bias in sharpest_tests(evidence).values():
-        if bias and detectable(evidence, bias) > criteria.BIAS_TO_CATCH:
-            advice += _sharpen(bias)
-    routed = {id(bias.fit) for bias in evidence.biases if bias.route == "potential"}
-    if not routed:
+    open_ = [one for one in gases if one.verdict == "inconclusive"]
+    for one in open_:
+        advice += _sharpen(one.bias) if one.bias else ()
+    if open_ and not any(bias.by_law and bias.route == "potential" for bias in evidence.biases):
         advice += [_isobar(fit) for fit in evidence.fits if not fit.group.isobars][:1]
-    fallback = "Measure more mixture rows, on a whole isobar, or state a smaller uncertainty."
-    return tuple(dict.fromkeys(advice)) or (fallback,)
+    if open_ and not advice:
+        advice = [f"{_verb(evidence.obs)} more mixture rows, or report a smaller uncertainty."]
+    return tuple(dict.fromkeys(advice))
+
+
+def _verb(obs: Observations) -> str:
+    return "Simulate" if obs.data.category == "simulated" else "Measure"
 
 
 def _missing(evidence: Evidence) -> Iterator[str]:
@@ -51,15 +56,15 @@ def _missing(evidence: Evidence) -> Iterator[str]:
         reported = fit.reported
         top = units.pressure.text(obs.pressure[fit.group.rows].max(), 2)
         for gas, pure in enumerate(fit.pure):
-            if not pure.known:
+            if not pure.known or pure.moved:
                 temperature = units.temperature.text(pure.temperature, 4)
-                yield f"Measure pure {fit.name(gas)} at {temperature}, from near zero to {top}."
+                yield f"{_verb(fit.obs)} pure {fit.name(gas)} at {temperature}, up to {top}."
             if not reported[gas]:
-                yield f"Measure the loading of {fit.name(gas)} in the mixture too."
-        if fit.strict.targets.scale > WIDE_SCATTER:
+                yield f"{_verb(fit.obs)} the loading of {fit.name(gas)} in the mixture too."
+        if fit.assumed and fit.strict.targets.scale > WIDE_SCATTER:
             yield (
                 f"The mixture rows scatter {fit.strict.targets.scale:.0f} times as much as their "
-                "uncertainty says. Repeat some of them."
+                "assumed uncertainty. Repeat some of them."
             )
 
 
@@ -93,31 +98,23 @@ def _sharpen(bias: Bias) -> Iterator[str]:
         likely = curve.realise()
         first = curve.at(likely.ln_psi, np.log(curve.measured[:1]))
         below = np.exp(likely.standard_state(first + np.log(REMAINING_START))[0][0])
-        yield f"Measure two pure {fit.name(gas)} points below {text(below, 1)}."
+        yield f"{_verb(fit.obs)} two pure {fit.name(gas)} points below {text(below, 1)}."
     for gas in _culprits(bias, 1, NEW_POINTS):
         curve = fit.pure[gas].curve
         needed = curve.realise().standard_state(split(fit.relaxed.states)[0])[0].max()
         reach = np.clip(np.exp(needed) / curve.measured[1], 2, LONGEST_EXTENSION)
-        yield f"Measure pure {fit.name(gas)} up to {text(reach * curve.measured[1], 1)}."
+        yield f"{_verb(fit.obs)} pure {fit.name(gas)} up to {text(reach * curve.measured[1], 1)}."
     if fit.x[:, bias.gas].max() < (criteria.NEAR_END + TARGET_FRACTION) / 2:
-        yield _toward_end(fit, bias.gas)
+        pressure = text(np.median(fit.obs.pressure[fit.group.rows]), 2)
+        where = richer(fit, bias.gas, TARGET_FRACTION)
+        yield f"{_verb(fit.obs)} mixtures rich in {fit.name(bias.gas)}: {where}, at {pressure}."
     elif fit.assumed:
         yield "State the uncertainty of the loadings, if it is smaller than the assumed one."
-
-
-def _toward_end(fit: MixtureFit, gas: int) -> str:
-    nearest = int(np.argmax(fit.x[:, gas]))
-    row = fit.group.rows[nearest]
-    x, y = fit.x[nearest, gas], fit.obs.y[row, fit.group.gases[gas]]
-    odds = y / (1 - y) * (1 - x) / x * TARGET_FRACTION / (1 - TARGET_FRACTION)
-    rest = float(f"{min(1 / (1 + odds), 1 - TARGET_FRACTION):.1g}")
-    pressure = fit.obs.data.units.pressure.text(fit.obs.pressure[row], 2)
-    return f"Measure mixtures rich in {fit.name(gas)}, up to y = {1 - rest:.10g}, at {pressure}."
 
 
 def _isobar(fit: MixtureFit) -> str:
     pressure = fit.obs.data.units.pressure.text(np.median(fit.obs.pressure[fit.group.rows]), 2)
     return (
-        f"Measure an isobar at about {pressure}, from almost pure {fit.name(0)} to almost pure "
-        f"{fit.name(1)}: thermodynamics says little about {fit.group.description}."
+        f"{_verb(fit.obs)} an isobar at about {pressure}, from almost pure {fit.name(0)} to almost "
+        f"pure {fit.name(1)}: on {fit.group.description} only the major gas is tested."
     )

@@ -1,7 +1,8 @@
 """From the comparisons that one test makes to its one finding."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Literal
 
 import numpy as np
@@ -10,20 +11,24 @@ from ...datasets.dataset import Dataset
 from ...numeric import Array, Index, Mask
 from ...report.figure import Figure
 from ...report.finding import Estimate, Finding, FindingVerdict
-from ...report.phrases import places
+from ...report.phrases import number, places
 from .. import criteria
 from ..potential.bias import Bias
+from ..potential.linear import Scatter
 from ..potential.mixture import MixtureFit
 from ..potential.outliers import Outlier
-from ..significance import threshold
+from ..significance import as_sigmas, threshold
 from .evidence import Evidence
 
 MAX_MESSAGES = 4
 MAX_FIGURES = 6
-END_ADVICE = "Measure two more rows beyond the outermost one, nearer to the pure gas."
 BIAS_ADVICE = (
     "Check that the mixture and the pure isotherms come from the same sample, activation and "
     "units, and check the calibration of the gas analysis."
+)
+SIMULATION_ADVICE = (
+    "Check that the runs were equilibrated and sampled long enough, that the pure gases had the "
+    "same force field, framework and temperature, and that pressure was not taken for fugacity."
 )
 
 
@@ -34,6 +39,7 @@ class Comparison:
     One that is `excused` fires without failing, since something that the data do not say may
     explain it: it is a doubt. Silence counts as a pass only if it is `sensitive`. A `remark` is
     only reported. What is impossible at any uncertainty has no statistic (NaN), and fires.
+    `concerns` are the loadings that it is about, as (row, gas).
     """
 
     statistic: float
@@ -45,6 +51,7 @@ class Comparison:
     advice: str = ""
     excused: bool = False
     remark: bool = False
+    concerns: frozenset[tuple[int, int]] = frozenset()
 
     @property
     def fired(self) -> bool:
@@ -91,7 +98,17 @@ def conclude(
         estimate=shown[0].estimate,
         advice=" ".join(dict.fromkeys(one.advice for one in deciding[:MAX_MESSAGES] if one.advice)),
         figures=tuple(figures)[:MAX_FIGURES],
+        concerns=frozenset().union(*(one.concerns for one in failed)),
     )
+
+
+def loadings_of(rows: Iterable[int], gases: Iterable[int]) -> frozenset[tuple[int, int]]:
+    return frozenset(product(map(int, rows), map(int, gases)))
+
+
+def bias_advice(data: Dataset) -> str:
+    """Where the source of a bias usually lies, for this kind of data."""
+    return SIMULATION_ADVICE if data.category == "simulated" else BIAS_ADVICE
 
 
 def identity_limit(comparisons: int) -> float:
@@ -121,6 +138,9 @@ def row_fault(
     if not advice and weight == "fail":
         source = "the record's paper" if data.is_record else "the source"
         advice = f"Check these rows against {source}."
+    if score[0] < np.inf:
+        head, stop, rest = text.partition(". ")
+        text = f"{head.removesuffix('.')} ({score[0]:.1f} σ){stop or '.'}{rest}"
     return Comparison(
         *score,
         f"In {place} {text}",
@@ -128,6 +148,7 @@ def row_fault(
         advice=advice,
         excused=weight == "doubt",
         remark=weight == "remark",
+        concerns=loadings_of(found, range(len(data.components))),
     )
 
 
@@ -138,9 +159,11 @@ def percent(share: float) -> str:
 
 
 def apart(share: float) -> str:
-    """ "25 % above", "3.4 % below", or for gross differences "22.4 times"."""
-    if not -0.9 < share < 2:
-        return f"{1 + share:.3g} times"
+    """ "25 % above", "3.4 % below", or for gross differences "150 times lower than"."""
+    if share >= 2:
+        return f"{number(1 + share, 3)} times higher than"
+    if -1 < share <= -2 / 3:
+        return f"{number(1 / (1 + share), 3)} times lower than"
     return f"{percent(share)} {'above' if share > 0 else 'below'}"
 
 
@@ -166,64 +189,115 @@ def outlier_comparison(
         message += f" The fault may instead lie in {data.where(outlier.rival)}."
         rows += (outlier.rival,)
     estimate = Estimate("Excess of the loading", 100 * outlier.deviation, None, "%")
-    advice = f"Check {data.where(outlier.row)} against the source, or measure it again."
-    return Comparison(outlier.statistic, limit, message, True, rows, estimate, advice)
+    again = "run it again, for longer" if data.category == "simulated" else "measure it again"
+    advice = f"Check {data.where(outlier.row)} against the source, or {again}."
+    concerns = loadings_of([outlier.row], [outlier.gas])
+    return Comparison(
+        outlier.statistic, limit, message, True, rows, estimate, advice, concerns=concerns
+    )
+
+
+def scatter_comparison(
+    evidence: Evidence, found: Sequence[Scatter], rows: str
+) -> Comparison | None:
+    """Too small an error bar is a doubt of its own. The other tests run at the observed scatter."""
+    count = sum(one.count for one in found)
+    ratio = np.sqrt(sum(one.count * one.ratio**2 for one in found) / count) if count else 1.0
+    statistic = as_sigmas(sum(one.evidence for one in found), len(found))
+    limit = threshold(criteria.TREND_ALARMS)
+    if statistic <= limit or ratio < criteria.NOTABLE_SCATTER:
+        return None
+    advice = "Review the reported uncertainty: it may leave out a source of error."
+    if evidence.obs.data.category == "simulated":
+        advice = "Successive samples are correlated: take the error bars from longer blocks."
+    return Comparison(
+        statistic,
+        limit,
+        f"The {rows} scatter {ratio:.1f} times more than their reported uncertainty. The tests use "
+        "the observed scatter.",
+        estimate=Estimate("Scatter / uncertainty", float(ratio), float(ratio / np.sqrt(2 * count))),
+        advice=advice,
+        excused=True,
+    )
 
 
 def bias_comparison(evidence: Evidence, bias: Bias, subject: str, standard: str) -> Comparison:
     """ "`subject` is 10 % above `standard`"."""
-    share, sigma = float(np.expm1(bias.discrepancy.value)), bias.discrepancy.uncertainty
-    limit, fit = evidence.bias_limit, bias.fit
-    sensitive = limit * sigma < criteria.USEFUL_SENSITIVITY
-    fired = bias.discrepancy.statistic > limit
-    error = abs(share) / bias.discrepancy.statistic if fired else sigma * (1 + share)
-    size = f"{bias.discrepancy.statistic:.1f} σ" if fired else f"uncertainty {percent(sigma)}"
-    message = f"{subject}{evidence.at(fit.group.temperature)} {apart(share)} {standard} ({size})."
+    found, limit, fit = bias.discrepancy, evidence.bias_limit, bias.fit
+    share, fired = float(np.expm1(found.value)), found.statistic > limit
+    statistic = found.statistic
+    if survives := fired and bias.extreme.statistic > limit:
+        statistic = min(statistic, bias.extreme.statistic)
+    size = f"{statistic:.1f} σ" if fired else f"uncertainty {percent(found.uncertainty)}"
+    error = abs(share) / statistic if fired else found.uncertainty * (1 + share)
+    label = f"Bias of {'pure ' * bias.of_pure}{fit.name(bias.gas)}"
     comparison = Comparison(
-        bias.discrepancy.statistic,
+        statistic,
         limit,
-        message,
-        sensitive,
+        f"{subject}{evidence.at(fit.group.temperature)} {apart(share)} {standard} ({size}).",
+        limit * found.uncertainty < criteria.USEFUL_SENSITIVITY,
         rows=tuple(fit.group.rows[bias.members].tolist()) if bias.route != "potential" else (),
-        estimate=Estimate(
-            f"Bias of {'pure ' * bias.of_pure}{fit.name(bias.gas)}",
-            100 * share,
-            100 * error,
-            "%",
-        ),
+        estimate=Estimate(label, 100 * share, 100 * error, "%"),
     )
-    return weighed(comparison, fit)
+    if bias.route != "potential":
+        return weighed(evidence, comparison, fit, [bias.gas])
+    name = fit.name(bias.gas)
+    if bias.by_law:
+        ground = "This rests on a law: the Gibbs isotherm." * fired
+    elif fired and bias.below_pure > limit:
+        ground = f"This rests on a law: the mixture's ψ cannot lie below that of pure {name}."
+        survives = True
+    elif fired:
+        ground = "This rests on a bound on non-ideality, and "
+        ground += "survives" if survives else "does not survive"
+        ground += " the most non-ideal systems that are known."
+    else:
+        ground = f"On {fit.group.description} this rests on a bound on non-ideality."
+    comparison = replace(comparison, message=f"{comparison.message} {ground}".strip())
+    if fired and not survives:
+        advice = f"Add an isobar from pure gas to pure gas, on which a law tests {name}."
+        return replace(comparison, excused=True, advice=advice)
+    return weighed(evidence, comparison, fit)
 
 
-def weighed(comparison: Comparison, fit: MixtureFit) -> Comparison:
-    """A test for a bias, with its advice, and excused if it has an innocent reading."""
+def weighed(
+    evidence: Evidence, comparison: Comparison, fit: MixtureFit, gases: Sequence[int] = ()
+) -> Comparison:
+    """A test for a bias, with its advice, and excused if it has an innocent reading.
+
+    It concerns these `gases` of the fit, or else those whose bias would explain it best.
+    """
     if not comparison.fired:
         return comparison
-    if fit.special_sites:
-        doubt, advice = "Sites that fill before the rows start could cause that.", END_ADVICE
-    elif any(pure.ambiguous for pure in fit.pure):
+    if any(pure.ambiguous for pure in fit.pure):
         doubt = "But the pure isotherms disagree among themselves."
         advice = "Give only the pure isotherms of the sample on which the mixture was measured."
     elif fit.obs.data.is_record and fit.assumed and comparison.statistic < criteria.RECORD_LIMIT:
-        doubt = "That is too near the limit to fail a record that states no uncertainty."
+        doubt = "That is too near the limit to fail a record that reports no uncertainty."
         advice = "Take the uncertainty from the paper, and state it."
     else:
-        return replace(comparison, advice=BIAS_ADVICE)
+        concerns = loadings_of(fit.group.rows, fit.group.gases[list(gases) or evidence.blamed(fit)])
+        return replace(comparison, advice=bias_advice(fit.obs.data), concerns=concerns)
     return replace(comparison, message=f"{comparison.message} {doubt}", advice=advice, excused=True)
 
 
-def scale_comparisons(evidence: Evidence, area: bool) -> list[Comparison]:
-    """The best single factor that the potential asks for, on areas or on isobars."""
-    comparisons = []
-    for fit in evidence.fits:
-        found = [bias for bias in evidence.biases if bias.fit is fit and bias.route == "potential"]
-        if found and (fit.group.shape == "area") == area:
-            bias = max(found, key=lambda bias: bias.discrepancy.statistic)
-            name = fit.name(bias.gas)
-            subject = f"pure {name} loadings" if bias.of_pure else f"{name} mixture loadings"
-            standard = "what all other measurements together imply"
-            comparisons.append(bias_comparison(evidence, bias, f"The {subject} lie", standard))
-    return comparisons
+def scale_comparison(evidence: Evidence, fit: MixtureFit) -> Comparison | None:
+    """The single factor that would explain the rows best, or else the sharpest one."""
+    own = [one for one in evidence.biases if one.fit is fit and one.route == "potential"]
+    own = [one for one in own if one.is_test]
+    if fired := [one for one in own if one.discrepancy.statistic > evidence.bias_limit]:
+        # On one curve a factor on the pure isotherm does the same, and the mixture is in question.
+        margin = criteria.EQUALLY_GOOD
+        bias = min(fired, key=lambda one: one.discrepancy.deviance + margin * one.of_pure)
+    elif own:
+        bias = min(own, key=lambda one: (one.of_pure, one.discrepancy.uncertainty))
+    else:
+        return None
+    name = fit.name(bias.gas)
+    subject = f"pure {name} loadings" if bias.of_pure else f"{name} mixture loadings"
+    return bias_comparison(
+        evidence, bias, f"The {subject} lie", "what all other measurements imply"
+    )
 
 
 def measured_x(evidence: Evidence, rows: Index, gases: Index) -> tuple[Array, Array]:

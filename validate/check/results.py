@@ -1,29 +1,30 @@
 """What a report of `check` gives besides its findings: figures, tables, JSON and notes."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...numeric import Array, Index
 from ...report.figure import Axis, Figure, Series, Table
-from ...report.phrases import with_uncertainty
+from ...report.phrases import places, with_uncertainty
 from .. import criteria
 from ..potential.mixture import MixtureFit
 from ..potential.surface import split
 from .comparisons import measured_x, percent
 from .evidence import Evidence
+from .gases import GasVerdict, IastDeviation
 from .laws.pure_isotherm import pure_figure
-from .verdict import UNCERTAINTY_RANGE
+from .sensitivity import UNCERTAINTY_RANGE
 
 # The rows determine ψ, and a coefficient, if their relative uncertainties are below these.
 PSI_KNOWN, GAMMA_KNOWN = 0.1, 0.5
 # A longer table is left to the JSON.
 MOST_TABLE_ROWS = 60
 MOST_GROUPS = 3
-# Scatter beyond this multiple of the uncertainty is worth a note.
-NOTABLE_SCATTER = 1.3
+# A conversion to absolute loadings dominates where it adds more than this share of them.
+DOMINANT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ def activities(evidence: Evidence) -> list[Activities]:
     ψ is that of the consistent potential, so these obey Gibbs–Duhem by construction. They are a
     result, and no evidence for the verdict.
     """
-    anchored = {id(bias.fit) for bias in evidence.biases}
+    anchored = {id(bias.fit) for bias in evidence.biases if bias.by_law}
     anchored -= {id(bias.fit) for bias in evidence.fired_biases}
     fits = [fit for fit in evidence.fits if id(fit) in anchored and fit.complete]
     found = [_of(evidence, fit) for fit in fits if all(pure.known for pure in fit.pure)]
@@ -158,6 +159,57 @@ def _composition(evidence: Evidence, fit: MixtureFit, ideal: _Ideal | None) -> F
     return Figure(title, axis, Axis(f"x of {fit.name(0)}"), tuple(series))
 
 
+def bias_table(
+    evidence: Evidence, gases: Sequence[GasVerdict], iast: Sequence[IastDeviation]
+) -> Table:
+    deviations = {(one.component, one.temperature): one for one in iast}
+    rows = []
+    for one in gases:
+        from_iast = ""
+        if found := deviations.get((one.component, one.temperature)):
+            from_iast = f"{100 * found.deviation:+.1f} ± {100 * found.uncertainty:.1f} %"
+            from_iast += ", significant" * found.significant
+        share = percent(round(one.share, 3)) if one.share >= 0 else ""
+        interval = f"{one.factor:.3f} ({one.low:.3f} to {one.high:.3f})" if one.bias else "no bound"
+        name = f"{one.component}{evidence.at(one.temperature)}"
+        rows.append((name, share or None, interval, one.verdict, from_iast or None))
+    return Table(
+        "bias",
+        "Each gas",
+        ("Gas", "Share", "Factor (95 % interval)", "Verdict", "From IAST"),
+        tuple(rows),
+        "The factor is the gas's mixture loadings over what all other measurements imply. To "
+        "differ from IAST is a result, never a fault.",
+    )
+
+
+def bias_figures(
+    evidence: Evidence, gases: Sequence[GasVerdict], tolerance: float
+) -> Iterator[Figure]:
+    """The intervals against the tolerance."""
+    bounded = [one for one in gases if one.bias]
+    if not bounded:
+        return
+    limits, ends = np.array([1 - tolerance, 1 + tolerance]), np.array([0.4, len(bounded) + 0.6])
+    series = [
+        Series(f"Tolerance, {percent(tolerance)}", limits, np.zeros(2), "span", colour=-1),
+        Series("", np.ones(2), ends, "dashed", colour=-1),
+    ]
+    names = []
+    for place, one in enumerate(bounded[::-1], 1):
+        level = np.full(2, float(place))
+        series.append(Series("", np.array([one.low, one.high]), level, "line", colour=one.gas))
+        series.append(Series("", np.array([one.factor]), level[:1], colour=one.gas))
+        names.append(f"{one.component}{evidence.at(one.temperature)}")
+    yield Figure(
+        "The bias of each gas",
+        Axis("Mixture loadings / what the other measurements imply"),
+        Axis("", ticks=tuple(names)),
+        tuple(series),
+        "A gas passes if no test of it fails and its 95 % interval lies within the tolerance.",
+    )
+
+
 def sensitivity_table(smallest: float | None, bias: float) -> Table:
     if smallest is None:
         needed = "not tested"
@@ -267,13 +319,43 @@ def method_notes(evidence: Evidence) -> list[str]:
     scales += [("mixture", fit.strict.targets.scale) for fit in evidence.fits]
     notes += [
         f"The {which} rows scatter {scale:.1f} times as much as their uncertainty says. The tests "
-        "for a bias use the larger value."
+        "use the larger value."
         for which, scale in scales
-        if scale > NOTABLE_SCATTER
+        if scale > criteria.NOTABLE_SCATTER
     ]
+    for pure in (pure for pure in evidence.pure if pure.moved):
+        text = data.units.temperature.text
+        origins = dict.fromkeys(text(t, 3) for t in data.temperature[list(pure.moved)])
+        notes.append(
+            f"Pure {data.components[pure.gas]} is moved to {text(pure.temperature, 4)} from "
+            f"{' and '.join(origins)} by Clausius–Clapeyron, with the uncertainty of that."
+        )
+    notes += _volume_notes(evidence)
     if data.desorption.any() and not data.desorption.all():
         notes.append("Desorption rows are left out of the thermodynamic tests.")
     notes.append(
         "A factor on all loadings, such as a wrong sample mass, is invisible to every test."
     )
     return notes
+
+
+def _volume_notes(evidence: Evidence) -> Iterator[str]:
+    obs, (volume, uncertainty) = evidence.obs, evidence.obs.volume
+    size = f"{with_uncertainty(1e3 * volume, 1e3 * uncertainty)} cm³/g"
+    if (obs.open_basis & obs.data.basis_stated).any() and uncertainty:
+        yield f"The volume that makes the loadings absolute is not given, and is fitted: {size}."
+    elif volume:
+        yield (
+            "The basis of the loadings is not stated. The pure isotherms look like excess ones, "
+            f"with a pore volume of {size}, and are tested so."
+        )
+    elif uncertainty:
+        yield (
+            "The basis of the loadings is not stated. They are tested as absolute ones, allowing "
+            f"for excess ones with a pore volume of {size}."
+        )
+    if len(rows := np.flatnonzero(obs.in_pores > DOMINANT * np.abs(obs.total))):
+        yield (
+            f"In {places(obs.data, rows)}, most of the absolute loading is the gas in the pores, "
+            "so it rests on the volume and the equation of state more than on the measurement."
+        )

@@ -56,7 +56,14 @@ def loading_covariance(data: Dataset, present: Mask) -> tuple[Array, Array]:
     share = criteria.SHARE_OF_TOTAL * np.abs(total) * (present.sum(axis=1) > 1)
     read = digitising(data, total)
     typical = np.hypot(criteria.LOADING_UNCERTAINTY * loading, np.hypot(share, read)[:, None])
-    separate = (present * _sigma(data, "loading", typical))[:, :, None] ** 2
+    each = _sigma(data, "loading", typical)
+    zeros, least = present & (data.loading == 0), _least_resolved(loading)
+    if data.category == "simulated":
+        # Where a trace was never sampled, the smallest loading is about one count.
+        counting = np.hypot(each, np.sqrt(np.abs(loading) * least) * zeros.any(axis=0))
+        each = np.where(np.isnan(data.stated("loading")), counting, _pooled(loading, each))
+    each = np.where(zeros, np.maximum(each, criteria.DETECTION_LIMIT * least), each)
+    separate = (present * each)[:, :, None] ** 2
     covariance = separate * np.eye(len(data.components))
 
     sigma_total = _sigma(data, "total", np.hypot(criteria.LOADING_UNCERTAINTY * total, read))
@@ -68,6 +75,28 @@ def loading_covariance(data: Dataset, present: Mask) -> tuple[Array, Array]:
 
     complete = (np.isfinite(data.loading) | ~present).all(axis=1)
     return covariance, np.where(complete, np.sqrt(covariance.sum(axis=(1, 2))), sigma_total)
+
+
+def _least_resolved(loading: Array) -> Array:
+    """The smallest loading of each gas, or of any gas if it has none."""
+    smallest = np.where(loading > 0, loading, np.inf).min(axis=0, initial=np.inf)
+    smallest = np.where(np.isfinite(smallest), smallest, smallest.min())
+    return np.nan_to_num(smallest, posinf=0.0)
+
+
+def _pooled(loading: Array, sigma: Array) -> Array:
+    """Error bars raised to those of like loadings, compared as counts are: u² ∝ n."""
+    pooled, window = sigma.copy(), np.ones(criteria.POOLED_ERROR_BARS)
+    for gas in range(loading.shape[1]):
+        rows = np.flatnonzero(loading[:, gas] > 0)
+        rows = rows[np.argsort(loading[rows, gas])]
+        if len(rows) >= len(window):
+            per_amount = np.convolve(sigma[rows, gas] ** 2 / loading[rows, gas], window, "same")
+            per_amount /= np.convolve(np.ones(len(rows)), window, "same")
+            pooled[rows, gas] = np.maximum(
+                sigma[rows, gas], np.sqrt(per_amount * loading[rows, gas])
+            )
+    return pooled
 
 
 def assumptions(data: Dataset) -> list[str]:
@@ -91,6 +120,8 @@ def assumptions(data: Dataset) -> list[str]:
             notes.append(
                 f"Assumed uncertainty of y: {criteria.FRACTION_UNCERTAINTY}, and less near 0 and 1."
             )
+    if ((data.loading == 0) & (data.y > 0) & (data.pressure > 0)[:, None]).any():
+        notes.append("A loading of zero is taken to lie below the detection limit.")
     if (data.digitised & assumed).any():
         notes.append(
             "Values that may have been read off a figure are also uncertain by "
@@ -164,5 +195,7 @@ def printed_loading_uncertainty(data: Dataset) -> tuple[Array, Array]:
     )
     from_x = np.nan_to_num(data.stated("x")) * (total * data.from_total)[:, None]
     each = np.maximum(np.hypot(each, from_x), criteria.SHARE_OF_TOTAL * total[:, None])
+    if data.category == "simulated":
+        each = np.maximum(each, (data.loading == 0) * (data.y > 0) * _least_resolved(held))
     reported_total = data.stated("total")
     return each, np.where(np.isnan(reported_total), np.linalg.norm(each, axis=1), reported_total)

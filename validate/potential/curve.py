@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from ...numeric import Array, Index
+from .. import criteria
 
 # Straight lines between nodes this far apart in ln f err by under 0.03 % of the loading.
 GRID_STEP = 0.08
@@ -50,6 +51,11 @@ class PureCurve:
         heat_basis = np.append(self.heat_basis, np.broadcast_to(heat, columns.shape[1]))
         return replace(self, basis=np.hstack([self.basis, columns]), heat_basis=heat_basis)
 
+    @property
+    def scalable(self) -> Self:
+        """With a last coefficient that is a factor on the whole curve."""
+        return self.widened(np.ones((len(self.mean), 1)))
+
     def at(self, values: Array, ln_f: Array) -> Array:
         """Rows of a table on the nodes, interpolated."""
         cell = np.searchsorted(self.ln_f[1:-1], ln_f)
@@ -73,7 +79,10 @@ class Realisation:
     @cached_property
     def slope(self) -> Array:
         """d ln n / d ln f."""
-        return np.asarray(np.gradient(self.ln_n, self.curve.ln_f))
+        widths = np.diff(self.curve.ln_f)
+        chords = np.diff(self.ln_n) / widths
+        inner = (chords[1:] * widths[:-1] + chords[:-1] * widths[1:]) / (widths[1:] + widths[:-1])
+        return np.concatenate([chords[:1], inner, chords[-1:]])
 
     @cached_property
     def _strips(self) -> Array:
@@ -114,6 +123,13 @@ class Realisation:
         cell = np.searchsorted(self.ln_psi[1:-1], ln_psi)
         low, high = self.ln_psi[cell], self.ln_psi[cell + 1]
         return cell, np.clip((ln_psi - low) / (high - low), 0, 1)
+
+    def steepness(self, ln_f: Array) -> Array:
+        """By how much the curve near `ln_f` rises or bends faster than one kind of site can."""
+        window = np.linspace(-1, 1, 9) * criteria.STEP_REACH
+        slope = np.interp(ln_f[:, None] + window, self.curve.ln_f, self.slope)
+        bend = np.ptp(slope, axis=1) - 2 * criteria.SMOOTH_BEND * np.ptp(window)
+        return np.asarray(np.maximum(np.maximum(slope.max(axis=1) - criteria.STEP_SLOPE, bend), 0))
 
     def standard_state(self, ln_psi: Array, drift: Array | float = 0.0) -> tuple[Array, Array]:
         """ln f° and ln n° at ψ, and at `drift` = 1 − T₀/T (Eq. 2.3)."""

@@ -1,7 +1,8 @@
 """What a pure isotherm may look like where it has no rows (docs/theory.md, section 3).
 
-Between its rows it is a Toth trend with free bends (Eq. 3.1). Below and above them it continues as
-Toth curves, with the uncertainties of Eqs. 3.3 and 3.4.
+Between its rows it is a Toth trend with free bends (Eq. 3.1), and where the rows bend fast it is
+freer still (Eq. 3.5). Below and above them it continues as Toth curves, with the uncertainties of
+Eqs. 3.3 and 3.4.
 """
 
 from dataclasses import replace
@@ -12,12 +13,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...gibbs.component import Component
-from ...numeric import GAS_CONSTANT, Array
+from ...numeric import GAS_CONSTANT, Array, Index
 from .. import criteria
 from .curve import GRID_STEP, TAIL, PureCurve, grid_over
 
-STEPPED_PRIORS = sum(sizes[-1] > 0 for sizes in criteria.BEND_SIZES)
 MAX_BENDS = 40
+# The gaps between rows that get freedom of their own: so many at most, each above this error.
+MAX_FAST_BENDS, LEAST_GAP_ERROR = 8, 0.003
 # A jump is compared with this many gaps on each side.
 JUMP_NEIGHBOURS = 2
 MAX_JUMPS = 4
@@ -85,6 +87,71 @@ def with_jumps(curve: PureCurve, found: list[Jump]) -> PureCurve:
     return curve
 
 
+def with_fast_bends(curve: PureCurve, ln_f: Array, ln_n: Array, sigma: Array) -> PureCurve:
+    """Free to leave its course between rows that bend faster than one kind of site can."""
+    order = np.argsort(ln_f)
+    ln_f, gaps = ln_f[order], np.arange(len(ln_f) - 1)
+    error = _gap_error(ln_f, ln_n[order], sigma[order], gaps, gaps + 1)
+    gaps = np.argsort(-error)[: min(int((error > LEAST_GAP_ERROR).sum()), MAX_FAST_BENDS)]
+    width = np.maximum(ln_f[gaps + 1] - ln_f[gaps], 2 * GRID_STEP)
+    angle = np.pi * np.clip((curve.ln_f[:, None] - ln_f[gaps]) / width, 0, 1)
+    shapes = (np.cos(angle), np.sin(angle), np.sin(2 * angle) / 2, np.sin(3 * angle) / 4)
+    return curve.widened(np.hstack([shape * error[gaps] for shape in shapes]))
+
+
+def interpolation_error(ln_f: Array, ln_n: Array, sigma: Array) -> Array:
+    """By how much each row's ln n may honestly differ from what the other rows imply (Eq. 3.5)."""
+    order = np.argsort(ln_f)
+    ln_f, ln_n, inner = ln_f[order], ln_n[order], np.arange(1, len(ln_f) - 1)
+    error = np.empty_like(ln_f)
+    hidden = criteria.HIDDEN_BEND * (ln_f[inner + 1] - ln_f[inner - 1]) / 4
+    error[inner] = hidden + _gap_error(ln_f, ln_n, sigma[order], inner - 1, inner + 1)
+    for end, near, far, straight in ((0, 1, 3, 1.0), (-1, -2, -4, 0.0)):
+        slope = (ln_n[far] - ln_n[near]) / (ln_f[far] - ln_f[near] or 1.0)
+        change = criteria.EXTENSION_FLOOR + criteria.EXTENSION_SHARE * abs(slope - straight)
+        error[end] = change * abs(ln_f[end] - ln_f[near]) / 2
+    return error[np.argsort(order)]
+
+
+def _gap_error(ln_f: Array, ln_n: Array, sigma: Array, left: Index, right: Index) -> Array:
+    """Of ln n in the middle of gaps between sorted rows, from the slopes on either side."""
+
+    def chord(start: Index, end: Index) -> tuple[Array, Array, Array]:
+        width = np.maximum(ln_f[end] - ln_f[start], 1e-6)
+        return (ln_n[end] - ln_n[start]) / width, np.hypot(sigma[start], sigma[end]) / width, width
+
+    slope, noise, width = chord(left, right)
+    bend, extra = np.zeros_like(slope), np.full_like(slope, np.inf)
+    for start, end in (
+        (np.maximum(left - 1, 0), left),
+        (right, np.minimum(right + 1, len(ln_f) - 1)),
+    ):
+        beside, its_noise, its_width = chord(start, end)
+        usual = 2 * np.hypot(noise, its_noise) + criteria.SMOOTH_BEND * (width + its_width) / 2
+        bend = np.maximum(bend, np.abs(slope - beside) - usual)
+        extra = np.where(start < end, np.minimum(extra, slope - beside - usual), extra)
+    extra = np.clip(np.nan_to_num(extra, posinf=0.0), 0, None)
+    error = np.hypot(criteria.BEND_ERROR * bend / 4, criteria.JUMP_ERROR * extra) * width
+    # An isotherm rises, so it stays between its neighbours.
+    return np.asarray(np.minimum(error, np.abs(slope) * width / 2))
+
+
+def free_to_rise(curve: PureCurve) -> PureCurve:
+    """With an extension that rises again, on sites of which the rows show nothing."""
+    distance = np.maximum(curve.ln_f - np.log(curve.measured[1]), 0)
+    rise = 0.8 * (np.hypot(distance, 1) - 1)
+    early = -np.expm1(-((distance / 2) ** 2))
+    return replace(curve, mean=curve.mean + rise).widened(np.column_stack([rise / 3, early]))
+
+
+def slow_waves(grid: Array, span: tuple[float, float]) -> Array:
+    """Columns for an error of unit size that changes sign every few units of ln f."""
+    width = criteria.MODEL_ERROR_WIDTH
+    centres = np.arange(span[0] - width, span[1] + 2 * width, 1.5)
+    waves = np.exp(-((np.subtract.outer(np.clip(grid, *span), centres) / width) ** 2))
+    return np.asarray(waves / np.linalg.norm(waves, axis=1, keepdims=True))
+
+
 def model_prior(
     component: Component, temperature: float, span: tuple[float, float], uncertainty: float
 ) -> PureCurve:
@@ -96,13 +163,7 @@ def model_prior(
     defined = loading > 0
     loading = np.exp(np.interp(grid, grid[defined], np.log(loading[defined])))
 
-    centres = np.arange(
-        span[0] - criteria.MODEL_ERROR_WIDTH, span[1] + 2 * criteria.MODEL_ERROR_WIDTH, 1.5
-    )
-    waves = np.exp(
-        -((np.subtract.outer(np.clip(grid, *span), centres) / criteria.MODEL_ERROR_WIDTH) ** 2)
-    )
-    waves /= np.linalg.norm(waves, axis=1, keepdims=True)
+    waves = slow_waves(grid, span)
     basis = np.column_stack([np.ones_like(grid), waves]) * uncertainty / np.sqrt(2)
 
     heats, sigma = (

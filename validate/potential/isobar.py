@@ -7,7 +7,8 @@ import numpy as np
 from ...gibbs.newton import solve_increasing
 from ...numeric import Array, Index
 from .. import criteria
-from .mixture import Discrepancy, MixtureFit
+from .bias import Discrepancy
+from .mixture import MixtureFit
 from .surface import DIFFERENCE_STEP, Potential, split
 
 # The path ends where ln(x₁/x₂) and ln(y₁/y₂) are both beyond this.
@@ -82,6 +83,13 @@ def trace_isobar(fit: MixtureFit, members: Index) -> TracedIsobar | None:
     ends, ends_uncertainty = _pure_ends(fit, pressure)
     ideal = fit.ideal_loadings(ln_f)
     hidden = _beyond_rows(fit, members, ln_f, loading, ideal)
+    # The gas's error cancels in part between the integral and its ends, and the volume's wholly.
+    of_ln_f, of_loading = (
+        part[np.ix_(rows, fit.group.gases)][..., :-1] for part in fit.obs.shared_errors
+    )
+    of_gas = np.hypot(of_ln_f, of_loading / fit.obs.total[rows, None, None])
+    relative = np.hypot(fit.own_error, np.linalg.norm(of_gas, axis=2).max())
+    own_error = relative * np.abs(_strips(loading, ln_f).sum(axis=0)).max()
     return TracedIsobar(
         fit=fit,
         rows=rows,
@@ -91,7 +99,9 @@ def trace_isobar(fit: MixtureFit, members: Index) -> TracedIsobar | None:
         loading=loading,
         ideal_loading=ideal,
         rise=rise,
-        integral_uncertainty=float(np.hypot(smooth.estimate(weights, smooth.prior)[1], hidden)),
+        integral_uncertainty=float(
+            np.linalg.norm([smooth.model.estimate(weights * smooth.prior)[1], hidden, own_error])
+        ),
         ends=ends,
         ends_uncertainty=ends_uncertainty,
     )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from ...numeric import Array
 from .. import criteria
 
 # The rows may scatter more than their uncertainty says. It is never taken to be less.
-NOISE_SCALES = np.geomspace(1, 100, 28)
+NOISE_SCALES = np.geomspace(1, 100, 36)
+# A singular value that no row can feel.
+NEGLIGIBLE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +25,13 @@ class LinearModel:
 
     @cached_property
     def _svd(self) -> tuple[Array, Array, Array]:
-        left, singular, right = np.linalg.svd(self.design, full_matrices=False)
-        return left, singular, right
+        """Of a wide design through D Dᵀ, which is several times faster."""
+        if len(self.design) > self.design.shape[1]:
+            left, singular, right = np.linalg.svd(self.design, full_matrices=False)
+            return left, singular, right
+        squares, left = np.linalg.eigh(self.design @ self.design.T)
+        singular = np.sqrt(np.maximum(squares, 0))
+        return left, singular, left.T @ self.design / np.maximum(singular, NEGLIGIBLE)[:, None]
 
     def _explained(self, scale: Array | float) -> Array:
         """The share of each singular direction that c, and not noise, accounts for."""
@@ -63,6 +71,20 @@ class LinearModel:
         volume = np.log1p(np.divide.outer(self._svd[1], scales) ** 2).sum(axis=0)
         return np.asarray(self.chi_square(scales) + volume + 2 * count * np.log(scales))
 
+    def freeing(self, columns: Array, size: float) -> tuple[float, float, float]:
+        """With further `columns`, whose coefficients have the standard deviation `size`.
+
+        Returns the first one's mean and standard deviation, and the deviance at unit noise.
+        """
+        left = self._svd[0]
+        weighted = columns - left @ (self._explained(1.0)[:, None] * (left.T @ columns))
+        information = columns.T @ weighted + np.eye(columns.shape[1]) / size**2
+        covariance, score = np.linalg.inv(information), self.values @ weighted
+        mean = covariance @ score
+        change = np.linalg.slogdet(information)[1] - score @ mean
+        deviance = self.deviance(0, np.ones(1))[0] + change
+        return float(mean[0]), float(np.sqrt(np.abs(covariance[0, 0]))), float(deviance)
+
     def left_out(self, size: int, scales: Array) -> tuple[Array, Array]:
         """Each row of `size` values against what all other rows imply, at each noise scale.
 
@@ -78,48 +100,61 @@ class LinearModel:
         return deleted, (deleted * residuals).sum(axis=-1) / scales[:, None] ** 2
 
 
-def choose_prior(
-    models: Sequence[LinearModel], count: int, scale_prior: float
-) -> tuple[int, float]:
-    """The position of the prior that the rows support, and their noise scale (Eq. 5.3).
+@dataclass(frozen=True)
+class Scatter:
+    """Rows scatter `ratio` times their uncertainty; `evidence` is the chi-square against 1."""
 
-    `models` run from the tightest prior to the loosest. `scale_prior` is the prior standard
-    deviation of the logarithm of the noise scale.
+    ratio: float = 1.0
+    evidence: float = 0.0
+    count: int = 0
+
+
+@dataclass(frozen=True)
+class Noise:
+    """The noise of `count` values, whose scale has a Student prior of this `width` (Eq. 5.3).
+
+    Scales up to `seen`, which other rows of the same data show, cost nothing.
     """
-    deviances = _deviances(models, count, scale_prior)
-    best = deviances.min(axis=1)
-    chosen = int(np.flatnonzero(best <= best.min() + criteria.EQUALLY_GOOD)[-1])
-    return chosen, float(NOISE_SCALES[deviances[chosen].argmin()])
 
+    count: int
+    width: float
+    seen: float = 1.0
 
-def row_ratios(
-    models: Sequence[LinearModel],
-    count: int,
-    scale_prior: float,
-    size: int,
-    costs: Sequence[float] = (0,),
-) -> tuple[Array, Array]:
-    """For each row, the likelihood ratio of its being wrong (Eq. 5.4), and its residual.
+    @classmethod
+    def of(cls, count: int, assumed: bool, seen: float = 1.0) -> Self:
+        width = criteria.SCALE_PRIOR_ASSUMED if assumed else criteria.SCALE_PRIOR_REPORTED
+        return cls(count, width, seen)
 
-    A rougher curve or larger noise may explain a row instead, so both sides of the ratio take the
-    prior and the noise scale that suit them best. `costs` are −2 ln of the models' prior odds.
-    """
-    deviances = (_deviances(models, count, scale_prior) + np.array(costs)[:, None]).reshape(-1, 1)
-    results = [model.left_out(size, NOISE_SCALES) for model in models]
-    residuals = np.concatenate([residual for residual, _ in results])
-    without = deviances - np.concatenate([gain for _, gain in results])
-    best, rows = without.argmin(axis=0), np.arange(without.shape[1])
-    return np.maximum(deviances.min() - without[best, rows], 0), residuals[best, rows]
+    def deviances(self, models: Sequence[LinearModel]) -> Array:
+        """Of each model at each noise scale."""
+        # A heavy tail: an uncertainty that is far too small is a common thing.
+        beyond = np.maximum(np.log(NOISE_SCALES / self.seen), 0)
+        penalty = 6 * np.log1p((beyond / self.width) ** 2 / 5)
+        return np.array([model.deviance(self.count, NOISE_SCALES) + penalty for model in models])
 
+    def choose(self, models: Sequence[LinearModel]) -> tuple[int, float]:
+        """Which of the models, from the tightest prior to the loosest, and at what noise scale."""
+        deviances = self.deviances(models)
+        best = deviances.min(axis=1)
+        chosen = int(np.flatnonzero(best <= best.min() + criteria.EQUALLY_GOOD)[-1])
+        return chosen, float(NOISE_SCALES[deviances[chosen].argmin()])
 
-def constraint_statistic(trials: Sequence[tuple[LinearModel, Array]]) -> float:
-    """The likelihood ratio in σ against weights · c = 0, each side at its best prior (Eq. 5.5)."""
-    free = np.array([model.deviance(0, np.ones(1))[0] for model, _ in trials])
-    values, sigmas = np.array([model.estimate(weights) for model, weights in trials]).T
-    return float(np.sqrt(max((free + (values / sigmas) ** 2).min() - free.min(), 0)))
+    def scatter(self, models: Sequence[LinearModel]) -> Scatter:
+        """The most likely noise scale, with no prior on it."""
+        best = np.min([model.deviance(self.count, NOISE_SCALES) for model in models], axis=0)
+        return Scatter(float(NOISE_SCALES[best.argmin()]), float(best[0] - best.min()), self.count)
 
+    def row_ratios(
+        self, models: Sequence[LinearModel], size: int, costs: Sequence[float] = (0,)
+    ) -> tuple[Array, Array]:
+        """For each row, the likelihood ratio of its being wrong (Eq. 5.4), and its residual.
 
-def _deviances(models: Sequence[LinearModel], count: int, scale_prior: float) -> Array:
-    # A heavy tail: an uncertainty that is far too small is a common thing.
-    penalty = 6 * np.log1p((np.log(NOISE_SCALES) / scale_prior) ** 2 / 5)
-    return np.array([model.deviance(count, NOISE_SCALES) + penalty for model in models])
+        A rougher curve or larger noise may explain a row instead, so both sides of the ratio take
+        the prior and the noise scale that suit them best. `costs` are −2 ln of the models' odds.
+        """
+        deviances = (self.deviances(models) + np.array(costs)[:, None]).reshape(-1, 1)
+        results = [model.left_out(size, NOISE_SCALES) for model in models]
+        residuals = np.concatenate([residual for residual, _ in results])
+        without = deviances - np.concatenate([gain for _, gain in results])
+        best, rows = without.argmin(axis=0), np.arange(without.shape[1])
+        return np.maximum(deviances.min() - without[best, rows], 0), residuals[best, rows]

@@ -5,7 +5,6 @@ terms too. The rows choose the size of the excess energy and their noise scale (
 that contradicts the others is set aside (Eq. 5.4).
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -16,14 +15,14 @@ from .. import criteria
 from ..measurements.observations import Observations
 from ..measurements.shapes import RowGroup
 from ..significance import threshold
-from .linear import LinearModel, choose_prior, constraint_statistic, row_ratios
-from .outliers import Outlier, most_wrong, scale_prior, worst_row
+from .linear import LinearModel, Noise, Scatter
+from .outliers import Outlier, most_wrong, worst_row
+from .own_sites import own_sites
 from .pure import PureCurveFit
 from .regression import Regression, Targets
 from .surface import Surface, ideal_loadings, split
 
 MAX_TREND_CENTRES = 30
-Columns = Callable[[Regression], Array]
 FIRST_AMPLITUDE = 2.0
 # A change of ln(noise scale) that moves the fit enough for another round.
 RESCALED = 0.3
@@ -32,15 +31,6 @@ ADDED_ERRORS, ROUGH_STEPS = (0.15, 0.03), 4
 MAX_ROUNDS = 8
 # A total loading this far from the ideal one, as a logarithm, is no matter of non-ideality.
 WRONG_UNIT = 1.0
-
-
-@dataclass(frozen=True)
-class Discrepancy:
-    """A quantity that thermodynamics makes zero, and its test statistic in σ."""
-
-    value: float
-    uncertainty: float
-    statistic: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +45,8 @@ class MixtureFit:
     outliers: tuple[Outlier, ...]
     worst: float | None
     row_limit: float
+    amplitude: float
+    scatter: Scatter
 
     @property
     def surface(self) -> Surface:
@@ -78,12 +70,6 @@ class MixtureFit:
         return split(self.relaxed.states)[1]
 
     @cached_property
-    def special_sites(self) -> bool:
-        """Whether its outliers may be sound, so that the fit's ends cannot be trusted."""
-        sound = [_on_special_sites(self.obs, self.group, row) for row in self.outliers]
-        return bool(sound) and all(sound)
-
-    @cached_property
     def smoothed(self) -> Regression:
         """A fit that only smooths the mixture rows, with the bias terms free."""
         fit, surface = self.relaxed, self.surface
@@ -93,6 +79,46 @@ class MixtureFit:
         prior[surface.excess_columns] *= criteria.AMPLITUDE_FREEDOM[1]
         prior[pure] = c[pure] = 0
         return replace(fit, prior=prior, potential=surface.realise(c)).minimised()
+
+    @property
+    def own_error(self) -> float:
+        """The method's relative error in any bias, which rows on a step add to (Eq. 5.6)."""
+        on_steps = np.minimum(self.relaxed.targets.step_error, criteria.TESTS_LITTLE).mean() / 2
+        return float(np.hypot(criteria.LEAST_BIAS_UNCERTAINTY, on_steps))
+
+    @cached_property
+    def own_sites(self) -> tuple[Array, Array]:
+        return own_sites(self.relaxed, self.pure)
+
+    def consistent(self, at: Regression, amplitude: float, least_own: float = 0.0) -> LinearModel:
+        """The model that obeys thermodynamics, linearised `at` a fit, with all that it allows."""
+        changes, sizes = self.own_sites
+        own = at.effects(changes) * np.maximum(sizes, least_own)
+        design = at.design * self.surface.prior(amplitude)
+        return LinearModel(np.hstack([design, own, self.shared(at)]), at.values)
+
+    def shared(self, at: Regression) -> Array:
+        """Columns for the errors of the gas and the volume, which pure rows share (Eq. 2.4)."""
+        block = np.ix_(self.group.rows, self.group.gases)
+        of_rows = at.shifts(*(part[block] for part in self.obs.shared_errors))
+        return of_rows - at.design[:, self.surface.shared_columns].sum(axis=1)
+
+    @cached_property
+    def trend(self) -> tuple[float, float]:
+        """The statistic for a smooth trend that no potential explains (Eq. 6.3), and its size."""
+        at, targets = self.strict, self.strict.targets
+        at = replace(at, targets=replace(targets, scale=1.0))
+        models = [self.consistent(at, self.amplitude * k) for k in criteria.AMPLITUDE_FREEDOM]
+        noise = Noise.of(targets.count, self.assumed, self.scatter.ratio)
+        deviances = noise.deviances(models).min(axis=1)
+        trends = _with_trends(at, models[0])
+        costs = [cost for _, _, cost in criteria.TRENDS]
+        gain = deviances.min() - (noise.deviances(trends).min(axis=1) + costs).min()
+        amounts = (targets.pick @ at.loadings[..., None])[..., 0]
+        residuals = ((targets.amounts - amounts) / np.hypot(amounts, targets.knee))[
+            targets.observed
+        ]
+        return float(np.sqrt(max(gain, 0))), float(np.sqrt(np.mean(residuals**2)))
 
     def ideal_loadings(self, ln_f: Array, drift: Array | float = 0.0) -> Array:
         """What IAST makes of the pure isotherms."""
@@ -108,30 +134,6 @@ class MixtureFit:
         prior[columns] = criteria.FREE_BIAS
         return prior
 
-    def discrepancy(
-        self, weights: Array, prior: Array, extra: Columns | None = None
-    ) -> Discrepancy:
-        """`weights` · coefficients, where `extra` may append columns to the design (Eq. 5.5).
-
-        An alarm must hold when linearised at either fit, and when the consistent explanation may
-        take a larger excess energy than the one that suits the inconsistent.
-        """
-
-        def model(fit: Regression, freedom: float = 1.0) -> tuple[LinearModel, Array]:
-            sigma = prior.copy()
-            sigma[self.surface.excess_columns] *= freedom
-            design = fit.design if extra is None else np.hstack([fit.design, extra(fit)])
-            return LinearModel(design * sigma, fit.values), weights * sigma
-
-        value, uncertainty = LinearModel.estimate(*model(self.relaxed))
-        if abs(value) < criteria.SUSPICIOUS * uncertainty:
-            return Discrepancy(value, uncertainty, abs(value) / uncertainty)
-        statistic = [
-            constraint_statistic([model(fit, freedom) for freedom in criteria.AMPLITUDE_FREEDOM])
-            for fit in (self.relaxed, self.strict)
-        ]
-        return Discrepancy(value, uncertainty, min(abs(value) / uncertainty, *statistic))
-
     def unit(self, column: int) -> Array:
         """The weights that pick one coefficient."""
         return np.eye(1, self.surface.size, column).ravel()
@@ -141,13 +143,14 @@ def fit_mixture(
     obs: Observations, group: RowGroup, pure: tuple[PureCurveFit, ...]
 ) -> MixtureFit | None:
     """None if no smooth potential could be fitted."""
-    targets = Targets.of(obs, group.rows, group.gases, group.temperature)
-    assumed = bool(obs.assumed[group.rows].any())
     limit = threshold(criteria.ROW_ALARMS, int(obs.is_mixture.sum()))
-    fit, amplitude, bias = _first_fit(targets, pure), FIRST_AMPLITUDE, criteria.USUAL_BIAS
-    surface = fit.potential.surface
+    assumed = bool(obs.assumed[group.rows].any())
+    seen = min((one.scale for one in pure if len(one.rows)), default=1.0)
+    fit = _first_fit(obs, Targets.of(obs, group.rows, group.gases, group.temperature), pure)
     if fit.chi_square == np.inf:
         return None
+    surface, targets = fit.potential.surface, fit.targets
+    amplitude, bias = FIRST_AMPLITUDE, criteria.USUAL_BIAS
 
     outliers: list[Outlier] = []
     worst = None
@@ -155,31 +158,37 @@ def fit_mixture(
         before = amplitude, bias, len(outliers)
         if np.abs(fit.potential.c[surface.is_bias]).max() > criteria.GROSS_BIAS:
             bias = criteria.FREE_BIAS
-        stated = replace(fit, targets=replace(targets, scale=1.0))
-        models = [stated.under(surface.prior(size, bias)) for size in criteria.AMPLITUDES]
-        chosen, scale = choose_prior(models, targets.count, scale_prior(assumed))
+        unscaled, noise = replace(fit, targets=targets), Noise.of(targets.count, assumed, seen)
+        models = [unscaled.under(surface.prior(size, bias)) for size in criteria.AMPLITUDES]
+        chosen, scale = noise.choose(models)
         amplitude = criteria.AMPLITUDES[chosen]
         if fit.settled and len(group.rows) - len(outliers) >= criteria.MIXTURE_ROWS_TO_JUDGE_ONE:
-            suspect = _most_suspect(stated, models, group, obs)
+            suspect = _most_suspect(unscaled, models, noise, group, obs.allowance(group.rows))
             worst = suspect.statistic
             if worst > limit and len(outliers) < most_wrong(len(group.rows)):
                 outliers.append(suspect)
                 worst = 0.0
                 targets = targets.without(int(np.searchsorted(group.rows, suspect.row)))
         rescaled = abs(np.log(scale / fit.targets.scale)) > RESCALED
-        targets = replace(targets, scale=scale)
-        fit = replace(fit, targets=targets, prior=surface.prior(amplitude, bias)).minimised()
+        prior = surface.prior(amplitude, bias)
+        fit = replace(fit, targets=replace(targets, scale=scale), prior=prior).minimised()
         if before == (amplitude, bias, len(outliers)) and not rescaled:
             break
     if not fit.settled:
         return None
     sized = tuple(_with_deviation(outlier, fit, group) for outlier in outliers)
-    return MixtureFit(obs, group, pure, _without_bias(fit), fit, sized, worst, limit)
+    strict, scatter = _without_bias(fit), noise.scatter(models)
+    return MixtureFit(obs, group, pure, strict, fit, sized, worst, limit, amplitude, scatter)
 
 
-def _first_fit(targets: Targets, pure: tuple[PureCurveFit, ...]) -> Regression:
+def _first_fit(obs: Observations, targets: Targets, pure: tuple[PureCurveFit, ...]) -> Regression:
     """From the ideal ψ and the measured x, with ever less added error."""
-    surface, ideal = Surface.over([gas.curve for gas in pure], targets.ln_f)
+    surface, ideal = Surface.over(
+        [gas.curve for gas in pure], [gas.response(obs) for gas in pure], targets.ln_f
+    )
+    likely = [gas.curve.realise() for gas in pure]
+    steep = [gas.steepness(gas.standard_state(split(ideal)[0])[0]) for gas in likely]
+    targets = replace(targets, step_error=criteria.STEP_ERROR * np.max(steep, axis=0))
     measured = (targets.is_loading & (targets.amounts > targets.knee)).all(axis=1, keepdims=True)
     ln_x = np.log(split(np.log(np.where(measured, targets.amounts, 1.0)))[1])
     states = np.where(measured, split(ideal)[0][:, None] + ln_x, ideal)
@@ -208,43 +217,14 @@ def _without_bias(fit: Regression) -> Regression:
     return strict.minimised() if strict.chi_square < np.inf else fit
 
 
-def _on_special_sites(obs: Observations, group: RowGroup, outlier: Outlier) -> bool:
-    """Whether a gas's most dilute row is high, yet simply continues the rows before it.
-
-    If a few sites take one gas far more strongly than the rest, its loading does not head for zero
-    with its y. The outermost row of an isobar then looks too high, and much of ψ hides beyond it.
-    """
-    order = group.rows[np.argsort(obs.y[group.rows, outlier.gas])][
-        : criteria.SPECIAL_SITE_NEIGHBOURS + 1
-    ]
-    if (
-        group.shape != "isobar"
-        or len(order) <= criteria.SPECIAL_SITE_NEIGHBOURS
-        or order[0] != outlier.row
-    ):
-        return False
-    y, loading = obs.y[order, outlier.gas], obs.loading[order, outlier.gas]
-    weights = np.append(-1, np.linalg.pinv(np.vander(y[1:] - y[0], 3))[-1])
-    sigma = np.linalg.norm(weights * obs.loading_uncertainty[order, outlier.gas])
-    return bool(
-        outlier.deviation > 0 and abs(weights @ loading) < criteria.SPECIAL_SITE_AGREEMENT * sigma
-    )
-
-
 def _most_suspect(
-    fit: Regression, models: list[LinearModel], group: RowGroup, obs: Observations
+    fit: Regression, models: list[LinearModel], noise: Noise, group: RowGroup, allowance: float
 ) -> Outlier:
     """The row that the others explain least."""
-    targets, gases = fit.targets, len(group.gases)
-    assumed = bool(obs.assumed[group.rows].any())
-    trends = [
-        LinearModel(np.hstack([fit.model.design, size * _trend(fit, width)]), fit.values)
-        for size, width, _ in criteria.TRENDS
-    ]
     costs = [0] * len(models) + [cost for _, _, cost in criteria.TRENDS]
-    ratios, _ = row_ratios(models + trends, targets.count, scale_prior(assumed), gases, costs)
+    ratios, _ = noise.row_ratios(models + _with_trends(fit, fit.model), len(group.gases), costs)
     at, statistic, rival = worst_row(
-        group.rows, ratios, targets.observed.sum(axis=1), obs.allowance(group.rows)
+        group.rows, ratios, fit.targets.observed.sum(axis=1), allowance
     )
     return Outlier(int(group.rows[at]), statistic, rival)
 
@@ -252,8 +232,7 @@ def _most_suspect(
 def _with_deviation(outlier: Outlier, fit: Regression, group: RowGroup) -> Outlier:
     """With the loading that deviates most from the fit of the other rows, and by how much."""
     at, targets = int(np.searchsorted(group.rows, outlier.row)), fit.targets
-    outputs = fit.potential.outputs(fit.states, targets.drift)
-    expected = targets.pick[at] @ np.exp(outputs[at, len(group.gases) :])
+    expected = targets.pick[at] @ fit.loadings[at]
     sigma = np.sqrt(targets.covariance[at].diagonal())
     residuals = np.abs(targets.amounts[at] - expected) / np.where(sigma > 0, sigma, np.inf)
     gas = int(np.argmax(residuals))
@@ -261,11 +240,15 @@ def _with_deviation(outlier: Outlier, fit: Regression, group: RowGroup) -> Outli
     return replace(outlier, gas=int(group.gases[gas]), deviation=deviation)
 
 
-def _trend(fit: Regression, width: float) -> Array:
-    """Columns for residuals of each gas's loading that vary smoothly from row to row."""
+def _with_trends(fit: Regression, model: LinearModel) -> list[LinearModel]:
+    """The model with each of the `TRENDS`: residuals that vary smoothly from row to row."""
     place = fit.targets.ln_f
     centres = place[:: len(place) // MAX_TREND_CENTRES + 1]
-    waves = np.exp(-((place[:, None] - centres) ** 2).sum(axis=2) / width**2) + 1e-12
-    waves /= np.linalg.norm(waves, axis=1, keepdims=True)
-    columns: Array = fit.loading_effects[..., None] * waves[:, None, None]
-    return columns.reshape(fit.states.size, -1)
+    distances = ((place[:, None] - centres) ** 2).sum(axis=2)
+    models = []
+    for size, width, _ in criteria.TRENDS:
+        waves = np.exp(-distances / width**2) + 1e-12
+        waves *= size / np.linalg.norm(waves, axis=1, keepdims=True)
+        columns = (fit.loading_effects[..., None] * waves[:, None, None]).reshape(place.size, -1)
+        models.append(LinearModel(np.hstack([model.design, columns]), model.values))
+    return models

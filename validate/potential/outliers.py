@@ -23,11 +23,6 @@ class Outlier:
     deviation: float = 0.0
 
 
-def scale_prior(assumed: bool) -> float:
-    """The prior standard deviation of ln(scatter/uncertainty) in Eq. 5.3."""
-    return criteria.SCALE_PRIOR_ASSUMED if assumed else criteria.SCALE_PRIOR_REPORTED
-
-
 def most_wrong(rows: int) -> int:
     """How many rows may be set aside."""
     return min(max(int(criteria.MOST_WRONG_SHARE * rows), 1), criteria.MOST_WRONG_ROWS)

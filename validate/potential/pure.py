@@ -1,33 +1,41 @@
-"""One gas's pure isotherm at one temperature, from its rows or from a model.
+"""One gas's pure isotherm at one temperature: from its rows, from a model, or moved there.
 
 Each prior of `curve_prior.py` is set against the rows (docs/theory.md, Eq. 3.2). The row with the
 largest likelihood ratio (Eq. 5.4) is set aside while that exceeds its threshold. The rest choose
 the prior, and give the curve with its uncertainty.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from itertools import product
 
 import numpy as np
 
+from ...datasets.thresholds import MOVED_REACH
 from ...numeric import Array, Index
 from .. import criteria
 from ..measurements.observations import Observations
 from ..significance import threshold
 from .curve import GRID_STEP, PureCurve
 from .curve_prior import (
-    STEPPED_PRIORS,
     continue_ends,
     free_priors,
+    interpolation_error,
     jumps,
     model_prior,
+    slow_waves,
+    with_fast_bends,
     with_jumps,
     with_uncertain_ends,
 )
-from .linear import LinearModel, choose_prior, row_ratios
-from .outliers import Outlier, most_wrong, scale_prior, worst_row
+from .linear import LinearModel, Noise, Scatter
+from .outliers import Outlier, most_wrong, worst_row
 
 LEAST_FRACTION = 1e-3
+# Rounds in which rows of other temperatures are moved with the heat that they themselves give.
+HEAT_ROUNDS = 3
+# For `pure_deviance`: the priors that it tries, and its answer for a loading that is not positive.
+SMOOTHER_PRIORS, IMPOSSIBLE = 4, 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +58,10 @@ class Repeat:
 
 @dataclass(frozen=True, eq=False)
 class PureCurveFit:
-    """`known`: rows or a model stand behind the curve. `worst` is its worst remaining row, in σ."""
+    """`known`: rows or a model stand behind the curve. `worst` is its worst remaining row, in σ.
+
+    `moved` are the rows of other temperatures that stand in where there are no `rows`.
+    """
 
     gas: int
     temperature: float
@@ -62,6 +73,8 @@ class PureCurveFit:
     limit: float = 0.0
     outliers: tuple[Outlier, ...] = ()
     repeats: tuple[Repeat, ...] = ()
+    scatter: Scatter = field(default_factory=Scatter)
+    moved: tuple[int, ...] = ()
 
     @property
     def ambiguous(self) -> bool:
@@ -71,69 +84,121 @@ class PureCurveFit:
             for repeat in self.repeats
         )
 
+    def response(self, obs: Observations) -> Array:
+        """How ln n on the curve's nodes follows each of the errors that rows share."""
+        of_ln_f, of_loading = (part[:, self.gas] for part in obs.shared_errors)
+        rows = self.rows[np.argsort(obs.fugacity[self.rows, self.gas])]
+        if obs.pure or not len(rows):
+            return np.zeros((len(self.curve.ln_f), of_ln_f.shape[1]))
+        ln_f, curve = np.log(obs.fugacity[rows, self.gas]), self.curve
+        slope = curve.at(curve.realise().slope, ln_f)[:, None]
+        change = of_loading[rows] / obs.loading[rows, self.gas, None] - slope * of_ln_f[rows]
+        return np.column_stack([np.interp(curve.ln_f, ln_f, column) for column in change.T])
+
 
 def fit_pure(obs: Observations, gas: int, temperature: float, nearby: Index) -> PureCurveFit | None:
     """`nearby` are the usable rows, pure or not, at about that temperature."""
-    detected = (
-        obs.loading[nearby, gas] > criteria.LEAST_LOADING * obs.loading_uncertainty[nearby, gas]
-    )
-    rows = _without_copies(obs, nearby[obs.is_pure(gas)[nearby] & detected], gas)
+    least = criteria.LEAST_LOADING * obs.loading_uncertainty[nearby, gas]
+    rows = nearby[obs.is_pure(gas)[nearby] & (obs.loading[nearby, gas] > least)]
+    rows = _without_copies(obs, rows, gas)
     mixtures = nearby[obs.is_mixture[nearby] & obs.present[nearby, gas]]
     if not len(rows) and not len(mixtures):
         return None
     priors = _pure_priors(obs, gas, temperature, rows, mixtures)
-    if not len(rows):
-        return PureCurveFit(
-            gas, temperature, with_uncertain_ends(priors[0]), rows, known=obs.pure is not None
-        )
+    fit = PureCurveFit(gas, temperature, priors[0], rows, known=bool(len(rows) or obs.pure))
+    limit = threshold(criteria.PURE_ALARMS / 2, int((obs.usable & ~obs.is_mixture).sum()))
+    fit, kept = replace(fit, limit=limit), rows
+    while len(kept) >= (1 if obs.pure else criteria.PURE_ROWS_TO_JUDGE_ONE):
+        suspect = _most_suspect(obs, gas, temperature, kept, priors)
+        if suspect.statistic <= limit or len(fit.outliers) == most_wrong(len(rows)):
+            fit = replace(fit, worst=suspect.statistic)
+            break
+        fit, kept = replace(fit, outliers=(*fit.outliers, suspect)), kept[kept != suspect.row]
+        if not obs.pure:
+            priors = _pure_priors(obs, gas, temperature, kept, mixtures)
+    if not len(kept):
+        return replace(fit, curve=with_uncertain_ends(fit.curve))
 
     assumed = bool(obs.assumed[rows].any())
-    limit = threshold(criteria.PURE_ALARMS / 2, int((obs.usable & ~obs.is_mixture).sum()))
-    kept, worst = rows, 0.0
-    outliers: list[Outlier] = []
+    if not obs.pure:
+        priors = [with_fast_bends(prior, *_pure_points(obs, gas, kept)) for prior in priors]
     trials = _set_against_rows(obs, gas, temperature, kept, priors)
-    while obs.pure or len(kept) >= criteria.PURE_ROWS_TO_JUDGE_ONE:
-        models = [trial.model for trial in trials]
-        width = (
-            scale_prior(assumed)
-            if len(kept) >= criteria.PURE_ROWS_TO_JUDGE_ONE
-            else criteria.SCALE_PRIOR_FEW_ROWS
-        )
-        ratios, residuals = row_ratios(models, len(kept), width, 1)
-        at, worst, rival = worst_row(kept, ratios, np.ones_like(kept), obs.allowance(rows))
-        if worst <= limit or len(outliers) == most_wrong(len(rows)):
-            break
-        deviation = float(np.expm1(residuals[at, 0] * trials[0].sigma[at]))
-        outlier, rest, worst = (
-            Outlier(int(kept[at]), worst, rival, gas, deviation),
-            np.delete(kept, at),
-            0.0,
-        )
-        if not len(rest):
-            curve = with_uncertain_ends(priors[0])
-            return PureCurveFit(
-                gas, temperature, curve, rows, True, limit=limit, outliers=(outlier,)
-            )
-        without = _set_against_rows(
-            obs, gas, temperature, rest, _pure_priors(obs, gas, temperature, rest, mixtures)
-        )
-        if not obs.pure and _on_a_step(obs, outlier, rest, without, assumed):
-            break
-        outliers.append(outlier)
-        kept, trials = rest, without
-
-    chosen, scale = choose_prior([trial.model for trial in trials], len(kept), scale_prior(assumed))
+    noise, models = Noise.of(len(kept), assumed), [trial.model for trial in trials]
+    chosen, scale = noise.choose(models)
     repeats = _repeats(obs, gas, kept, trials[chosen], assumed)
     curve = _posterior(trials[chosen], scale)
     if not obs.pure:
         offset = max(
-            [criteria.ISOTHERM_OFFSET * assumed, *(abs(repeat.offset) / 2 for repeat in repeats)]
+            [criteria.ISOTHERM_OFFSET * assumed, *(abs(one.offset) / 2 for one in repeats)]
         )
         curve = continue_ends(curve.widened(np.full((len(curve.mean), 1), offset)))
     curve = with_uncertain_ends(curve)
-    return PureCurveFit(
-        gas, temperature, curve, rows, True, scale, worst, limit, (*outliers,), repeats
-    )
+    return replace(fit, curve=curve, scale=scale, repeats=repeats, scatter=noise.scatter(models))
+
+
+def move_pure(obs: Observations, fit: PureCurveFit, others: Iterable[PureCurveFit]) -> PureCurveFit:
+    """An unknown isotherm from those of the two nearest temperatures (Eq. 3.6)."""
+
+    def distance(other: PureCurveFit) -> float:
+        return float(abs(other.temperature / fit.temperature - 1))
+
+    near = [one for one in others if one.gas == fit.gas and distance(one) <= MOVED_REACH]
+    near = [one for one in near if len(one.rows) >= criteria.ROWS_OF_A_REPEAT]
+    near = sorted(near, key=distance)[:2]
+    if not near:
+        return fit
+    wrong = [outlier.row for one in near for outlier in one.outliers]
+    rows = np.setdiff1d(np.concatenate([one.rows for one in near]), wrong)
+    drift = 1 - fit.temperature / obs.data.temperature[rows]
+    ln_f, ln_n, sigma = _pure_points(obs, fit.gas, rows)
+    noise, heat = Noise.of(len(rows), assumed=True), criteria.TYPICAL_HEAT
+    for _ in range(HEAT_ROUNDS):
+        moved = ln_f - drift * heat
+        span = moved.min(), max(moved.max(), moved.min() + GRID_STEP)
+        priors = [
+            replace(prior, heats=(np.full_like(prior.mean, heat),) * 2)
+            for prior in free_priors(span, moved, ln_n, 1 / sigma, len(rows) // len(near))
+        ]
+        trials = _set_against_rows(obs, fit.gas, fit.temperature, rows, priors)
+        chosen, scale = noise.choose([trial.model for trial in trials])
+        curve = _posterior(trials[chosen], scale)
+        if len(near) == 1:
+            break
+        heat = float(np.clip(curve.heats[0][0], 0, 3 * criteria.TYPICAL_HEAT))
+    shift = criteria.HEAT_VARIATION * np.abs(drift).min() * curve.realise().slope
+    offset = np.full_like(shift, criteria.BETWEEN_RUNS / 2)
+    curve = curve.widened(np.column_stack([offset, shift[:, None] * slow_waves(curve.ln_f, span)]))
+    curve = with_uncertain_ends(continue_ends(curve))
+    return replace(fit, curve=curve, known=True, moved=tuple(rows.tolist()))
+
+
+def pure_deviance(obs: Observations, gas: int, temperature: float, rows: Index) -> float:
+    """How badly the smoother priors explain some pure rows, which must all be positive."""
+    if (obs.loading[rows, gas] <= 0).any():
+        return IMPOSSIBLE
+    ln_f, ln_n, sigma = _pure_points(obs, gas, rows)
+    span = ln_f.min(), max(ln_f.max(), ln_f.min() + GRID_STEP)
+    priors = free_priors(span, ln_f, ln_n, 1 / sigma, len(rows))[:SMOOTHER_PRIORS]
+    trials = _set_against_rows(obs, gas, temperature, rows, priors)
+    deviances = Noise.of(len(rows), assumed=True).deviances([trial.model for trial in trials])
+    return float(deviances.min() + 2 * np.log(trials[0].sigma * obs.loading[rows, gas]).sum())
+
+
+def _most_suspect(
+    obs: Observations, gas: int, temperature: float, rows: Index, priors: list[PureCurve]
+) -> Outlier:
+    """The row that the others explain least, beyond what an isotherm may do between them."""
+    trials = _set_against_rows(obs, gas, temperature, rows, priors)
+    noise = Noise.of(len(rows), bool(obs.assumed[rows].any()))
+    if len(rows) < criteria.PURE_ROWS_TO_JUDGE_ONE:
+        noise = replace(noise, width=criteria.SCALE_PRIOR_FEW_ROWS)
+    ratios, residuals = noise.row_ratios([trial.model for trial in trials], 1)
+    deviations = residuals[:, 0] * trials[0].sigma
+    if not obs.pure:
+        error = interpolation_error(*_pure_points(obs, gas, rows))
+        ratios = np.nan_to_num(ratios / (1 + ratios * (error / deviations) ** 2))
+    at, statistic, rival = worst_row(rows, ratios, np.ones_like(rows), obs.allowance(rows))
+    return Outlier(int(rows[at]), statistic, rival, gas, float(np.expm1(deviations[at])))
 
 
 def _pure_priors(
@@ -196,11 +261,14 @@ def _set_against_rows(
 ) -> list[Trial]:
     ln_f, loading = np.log(obs.fugacity[rows, gas]), obs.loading[rows, gas]
     drift = 1 - temperature / obs.data.temperature[rows]
+    ln_f = ln_f - drift * priors[0].at(priors[0].heats[1], ln_f)
     of_loading = np.hypot(obs.loading_uncertainty[rows, gas] / loading, criteria.LEAST_UNCERTAINTY)
+    of_ln_f = np.hypot(obs.ln_f_uncertainty[rows, gas], criteria.HEAT_VARIATION * drift / 2)
 
     def trial(prior: PureCurve, slope: Array) -> Trial:
-        sigma = np.hypot(of_loading, slope * obs.ln_f_uncertainty[rows, gas])
-        expected = prior.at(prior.mean, ln_f - drift * prior.at(prior.heats[1], ln_f))
+        on_step = criteria.STEP_ERROR * np.maximum(slope - criteria.STEP_SLOPE, 0)
+        sigma = np.sqrt(of_loading**2 + (slope * of_ln_f) ** 2 + on_step**2)
+        expected = prior.at(prior.mean, ln_f)
         design = prior.at(prior.basis, ln_f) - np.outer(slope * drift, prior.heat_basis)
         model = LinearModel(design / sigma[:, None], (np.log(loading) - expected) / sigma)
         return Trial(prior, model, sigma)
@@ -225,19 +293,6 @@ def _posterior(trial: Trial, scale: float) -> PureCurve:
     )
 
 
-def _on_a_step(
-    obs: Observations, row: Outlier, rest: Index, trials: list[Trial], assumed: bool
-) -> bool:
-    """Whether the other rows are not smooth either, and the row lies between its neighbours."""
-    chosen, scale = choose_prior([trial.model for trial in trials], len(rest), scale_prior(assumed))
-    smooth = chosen < len(trials) - STEPPED_PRIORS and scale < criteria.ROUGH_SCATTER
-    smooth &= not jumps(*_pure_points(obs, row.gas, rest))
-    fugacity, loading = obs.fugacity[:, row.gas], obs.loading[:, row.gas]
-    allowance = criteria.LEAST_LOADING * np.sqrt(2) * obs.loading_uncertainty[row.row, row.gas]
-    out_of_order = np.sign(fugacity[rest] - fugacity[row.row]) * (loading[row.row] - loading[rest])
-    return not smooth and bool(out_of_order.max() < allowance)
-
-
 def _without_copies(obs: Observations, rows: Index, gas: int) -> Index:
     """A table that is printed twice was measured once."""
     values = np.column_stack([obs.pressure[rows], obs.loading[rows, gas]])
@@ -258,7 +313,7 @@ def _repeats(
         column = (series == label) * shape
         design = np.column_stack([trial.model.design, column / column.max() / trial.sigma])
         model = LinearModel(design, trial.model.values)
-        _, scale = choose_prior([model], len(rows), scale_prior(assumed))
+        _, scale = Noise.of(len(rows), assumed).choose([model])
         offset, sigma = model.estimate(np.eye(design.shape[1])[-1], scale)
         if abs(offset) > sigma:
             sigma = float(np.hypot(sigma, np.sqrt(2) * criteria.ISOTHERM_OFFSET * assumed))

@@ -37,7 +37,7 @@ class Targets:
     """Each row gives ln f of C gases and up to C sums of loadings: `pick` · n = `amounts`.
 
     `observed` marks the sums that count. `added_error` is a relative error added to every number,
-    and `scale` a factor on all errors.
+    `step_error` one for each row (Eq. 4.5), and `scale` a factor on all errors.
     """
 
     ln_f: Array
@@ -48,6 +48,7 @@ class Targets:
     ln_f_covariance: Array
     covariance: Array
     knee: Array
+    step_error: Array
     added_error: float = criteria.LEAST_UNCERTAINTY
     scale: float = 1.0
 
@@ -70,6 +71,7 @@ class Targets:
             pick=pick,
             amounts=amounts,
             observed=total | ~missing,
+            step_error=np.zeros(len(rows)),
             ln_f_covariance=obs.ln_f_covariance[block],
             covariance=covariance,
             knee=np.maximum(KNEE * sigma, LEAST_KNEE * (np.abs(amounts).max() or 1.0)),
@@ -113,6 +115,9 @@ class Targets:
         )
         covariance[:, :gases, :gases] += self.ln_f_covariance
         covariance[:, gases:, gases:] += self.covariance * gain[:, None] * gain[..., None]
+        least = np.repeat([0, criteria.LEAST_MIXTURE_UNCERTAINTY**2], gases)
+        lacking = np.maximum(least - np.diagonal(covariance, axis1=1, axis2=2), 0)
+        covariance += (lacking + self.step_error[:, None] ** 2)[..., None] * np.eye(2 * gases)
         covariance[~self.observed.any(axis=1)] += IDLE_ERROR**2 * np.eye(2 * gases)
         inverse_root = np.linalg.inv(np.linalg.cholesky(covariance))
         return np.asarray(inverse_root * counted[:, None] / self.scale)
@@ -184,10 +189,27 @@ class Regression:
         residuals = (self._frames[1] @ self._local[0][..., None]).ravel()
         return np.asarray(residuals + self.design @ self.potential.c)
 
-    @property
+    @cached_property
     def loading_effects(self) -> Array:
         """(N, C, C): how ln of each loading of a row moves its residuals."""
         return self._frames[1] @ self._local[1][..., self.states.shape[1] :]
+
+    def effects(self, changes: Array) -> Array:
+        """Columns for the design, from changes of ln of each loading, (N, C, K)."""
+        return (self.loading_effects @ changes).reshape(self.states.size, -1)
+
+    def shifts(self, of_ln_f: Array, of_loading: Array) -> Array:
+        """Columns for the design, from changes of the measured ln f and loadings, (N, C, K)."""
+        changes = np.concatenate(
+            [of_ln_f, of_loading / np.hypot(self.loadings, self.targets.knee)[..., None]], axis=1
+        )
+        return (self._frames[1] @ self._local[1] @ changes).reshape(self.states.size, -1)
+
+    @cached_property
+    def loadings(self) -> Array:
+        """(N, C): the fitted loadings, with their bias terms."""
+        outputs = self.potential.outputs(self.states, self.targets.drift)
+        return np.exp(outputs[:, self.states.shape[1] :])
 
     @property
     def state_sensitivities(self) -> Array:
@@ -212,10 +234,6 @@ class Regression:
     def under(self, prior: Array) -> LinearModel:
         """The linear problem with another prior."""
         return LinearModel(self.design * prior, self.values)
-
-    def estimate(self, weights: Array, prior: Array) -> tuple[float, float]:
-        """The mean and standard deviation of `weights` · coefficients under a prior."""
-        return self.under(prior).estimate(weights * prior)
 
     def _follow(self, change: Array | None = None) -> Array:
         """The states that suit a change of the coefficients."""

@@ -20,6 +20,7 @@ from ...gibbs.newton import solve_increasing
 from ...numeric import Array, Index, Mask
 from .. import criteria
 from .curve import PureCurve, Realisation
+from .curve_prior import free_to_rise
 
 # Non-ideality sets in at values of ψ that are spaced by this factor, from a small share of the ψ
 # at which the isotherms bend to beyond the rows.
@@ -110,11 +111,25 @@ class Surface:
 
     curves: tuple[PureCurve, ...]
     basis: ExcessBasis
+    shared: int = 0
 
     @classmethod
-    def over(cls, curves: list[PureCurve], ln_f: Array) -> tuple[Self, Array]:
-        """A surface that reaches the given fugacities, and their ideal states."""
+    def over(
+        cls, curves: list[PureCurve], responses: list[Array], ln_f: Array
+    ) -> tuple[Self, Array]:
+        """A surface that reaches the given fugacities, and their ideal states.
+
+        `responses` are those of each curve to the errors that its rows share with the mixture's.
+        """
         likely = [curve.realise() for curve in curves]
+        reached = max(
+            np.interp(ln_f[:, i].max(), gas.curve.ln_f, gas.ln_psi) for i, gas in enumerate(likely)
+        )
+        for i, gas in enumerate(likely):
+            beyond = gas.standard_state(np.array([reached]))[0] - np.log(gas.curve.measured[1])
+            if beyond > criteria.FAR_BEYOND:
+                likely[i] = free_to_rise(gas.curve).realise()
+        curves = [gas.curve for gas in likely]
         ideal = ideal_states(likely, ln_f)
         bent = [
             pure.ln_psi[np.abs(pure.ln_n - pure.ln_psi) > -np.log(BENT)].min(initial=np.inf)
@@ -122,8 +137,11 @@ class Surface:
         ]
         top = float(np.exp(ideal).sum(axis=1).max())
         bend = float(np.clip(np.exp(min(bent)), 1e-3 * top, 1e3 * top))
-        scalable = [curve.widened(np.ones((len(curve.mean), 1))) for curve in curves]
-        return cls(tuple(scalable), ExcessBasis.spanning(len(curves), bend, top)), ideal
+        scalable = [
+            curve.widened(more).scalable for curve, more in zip(curves, responses, strict=True)
+        ]
+        basis = ExcessBasis.spanning(len(curves), bend, top)
+        return cls(tuple(scalable), basis, responses[0].shape[1]), ideal
 
     @property
     def gases(self) -> int:
@@ -150,6 +168,11 @@ class Surface:
             return self._starts[1:-1] - 1
         return np.asarray(np.arange(self.gases) + self._starts[-1] + self.gases * (term != "scale"))
 
+    @property
+    def shared_columns(self) -> Index:
+        """(C, K): each curve's response to each shared error. A fit leaves them at zero."""
+        return np.add.outer(self.bias_columns("pure"), np.arange(-self.shared, 0))
+
     @cached_property
     def is_bias(self) -> Mask:
         return np.isin(
@@ -159,6 +182,7 @@ class Surface:
     def prior(self, amplitude: float, bias: float = 0.0) -> Array:
         """Standard deviations of the coefficients. With no `bias`, thermodynamics holds."""
         sigma = np.where(self.is_bias, bias, 1.0)
+        sigma[self.shared_columns] = 0.0
         sigma[self.excess_columns] = amplitude * self.basis.weights.ravel()
         return sigma
 

@@ -1,10 +1,9 @@
 """Arithmetic: does each row agree with itself? No thermodynamics is needed, so any row counts.
 
 First the identities Σy = 1, Σx = 1, Σnᵢ = n, xᵢ = nᵢ/n and S = (x₁/x₂)/(y₁/y₂), each beyond its
-rounding; then numbers that stand in the wrong column, or are missing from one.
+rounding; then, in `columns.py`, numbers that stand in the wrong column.
 """
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,13 +13,16 @@ from ....numeric import Array, Mask
 from ....report.finding import Finding
 from ... import criteria
 from ...measurements.observations import Observations
-from ...measurements.shapes import same_temperature
 from ...measurements.uncertainty import (
+    assumed_rows,
+    digitising,
     fraction_rounding,
     printed_fraction_uncertainty,
     printed_loading_uncertainty,
 )
-from ..comparisons import Comparison, conclude, identity_limit, row_fault
+from ...significance import student_as_sigmas
+from ..comparisons import Comparison, apart, conclude, identity_limit, row_fault
+from .columns import absent_gases, empty_columns, exchanged_columns, repeated_columns
 
 
 def arithmetic(obs: Observations) -> Finding:
@@ -32,9 +34,10 @@ def arithmetic(obs: Observations) -> Finding:
         _totals,
         _shares,
         _selectivities,
-        _absent_gases,
-        _empty_columns,
-        _repeated_columns,
+        absent_gases,
+        empty_columns,
+        repeated_columns,
+        exchanged_columns,
     )
     with np.errstate(all="ignore"):  # Missing and absurd values make NaN, which accuses no row.
         faults = [fault for test in tests for fault in test(data)]
@@ -104,7 +107,7 @@ def _totals(data: Dataset) -> Iterator[Comparison]:
     """With a loading missing, the others must still not exceed the total."""
     known = np.nansum(data.loading, axis=1)
     partial = (np.isnan(data.loading) & (data.y != 0)).any(axis=1)
-    unknowable = partial & ((known <= data.total) | data.is_excess | (known == 0))
+    unknowable = partial & ((known <= data.total) | data.is_excess | data.is_net | (known == 0))
     residual = np.where(data.from_total | unknowable, np.nan, known - data.total)
     each, whole = printed_loading_uncertainty(data)
     sigma = np.hypot(np.linalg.norm(each, axis=1), whole)
@@ -121,6 +124,31 @@ def _totals(data: Dataset) -> Iterator[Comparison]:
             f"{show(data.total[row], 4)} at line {data.line[row]}.",
             score=_score(deviation, wrong),
         )
+    else:
+        # A carrier gas may be adsorbed too, and then adds to the total.
+        carried = (data.y.sum(axis=1) < 1 - criteria.SUM_TOLERANCE) & (residual < 0)
+        telling = mixed & ~partial & ~carried & np.isfinite(residual) & (known > 0)
+        reported = np.where(assumed_rows(data), digitising(data, data.total), sigma)
+        yield from _offset_totals(
+            data, telling, -residual / known, (rounding + 2 * reported) / known
+        )
+
+
+def _offset_totals(
+    data: Dataset, telling: Mask, offset: Array, explained: Array
+) -> Iterator[Comparison]:
+    """A total that is off the same way in every row, though no single row is far enough off."""
+    for series in np.unique(data.series[telling]):
+        rows = telling & (data.series == series)
+        if rows.sum() < criteria.OFFSET_ROWS or np.ptp(np.sign(offset[rows])):
+            continue
+        mean, count = offset[rows].mean(), int(rows.sum())
+        error = max(offset[rows].std(ddof=1), criteria.COMPUTED_UNCERTAINTY) / np.sqrt(count)
+        statistic, limit = student_as_sigmas(mean / error, count - 1), identity_limit(1)
+        beyond = abs(mean) > max(np.median(explained[rows]), criteria.LOADING_UNCERTAINTY)
+        if beyond and statistic > limit:
+            text = f"the printed total is {apart(mean)} the sum of the loadings, in each row alike."
+            yield row_fault(data, rows, text, score=(statistic, limit))
 
 
 def _shares(data: Dataset) -> Iterator[Comparison]:
@@ -226,134 +254,3 @@ def _score(deviation: Array, wrong: Mask) -> tuple[float, float]:
 def _span(values: Array) -> str:
     low, high = f"{values.min():.4g}", f"{values.max():.4g}"
     return low if low == high else f"between {low} and {high}"
-
-
-def _absent_gases(data: Dataset) -> Iterator[Comparison]:
-    """A gas with y = 0 is not adsorbed, unless it is a selective trace that was rounded to zero."""
-    beyond = np.abs(data.loading) - data.step("loading") / 2
-    deviation = np.where(data.y == 0, beyond / printed_loading_uncertainty(data)[0], np.nan)
-    threshold = identity_limit(int((data.y == 0).sum()))
-    trace = fraction_rounding(data, "y").max(axis=0, initial=0.0) + np.nan_to_num(data.stated("y"))
-    trace += criteria.DIGITISING * data.digitised[:, None]
-    for gas, name in enumerate(data.components):
-        held, y = data.loading[:, gas], data.y[:, gas]
-        others = np.nansum(data.loading, axis=1) - held
-        selectivity = (held / others * (1 - y) / y)[(y > 0) & (y < 1) & (others > 0)]
-        highest = criteria.TRACE_MARGIN * np.nanmax(selectivity, initial=1.0)
-        possible = (held > 0) & (held < highest * others * trace[:, gas])
-        possible |= np.isnan(data.loading).any(axis=1)
-        stray = deviation[:, gas] > threshold
-        if (wrong := stray & ~possible).any():
-            yield row_fault(
-                data,
-                wrong,
-                f"{name} is absent from the gas (y = 0), yet its loading reaches "
-                f"{data.units.loading.text(np.abs(held[wrong]).max())}.",
-                score=(float(deviation[wrong, gas].max()), threshold),
-            )
-        if (traces := stray & possible).any():
-            yield row_fault(
-                data,
-                traces,
-                f"{name} is adsorbed although its y is 0. That may be a trace, rounded to zero.",
-                f"Give the fraction of {name} with more digits.",
-                "doubt",
-            )
-
-
-def _empty_columns(data: Dataset) -> Iterator[Comparison]:
-    """A gas that is present but never adsorbed is sieved, displaced, or missing from the table.
-
-    Only its pure isotherm tells these apart: a zero is a fault if it needs a selectivity far
-    above the ratio of the Henry constants.
-    """
-    mixed = ((data.y > 0).sum(axis=1) > 1) & (np.nansum(data.loading, axis=1) > 0)
-    for gas, name in enumerate(data.components):
-        present = mixed & (data.y[:, gas] > 0)
-        for series in np.unique(data.series[present & (data.loading[:, gas] == 0)]):
-            rows = present & (data.series == series)
-            if rows.sum() < criteria.EMPTY_ROWS or (data.loading[rows, gas] != 0).any():
-                continue
-            text = f"{name} is in the gas, but its loading is always zero."
-            near = same_temperature(data.temperature, float(np.median(data.temperature[rows])))
-            alone = near & (data.y[:, gas] == 1) & np.isfinite(data.loading[:, gas])
-            if not alone.any():
-                advice = f"Add the pure isotherm of {name}: it shows whether the gas is sieved."
-                yield row_fault(
-                    data, rows, f"{text} That is right only for a sieve.", advice, "doubt"
-                )
-                continue
-            most = data.units.loading.text(data.loading[alone, gas].max())
-            text += f" Alone it is adsorbed up to {most}"
-            margin = np.nanmax(_expected_over_hidden(data, gas, near)[rows], initial=0.0)
-            if margin > criteria.DISPLACEMENT_MARGIN:
-                yield row_fault(
-                    data, rows, f"{text}, too strongly to be displaced: the column looks lost."
-                )
-            elif margin > 1:
-                advice = f"Give the loading of {name} with more digits, or leave it empty."
-                yield row_fault(
-                    data, rows, f"{text}, so it must be displaced altogether.", advice, "doubt"
-                )
-            else:
-                yield row_fault(data, rows, f"{text}, so that is to be expected.", weight="remark")
-
-
-def _expected_over_hidden(data: Dataset, gas: int, near: Mask) -> Array:
-    """The loading that the Henry constants leave to `gas`, over the most that a zero can hide."""
-    partial = data.pressure[:, None] * data.y
-    clear = (
-        near[:, None] & (partial > 0) & (data.loading > 3 * printed_loading_uncertainty(data)[0])
-    )
-    henry = np.where(clear, data.loading / partial, 0.0).max(axis=0)
-    weights = np.nan_to_num(henry * partial)
-    total = np.nansum(data.loading, axis=1)
-    expected = total * weights[:, gas] / weights.sum(axis=1)
-    step = np.where(
-        data.from_total, data.step("x").max(axis=1) * total, data.step("loading").max(axis=1)
-    )
-    return np.asarray(expected / np.maximum(step / 2, printed_loading_uncertainty(data)[0][:, gas]))
-
-
-def _repeated_columns(data: Dataset) -> Iterator[Comparison]:
-    """Loadings that equal a gas fraction digit for digit, more often than chance allows."""
-    unit = data.units.loading
-    columns = {"total loading": (data.total, data.step("total"))}
-    for gas, name in enumerate(data.components):
-        given = np.where(data.from_total, np.nan, data.loading[:, gas])
-        columns[f"loading of {name}"] = (given, data.step("loading")[:, gas])
-    for label, (values, step) in columns.items():
-        for gas, name in enumerate(data.components):
-            steps = np.column_stack([step / unit.factor, data.step("y")[:, gas]])
-            finest = np.where(steps > 0, steps, criteria.COARSEST_FRACTION).min(axis=1)
-            copied = _copies(data, unit.from_si(values), data.y[:, gas], finest)
-            if copied.any():
-                yield row_fault(
-                    data,
-                    copied,
-                    f"the {label} repeats the gas fraction of {name} digit for digit. It looks "
-                    "copied from the wrong column.",
-                )
-
-
-def _copies(data: Dataset, values: Array, y: Array, step: Array) -> Mask:
-    compared = (y > 0) & (y < 1) & np.isfinite(values)
-    equal = compared & np.isclose(values, y, rtol=1e-9, atol=0)
-    copied = np.zeros(len(data), dtype=bool)
-    for series in np.unique(data.series[equal]):
-        rows = compared & (data.series == series)
-        matches, count = len(np.unique(y[rows & equal])), int(rows.sum())
-        # An unselective solid that holds about one unit has nᵢ ≈ yᵢ for every gas.
-        shown = data.units.loading.from_si(data.loading[rows])
-        if matches < 2 or np.allclose(shown, data.y[rows], rtol=0.1, atol=0.01):
-            continue
-        residuals = np.abs(values - y)[rows & ~equal]
-        window = (
-            min(criteria.COINCIDENCE_WINDOW, 2 * np.median(residuals)) if len(residuals) else None
-        )
-        chance = step[rows].max() / (window or criteria.COINCIDENCE_WINDOW)
-        if math.log(math.comb(count, matches)) + matches * math.log(chance) < math.log(
-            criteria.COINCIDENCE
-        ):
-            copied |= rows & equal
-    return copied

@@ -11,24 +11,28 @@ from ....report.figure import Axis, Figure, Series
 from ....report.finding import Estimate, Finding
 from ... import criteria
 from ...potential.isobar import TracedIsobar
-from ..comparisons import Comparison, conclude, percent, scale_comparisons, weighed
+from ..comparisons import Comparison, conclude, percent, scale_comparison, weighed
 from ..evidence import Evidence
 
 NO_ISOBAR = "It needs a binary isobar with both gases' loadings, and both pure isotherms."
 
 
 def gibbs_duhem(evidence: Evidence) -> Finding:
-    """Applies to a binary isobar, or another path, between two known pure isotherms.
+    """Applies to a binary isobar between two pure isotherms, and to the major gas on any curve.
 
     A bias that neither the closure nor an end point shows alone may show in both together.
     """
-    closures = [closure_comparison(evidence, isobar) for isobar in evidence.closed]
-    scales = scale_comparisons(evidence, area=False)
-    if closures:
-        shown = any(closure.fired for closure in closures)
-        scales = [comparison for comparison in scales if comparison.fired and not shown]
+    comparisons = [closure_comparison(evidence, isobar) for isobar in evidence.closed]
+    closed = {isobar.fit for isobar in evidence.closed}
+    for fit in evidence.fits:
+        if fit.group.shape == "area" and (fit in closed or not all(one.known for one in fit.pure)):
+            continue
+        scale = scale_comparison(evidence, fit)
+        if scale and (scale.fired or fit not in closed):
+            comparisons.append(scale)
     figures = [_figure(evidence, isobar) for isobar in evidence.closed]
-    return conclude("gibbs-duhem", closures + scales, NO_ISOBAR, figures)
+    otherwise = "It needs the loading and the pure isotherm of the gas that is adsorbed most."
+    return conclude("gibbs-duhem", comparisons, otherwise, figures)
 
 
 def isobar_name(evidence: Evidence, isobar: TracedIsobar) -> str:
@@ -41,12 +45,14 @@ def isobar_name(evidence: Evidence, isobar: TracedIsobar) -> str:
 
 def closure_comparison(evidence: Evidence, isobar: TracedIsobar) -> Comparison:
     data, residual, psi = evidence.obs.data, isobar.discrepancy, float(isobar.ends.max())
-    text = data.units.loading.text
+    text, size = data.units.loading.text, f"uncertainty {percent(residual.uncertainty / psi)}"
+    if residual.statistic > evidence.bias_limit:
+        size = f"{residual.statistic:.1f} σ"
     message = (
         f"On the {isobar_name(evidence, isobar)} the mixture rows put the spreading pressures ψ of "
         f"the pure gases {text(isobar.integral)} apart, and their isotherms "
         f"{text(isobar.ends[0] - isobar.ends[1])}: a residual of {percent(residual.value / psi)} "
-        f"of ψ (uncertainty {percent(residual.uncertainty / psi)})."
+        f"of ψ ({size})."
     )
     comparison = Comparison(
         residual.statistic,
@@ -57,7 +63,7 @@ def closure_comparison(evidence: Evidence, isobar: TracedIsobar) -> Comparison:
             "Residual of the closure", residual.value, residual.uncertainty, data.loading_unit
         ),
     )
-    return weighed(comparison, isobar.fit)
+    return weighed(evidence, comparison, isobar.fit)
 
 
 def _figure(evidence: Evidence, isobar: TracedIsobar) -> Figure:

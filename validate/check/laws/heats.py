@@ -20,7 +20,7 @@ from ....report.finding import Estimate, Finding
 from ... import criteria
 from ...measurements.observations import Observations
 from ...measurements.shapes import by_temperature, same_temperature
-from ..comparisons import conclude, identity_limit, row_fault
+from ..comparisons import SIMULATION_ADVICE, conclude, identity_limit, row_fault
 
 # The band that must enclose an isotherm, in σ. Its width in ln f gives the uncertainty of ln f.
 BAND = 2.0
@@ -354,7 +354,11 @@ def _judge(obs: Observations, trials: list[HeatComparison], curves: list[Series]
                 "Check the temperatures, that every run used the same sample, and that the "
                 "colder run reached equilibrium."
             )
-            faults.append(row_fault(data, rows, trial.text, advice))
+            if data.category == "simulated":
+                advice = SIMULATION_ADVICE
+            faults.append(
+                row_fault(data, rows, trial.text, advice, score=(trial.deviation, threshold))
+            )
     sound = "Nothing in the shift of the isotherms with temperature contradicts Clausius–Clapeyron."
     finding = conclude("heats", faults, sound, always_applies=True)
     statistic = max(0.0, *(trial.deviation for trial in trials))

@@ -24,6 +24,8 @@ from ..comparisons import Comparison, conclude, identity_limit, row_fault
 LIQUID_SHARE = 0.37
 # Few adsorbents hold more, in mol/kg: a suggested unit should bring the loadings below it.
 USUAL_LOADING = 25.0
+# The CAS numbers of methane, helium, neon, argon, krypton and xenon.
+INERT = ("74-82-8", "7440-59-7", "7440-01-9", "7440-37-1", "7439-90-9", "7440-63-3")
 
 
 def plausibility(obs: Observations) -> Finding:
@@ -40,6 +42,7 @@ def plausibility(obs: Observations) -> Finding:
             *_fractions(data),
             *_negative_loadings(data),
             *_beyond_capacity(data, far_from_dew),
+            *_too_strong(obs),
             *_condensation(obs, frozen),
         ]
     sound = "The temperatures, pressures, fractions and loadings are physically possible."
@@ -106,7 +109,7 @@ def _fractions(data: Dataset) -> Iterator[Comparison]:
 def _negative_loadings(data: Dataset) -> Iterator[Comparison]:
     below = -(data.loading + data.step("loading") / 2)
     below -= identity_limit(data.loading.size) * printed_loading_uncertainty(data)[0]
-    negative = (below > 0) & ~data.is_excess[:, None]
+    negative = (below > 0) & ~(data.is_excess | data.is_net)[:, None]
     if data.loading_unit == "mol/kg":
         density = data.pressure / (GAS_CONSTANT * data.temperature)
         as_excess = below < criteria.LARGEST_PORE_VOLUME * density[:, None] * data.y
@@ -125,6 +128,33 @@ def _negative_loadings(data: Dataset) -> Iterator[Comparison]:
             yield row_fault(data, rows, f"{text} Only an excess loading can be.", advice, "doubt")
         else:
             yield row_fault(data, rows, f"{text} An absolute loading cannot be.")
+
+
+def _too_strong(obs: Observations) -> Iterator[Comparison]:
+    """Vapours and chemisorbed gases do fill a solid at a millibar. These gases cannot."""
+    data = obs.data
+    for gas, name in enumerate(data.components):
+        found = identify(name)
+        if found is None or found.key not in INERT or data.loading_unit != "mol/kg":
+            continue
+        critical = max(found.critical_temperature, criteria.LEAST_CRITICAL_TEMPERATURE)
+        energy = criteria.STRONGEST_PHYSISORPTION * critical / data.temperature
+        least = found.critical_pressure * np.exp(-energy)
+        # A pressure may have been rounded, or read off a linear axis.
+        error = data.step("pressure") + identity_limit(len(data)) * digitising(data, data.pressure)
+        partial = (data.pressure + error) * (data.y[:, gas] + data.step("y")[:, gas])
+        wrong = obs.present[:, gas] & (data.temperature > found.critical_temperature)
+        wrong &= (data.loading[:, gas] > 1.0) & (partial < least)
+        if wrong.sum() > 1:
+            row = int(np.argmax(np.where(wrong, data.loading[:, gas], 0.0)))
+            units = data.units
+            text = (
+                f"no solid takes up {units.loading.text(data.loading[row, gas], 2)} of {name} at "
+                f"{units.temperature.text(data.temperature[row])} and only "
+                f"{units.pressure.text(obs.fugacity[row, gas], 2)}. The unit of pressure is "
+                "probably wrong."
+            )
+            yield row_fault(data, wrong, text, "Check the unit of pressure.")
 
 
 def _condensation(obs: Observations, frozen: Mask) -> Iterator[Comparison]:
@@ -161,17 +191,18 @@ def _beyond_capacity(data: Dataset, far_from_dew: Mask) -> Iterator[Comparison]:
         return
     held = np.clip(np.nan_to_num(data.loading), 0, None)
     total = np.fmax(held.sum(axis=1), data.total)
-    wrong = total > criteria.MOST_MOLES[data.loading_unit]
+    room = max((data.pore_volume or 0.0) / criteria.OPEN_PORE_VOLUME, 1.0)
+    wrong = total > room * criteria.MOST_MOLES[data.loading_unit]
     molar_mass, molar_volume = _sizes(data)
     mass, volume = held @ molar_mass, held @ molar_volume
     if data.loading_unit == "mol/kg":
         micropores = (
             far_from_dew & (data.pressure < criteria.MICROPORE_PRESSURE) & (data.temperature > 0)
         )
-        wrong |= volume > np.where(
-            micropores, criteria.MOST_LIQUID_IN_MICROPORES, criteria.MOST_LIQUID
-        )
-        wrong |= mass > criteria.MOST_MASS
+        most = np.where(micropores, criteria.MOST_LIQUID_IN_MICROPORES, criteria.MOST_LIQUID)
+        stated = (data.pore_volume or 0.0) * criteria.MOST_LIQUID / criteria.OPEN_PORE_VOLUME
+        wrong |= volume > np.maximum(most, stated)
+        wrong |= mass > room * criteria.MOST_MASS
     if not wrong.any():
         return
     row = int(np.argmax(np.where(wrong, total, 0.0)))

@@ -15,7 +15,15 @@ from ... import criteria
 from ...potential.pure import PureCurveFit, Repeat
 from ...potential.surface import split
 from ...significance import threshold
-from ..comparisons import Comparison, apart, conclude, outlier_comparison, sentence
+from ..comparisons import (
+    Comparison,
+    apart,
+    conclude,
+    outlier_comparison,
+    percent,
+    scatter_comparison,
+    sentence,
+)
 from ..evidence import Evidence
 from .stability import EXCESS_ADVICE, may_be_excess, worst_cycle
 
@@ -27,13 +35,13 @@ MARGIN, FURTHEST = 0.3, 7.0
 def pure_isotherm(evidence: Evidence) -> Finding:
     """Applies to pure-gas rows."""
     measured = [pure for pure in evidence.pure if len(pure.rows)]
+    comparisons = [one for pure in measured for one in _comparisons(evidence, pure, len(measured))]
+    if all(fit.assumed for fit in evidence.fits):
+        reported = [pure.scatter for pure in measured if not evidence.obs.assumed[pure.rows].any()]
+        comparisons += filter(None, [scatter_comparison(evidence, reported, "pure rows")])
     return conclude(
         "pure-isotherm",
-        [
-            comparison
-            for pure in measured
-            for comparison in _comparisons(evidence, pure, len(measured))
-        ],
+        comparisons,
         "There are no pure-gas rows." if not measured else "It needs two pure rows of one gas.",
         [pure_figure(evidence, pure) for pure in measured],
     )
@@ -61,7 +69,9 @@ def _comparisons(evidence: Evidence, pure: PureCurveFit, isotherms: int) -> Iter
 def _falls(
     evidence: Evidence, pure: PureCurveFit, subject: str, isotherms: int
 ) -> Iterator[Comparison]:
-    obs, gas = evidence.obs, np.array([pure.gas])
+    obs, gas = evidence.scattered, np.array([pure.gas])
+    if not obs.data.basis_stated[pure.rows].any():
+        obs = obs.with_volume(0.0)
     rows = np.setdiff1d(pure.rows, [outlier.row for outlier in pure.outliers])
     for series in np.unique(obs.data.series[rows]):
         members = rows[obs.data.series[rows] == series]
@@ -73,8 +83,8 @@ def _falls(
             yield Comparison(cycle.statistic, cycle.threshold, message)
             continue
         message = (
-            f"{sentence(places(obs.data, cycle.rows))}: the loading of {subject} falls as its "
-            f"fugacity rises ({cycle.statistic:.1f} σ)."
+            f"{sentence(places(obs.data, cycle.rows))}: the loading of {subject} falls by "
+            f"{percent(cycle.fall(obs))} as its fugacity rises ({cycle.statistic:.1f} σ)."
         )
         advice = "Check these rows, and keep adsorption and desorption apart."
         if excused := may_be_excess(obs, cycle, gas):

@@ -18,6 +18,8 @@ from .triangle import closures, triangle
 from .van_ness import van_ness
 from .zero_loading import zero_loading
 
+# These judge each row on its own, and need no fit.
+ROW_CHECKS = (arithmetic, plausibility)
 CHECKS: tuple[Callable[[Evidence], Finding], ...] = (
     lambda evidence: arithmetic(evidence.obs),
     lambda evidence: plausibility(evidence.obs),
@@ -31,7 +33,7 @@ CHECKS: tuple[Callable[[Evidence], Finding], ...] = (
     stability,
     crossing,
     lambda evidence: triangle(closures(evidence)),
-    lambda evidence: heats(evidence.obs),
+    lambda evidence: heats(evidence.scattered),
 )
 
 

@@ -16,7 +16,7 @@ from ... import criteria
 from ...measurements.observations import Observations
 from ...measurements.shapes import RowGroup
 from ...significance import threshold
-from ..comparisons import Comparison, conclude, sentence
+from ..comparisons import Comparison, conclude, loadings_of, percent, sentence
 from ..evidence import Evidence
 
 # Rows are compared within blocks of this many, which keeps the cost in proportion to the rows.
@@ -39,6 +39,13 @@ class Cycle:
     @property
     def weight(self) -> float:
         return self.statistic / self.threshold
+
+    def fall(self, obs: Observations) -> float:
+        """The least relative change of the loadings that would make the cycle stable."""
+        rows = list(self.rows)
+        ln_f = np.log(np.where(obs.present[rows], obs.fugacity[rows], 1.0))
+        terms = (np.roll(ln_f, -1, axis=0) - ln_f) * obs.loading[rows]
+        return float(2 * terms.sum() / np.abs(terms).sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,14 +78,14 @@ def worst_cycle(obs: Observations, rows: Index, gases: Index, alarms: float) -> 
 
 
 def may_be_excess(obs: Observations, cycle: Cycle, gases: Index) -> bool:
-    """Whether the cycle would pass if its loadings were excess ones, made absolute."""
-    rows = np.array(cycle.rows)
-    converted = obs.data.is_excess[rows].all() and obs.data.pore_volume is not None
-    if converted or obs.data.loading_unit != "mol/kg":
-        return not converted and bool(obs.data.is_excess[rows].any())
+    """Whether the cycle would pass with as much gas in the pores as the data leave possible."""
+    rows, data = np.array(cycle.rows), obs.data
+    if data.loading_unit != "mol/kg" or data.is_fugacity[rows].any():
+        return bool((data.is_excess | data.is_net)[rows].any())
+    rest = (criteria.LARGEST_PORE_VOLUME - obs.volume[0]) * obs.density[:, None] * obs.y
+    more = np.where(obs.open_basis[:, None], rest, cycle.threshold * obs.shared_errors[1][..., -1])
     block = _prepare(obs, rows, gases)
-    in_pores = criteria.LARGEST_PORE_VOLUME * obs.density[rows, None] * obs.y[np.ix_(rows, gases)]
-    absolute = replace(block, loading=block.loading + in_pores)
+    absolute = replace(block, loading=block.loading + more[np.ix_(rows, gases)])
     return bool(absolute.statistic(np.arange(len(rows))[None])[0] <= cycle.threshold)
 
 
@@ -130,7 +137,7 @@ def _best_cycles(block: _Rows) -> list[Index]:
 
 def stability(evidence: Evidence) -> Finding:
     """Applies to two or more mixture rows at one temperature that report every loading."""
-    obs, groups = evidence.obs, evidence.groups
+    obs, groups = evidence.scattered, evidence.groups
     cycles = [
         (group, cycle)
         for group in groups
@@ -152,16 +159,25 @@ def _comparison(evidence: Evidence, group: RowGroup, cycle: Cycle) -> Comparison
     if cycle.weight <= 1:
         message = "Between any rows, the loadings rise with the fugacities."
         return Comparison(cycle.statistic, cycle.threshold, message)
-    excused = may_be_excess(evidence.obs, cycle, group.gases)
+    excused = may_be_excess(evidence.scattered, cycle, group.gases)
     message = (
-        f"{sentence(places(evidence.obs.data, cycle.rows))}: the loadings fall where the "
-        f"fugacities rise ({cycle.statistic:.1f} σ), which no stable adsorbed phase does."
+        f"{sentence(places(evidence.obs.data, cycle.rows))}: the loadings fall by about "
+        f"{percent(cycle.fall(evidence.obs))} where the fugacities rise "
+        f"({cycle.statistic:.1f} σ), which no stable adsorbed phase does."
     )
     if excused:
         message += " Excess loadings can, so the basis may be the cause."
     advice = EXCESS_ADVICE if excused else "Check these rows, and which column is which gas."
     return Comparison(
-        cycle.statistic, cycle.threshold, message, True, cycle.rows, None, advice, excused
+        cycle.statistic,
+        cycle.threshold,
+        message,
+        True,
+        cycle.rows,
+        None,
+        advice,
+        excused,
+        concerns=loadings_of(cycle.rows, group.gases),
     )
 
 

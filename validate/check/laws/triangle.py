@@ -81,10 +81,13 @@ def _comparison(sides: tuple[Closure, Closure, Closure], count: int) -> Comparis
     mismatch += criteria.TYPICAL_HEAT * np.ptp(np.log([side.temperature for side in sides]))
     sigma = float(np.linalg.norm([*(side.uncertainty for side in sides), mismatch * psi]))
     limit = threshold(criteria.TRIANGLE_ALARMS, count)
+    size = f"uncertainty {percent(sigma / psi)}"
+    if abs(total) > limit * sigma:
+        size = f"{abs(total) / sigma:.1f} σ"
     message = (
         f"Round the isobars {', '.join('/'.join(side.components) for side in sides)} at "
         f"{sides[0].pressure / 1e3:.4g} kPa and {sides[0].temperature:.4g} K, ψ differs from its "
-        f"start by {percent(total / psi)}, where ±{percent(sigma / psi)} is the uncertainty."
+        f"start by {percent(total / psi)} ({size})."
     )
     return Comparison(
         abs(total) / sigma,

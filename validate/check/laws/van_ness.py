@@ -11,7 +11,7 @@ from ... import criteria
 from ...potential.mixture import MixtureFit
 from ...potential.surface import split
 from ...significance import as_sigmas, threshold
-from ..comparisons import Comparison, conclude, measured_x
+from ..comparisons import Comparison, conclude, measured_x, weighed
 from ..evidence import Evidence
 
 
@@ -73,14 +73,14 @@ def _comparison(evidence: Evidence, derived: _Derived, groups: int) -> Compariso
         f"average, where {expected:.3f} is the uncertainty"
     )
     message += f"; row by row they disagree ({statistic:.1f} σ)." if statistic > limit else "."
-    return Comparison(
+    comparison = Comparison(
         statistic,
         limit,
         message,
         sensitive=expected < criteria.USEFUL_X_UNCERTAINTY,
         estimate=Estimate("Root-mean-square difference in x", residual, expected),
-        advice="Check the calibration of the gas analysis.",
     )
+    return weighed(evidence, comparison, fit)
 
 
 def _figure(evidence: Evidence, derived: _Derived) -> Figure:
