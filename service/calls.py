@@ -11,6 +11,7 @@ from ..datasets.model import Model
 from ..datasets.source import Source
 from ..datasets.units import Kind, Unit, parse_quantity
 from ..errors import InputError
+from ..validate.criteria import TOLERANCE
 
 if TYPE_CHECKING:
     from ..equilibrium.result import Equilibrium
@@ -23,6 +24,21 @@ STATE_OPTIONS = ("pressure", "temperature", "y", "x", "loading", "amount", "volu
 def datasets_document() -> dict[str, object]:
     """The bundled data sets and models, as JSON."""
     return {"schema": "duhem.datasets/1", "datasets": [asdict(entry) for entry in list_datasets()]}
+
+
+def tolerance_as_typed(text: str | None) -> float:
+    """The fraction that "20%" or "0.2" stands for. A bare 20 is not taken for either."""
+    if text is None:
+        return TOLERANCE
+    number, in_percent = text.strip().removesuffix("%"), text.strip().endswith("%")
+    value = float(number) if NUMBER.fullmatch(number) else math.nan
+    if 0 < (fraction := value / 100 if in_percent else value) < 1:
+        return fraction
+    meant = value if 1 <= value < 100 else 20
+    raise InputError(
+        f"--tolerance: {text!r} is not a share between 0 and 100 %. "
+        f"Write {meant:g}% or {meant / 100:g}."
+    )
 
 
 def solve_as_typed(

@@ -14,6 +14,7 @@ from .options import (
     ModelFile,
     PureModel,
     ReportFile,
+    Tolerance,
     TypedHints,
     Uncertainty,
     reads_data,
@@ -43,17 +44,20 @@ def check(
     pure: PureModel = None,
     gas: GasModel = "auto",
     uncertainty: Uncertainty = None,
+    tolerance: Tolerance = None,
     as_json: AsJson = False,
     output: ReportFile = None,
     hints: TypedHints,
 ) -> None:
     """Test measurements for thermodynamic consistency."""
     from ... import check, load_data, load_model
+    from ..calls import tolerance_as_typed
 
+    within = tolerance_as_typed(tolerance)
     data = load_data(*files, **hints)
     guard_report(output, files, data.inputs, [pure])
     model = None if pure is None else load_model(pure)
-    deliver(check(data, model, gas, uncertainty=uncertainty), as_json, output)
+    deliver(check(data, model, gas, uncertainty=uncertainty, tolerance=within), as_json, output)
 
 
 def solve(

@@ -29,7 +29,12 @@ ReportFile = Annotated[
     takes("FILE", "Also write the report: .html, .md, .tex or .json.", "--output", "-o"),
 ]
 PureModel = Annotated[str | None, takes("MODEL", "Isotherms that stand in for pure-gas rows.")]
-GasModel = Annotated[str, takes("NAME", "The gas phase: auto, ideal, virial, srk or pr.")]
+GasModel = Annotated[
+    str, takes("NAME", "The gas phase: auto, ideal, virial, srk, pr or reference.")
+]
+Tolerance = Annotated[
+    str | None, takes("SHARE", "The bias within which a gas passes: 20% or 0.2. By default 10%.")
+]
 Uncertainty = Annotated[
     list[str] | None,
     takes(

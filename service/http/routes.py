@@ -18,7 +18,7 @@ from ...datasets.model_file.reader import read_model
 from ...datasets.source import Source
 from ...errors import InputError
 from ...report.report import FORMS
-from ..calls import STATE_OPTIONS, screen_keywords, solve_as_typed
+from ..calls import STATE_OPTIONS, screen_keywords, solve_as_typed, tolerance_as_typed
 from .form import LONGEST_NAME, WebForm
 
 COMPONENT_TABLE = re.compile(rb"^\s*\[\[\s*component\s*\]\]", re.MULTILINE)
@@ -67,8 +67,9 @@ DATA = {
 }
 PURE = Field("A model, as an upload or a bundled name, whose isotherms stand in for pure-gas rows.")
 MODEL = Field("The model, as an upload or a bundled name.")
-GAS = Field("The gas phase: auto, ideal, virial, srk or pr.")
-CHECK = {**DATA, "pure": PURE, "gas": GAS}
+GAS = Field("The gas phase: auto, ideal, virial, srk, pr or reference.")
+TOLERANCE = Field("The bias within which a gas passes: 20% or 0.2. By default 10%.")
+CHECK = {**DATA, "pure": PURE, "gas": GAS, "tolerance": TOLERANCE}
 SCREEN = {
     "model": MODEL,
     **DATA,
@@ -77,7 +78,9 @@ SCREEN = {
     "temperature": Field("Where to screen: 298K, or 273K..323K."),
 }
 FIT = {
-    **CHECK,
+    **DATA,
+    "pure": PURE,
+    "gas": GAS,
     "excess": Field("The excess model, such as abc, or ideal, or auto."),
     "isotherm": Field("The form of the isotherms: auto, toth, or CO2=langmuir:2,N2=toth."),
     "objective": Field("What is minimised: loadings, kaur or siperstein."),
@@ -113,8 +116,9 @@ def check(form: WebForm, wanted: Format) -> str:
         raise InputError(
             "There are no data. Send files in the field 'files', or a bundled name in 'dataset'."
         )
-    gas = form.text("gas") or "auto"
-    report = check(data, _model(form, "pure"), gas, uncertainty=_uncertainty(form))
+    gas, within = form.text("gas") or "auto", tolerance_as_typed(form.text("tolerance"))
+    pure = _model(form, "pure")
+    report = check(data, pure, gas, uncertainty=_uncertainty(form), tolerance=within)
     return FORMS[wanted.extension](report)
 
 

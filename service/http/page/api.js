@@ -22,6 +22,7 @@ export function inPageWords(message) {
     .replace(/--column '?(?:HEADER|NUMBER)=([^']*)'?/g, "“$1” under “Read as”")
     .replace(/--([a-z-]+)/g, (option, name) => {
       if (name === "column") return "“Read as”";
+      if (name === "tolerance") return "Tolerance";
       const input = card.querySelector(`[data-hint="${name.replace("-", "_")}"]`);
       return input ? `the field “${input.parentElement.textContent.trim()}”` : option;
     });

@@ -75,7 +75,7 @@ function formFields() {
   for (const input of element("form").querySelectorAll("input[name]")) {
     if (input.value.trim()) fields.push(["uncertainty", `${input.name}=${input.value.trim()}`]);
   }
-  return [...fields, ["gas", element("gas").value]];
+  return [...fields, ["gas", element("gas").value], ["tolerance", element("tolerance").value]];
 }
 
 function showError(message) {
@@ -112,8 +112,20 @@ async function check() {
   showReport(html);
 }
 
+/** An item for each row of the report's table of gases. */
+function gasVerdicts(report) {
+  const [head, ...rows] = report.querySelectorAll('[aria-label="Each gas"] tr');
+  return rows.map(({ cells }) => {
+    const verdict = cells[[...head.cells].findIndex((cell) => cell.textContent === "Verdict")].textContent;
+    const textContent = `${cells[0].textContent}: ${verdict}`;
+    return Object.assign(document.createElement("li"), { className: verdict, textContent });
+  });
+}
+
 function showReport(html) {
-  const verdict = new DOMParser().parseFromString(html, "text/html").getElementById("verdict");
+  const report = new DOMParser().parseFromString(html, "text/html");
+  const verdict = report.getElementById("verdict");
+  element("gases").replaceChildren(...gasVerdicts(report));
   element("status").textContent = `Verdict: ${verdict.textContent.toLowerCase()}.`;
   URL.revokeObjectURL(element("download").href);
   const address = URL.createObjectURL(new Blob([html], { type: "text/html" }));

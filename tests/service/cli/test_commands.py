@@ -12,6 +12,7 @@ from same_document import nearly
 
 import duhem
 from duhem.datasets.hints import Hints
+from duhem.service.calls import tolerance_as_typed
 
 THREE_ROOTS = "solve three-roots --pressure 101.325kPa --y 0.8,0.2"
 
@@ -34,6 +35,18 @@ def test_check_gives_the_verdict_as_its_status_and_equals_python(tmp_path):
     assert run.status == 1
     assert run.json == nearly(duhem.check(duhem.load_data("wrong.csv")).to_dict())
     assert "1.2" in (tmp_path / "report.md").read_text()
+
+
+@pytest.mark.parametrize("typed", ["20%", "0.2"])
+def test_a_tolerance_is_a_percentage_or_a_fraction(tmp_path, typed):
+    write_system(tmp_path / "sound.csv")
+    assert duhem_command(f"check sound.csv --json --tolerance {typed}").json["tolerance"] == 0.2
+
+
+@pytest.mark.parametrize("typed", ["20", "0", "100%", "-5%", "nan", "much", "%"])
+def test_any_other_tolerance_is_refused_with_the_remedy(typed):
+    with pytest.raises(duhem.InputError, match=r"Write 20% or 0\.2\."):
+        tolerance_as_typed(typed)
 
 
 def test_solve_prints_the_reference_state():

@@ -1,6 +1,7 @@
 """The page in real Chromium."""
 
 import json
+import re
 import shutil
 
 import pytest
@@ -55,6 +56,8 @@ def test_a_user_uploads_a_file_reads_the_verdict_and_downloads_the_report(page):
     page.get_by_role("button", name="Check the data").click()
 
     expect(page.get_by_role("status")).to_have_text("Verdict: fail.")
+    gases = page.get_by_role("list", name="The verdict of each gas").get_by_role("listitem")
+    expect(gases).to_have_text(["A: fail", re.compile("B: ")])
     report = page.frame_locator("#report")
     expect(report.locator("#verdict")).to_have_text("Fail")
     expect(report.locator("header")).to_contain_text(name)
@@ -81,6 +84,16 @@ def test_a_user_meets_an_error_corrects_a_column_and_recovers(page):
 
     page.get_by_label("Uncertainty of loadings").fill("5%")
     expect(page.locator("#result")).to_be_hidden()
+
+
+def test_a_tolerance_finer_than_the_data_leaves_each_gas_inconclusive(page):
+    upload(page, "run.csv", table())
+    page.get_by_label("Tolerance").fill("20")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("Write 20% or 0.2.")
+    page.get_by_label("Tolerance").fill("0.1 %")
+    page.keyboard.press("Enter")
+    expect(page.locator("#gases li")).to_have_text(["A: inconclusive", "B: inconclusive"])
 
 
 def test_a_table_pasted_from_a_spreadsheet_is_checked_against_a_dropped_model(page):
