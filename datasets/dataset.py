@@ -18,9 +18,9 @@ from ..errors import InputError
 from ..numeric import Array, Index, Mask
 from .hints import Hints
 from .model import Model
-from .readers.columns import interpret
+from .readers.columns import interpret, meaning_alone
 from .readers.fields import read_fields
-from .readers.headers import understand
+from .readers.hysteresis import on_the_way_down
 from .readers.numbers import FLOAT_DIGITS
 from .readers.preamble import join_names
 from .readers.table import (
@@ -41,13 +41,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-PER_ROW = ("temperature", "pressure", "total", "selectivity", "mass")
+PER_ROW = ("temperature", "pressure", "saturation_pressure", "total", "selectivity", "mass")
 PER_COMPONENT = ("y", "loading", "x", "heat")
 FLAGS: tuple[str, ...] = ("from_total", "is_fugacity", "desorption", "digitised")
 FLAGS += ("is_excess", "is_net", "basis_stated")
 
 SYMBOLS = {"temperature": "T", "pressure": "P", "y": "y", "loading": "n", "total": "n_total"}
 SYMBOLS |= {name: name for name in ("x", "selectivity", "heat", "mass")}
+SYMBOLS |= {"saturation_pressure": "P0"}
 # The relative error that converting to SI and back may leave.
 ROUND_OFF = 1e-14
 # Steps this close differ only by the conversion of units.
@@ -63,7 +64,8 @@ class Dataset:
     given only where the file prints them; `from_total` marks rows whose `loading` is their product.
     `mass` is adsorbed mass per mass of adsorbent, and `heat` the isosteric heat, positive for
     desorption. Where `is_fugacity`, fᵢ = `pressure` · yᵢ. `digitised` rows were, or may have been,
-    read off a figure. `series` numbers the files or isotherms that the rows came from.
+    read off a figure. `saturation_pressure` is the file's own p₀. `series` numbers the files or
+    isotherms that the rows came from.
 
     A loading is absolute unless it `is_excess` or `is_net`; `basis_stated` marks the rows whose
     file says which of the three it is. With the gas's density ρ, and volumes in m³/kg,
@@ -79,7 +81,8 @@ class Dataset:
     `pure` holds the isotherms that come with a bundled data set.
     `columns` says how each column was understood: (file, header, meaning). `unsaved_notes` are
     those of the `notes` that a saved file leaves out, because reading it makes them again.
-    `cautions` are those of the `notes` that a report shows under its verdict.
+    `cautions` are those of the `notes` that a report shows under its verdict. Where columns could
+    be pure isotherms side by side or one mixture, `other_layout` is the reading that was not taken.
     """
 
     components: tuple[str, ...]
@@ -88,6 +91,7 @@ class Dataset:
     series: Index
     temperature: Array
     pressure: Array
+    saturation_pressure: Array
     y: Array
     loading: Array
     total: Array
@@ -122,6 +126,7 @@ class Dataset:
     notes: tuple[str, ...] = ()
     unsaved_notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
+    other_layout: "Dataset | None" = field(default=None, repr=False)
     inputs: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
@@ -177,7 +182,7 @@ class Dataset:
         changes["resolution"] = {key: self.step(key)[rows] for key in self.resolution}
         changes["implied"] = {key: cells[rows] for key, cells in self.implied.items()}
         changes["other_columns"] = {key: cells[rows] for key, cells in self.other_columns.items()}
-        return replace(self, **changes)
+        return replace(self, **changes, other_layout=None)
 
     def where(self, row: int) -> str:
         """Where a person finds a row: "line 14", with the file's name if there are several."""
@@ -250,6 +255,7 @@ def native_table(data: Dataset, *, spell_out: bool = False, padded: bool = True)
 
 def _slices(data: Dataset) -> Iterator[_Slice]:
     units = {"temperature": data.units.temperature, "pressure": data.units.pressure}
+    units |= {"saturation_pressure": data.units.pressure}
     units |= dict.fromkeys(["loading", "total"], _loading_unit(data))
     units |= {"heat": data.units.energy, "mass": Unit(data.loading_unit.replace("mol", "kg", 1))}
     for name, symbol in SYMBOLS.items():
@@ -334,6 +340,9 @@ def _flags(data: Dataset, spell_out: bool) -> tuple[list[RawColumn], dict[str, s
             columns.append(
                 RawColumn(name, [true if flag else false for flag in flags], Meaning(name))
             )
+    looks_like_a_loop = on_the_way_down(data.series, data.temperature, data.y, data.pressure).any()
+    if looks_like_a_loop and not data.desorption.any():
+        constants["branch"] = "adsorption"
     return columns, constants
 
 
@@ -355,6 +364,7 @@ def _metadata(data: Dataset) -> dict[str, str]:
 
 def _others(data: Dataset) -> Iterator[RawColumn]:
     for header, cells in data.other_columns.items():
-        meaningful = understand(header, data.components).quantity != IGNORE
+        texts = [str(cell) for cell in cells]
+        meaningful = meaning_alone(RawColumn(header, texts), data.components).quantity != IGNORE
         prefix = OTHER_PREFIX if meaningful or header.startswith(OTHER_PREFIX) else ""
-        yield RawColumn(prefix + header, [str(cell) for cell in cells], Meaning())
+        yield RawColumn(prefix + header, texts, Meaning())

@@ -2,22 +2,25 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from numbers import Real
-from typing import Self, TypedDict
+from typing import Any, Self, TypedDict
 
 from ..errors import InputError
 from .source import short_names
 
 Hint = str | float | Sequence[str] | None
 # In Python these may be numbers, which are in SI as everywhere else.
-_SI = {"temperature": "K", "pressure": "Pa"}
+_SI = {"temperature": "K", "pressure": "Pa", "saturation_pressure": "Pa"}
 
 HELP = {
     "adsorbate": "The gas of a pure-gas file, or the gases of a mixture in order: CO2,N2.",
-    "temperature": "The temperature, if the file gives none: 298K or 25degC.",
-    "pressure": "The pressure of an isobar, if the file gives none: 65bar.",
+    "adsorbent": "The adsorbent to take from a file that holds several, or its name.",
+    "layout": "Whether columns for several gases are pure isotherms or a mixture: pure, mixture.",
+    "temperature": "The temperature, if no column gives it: 298K or 25degC.",
+    "pressure": "The pressure of an isobar, if no column gives it: 65bar.",
+    "saturation_pressure": "P0 of relative pressures, in place of the substance's: 101.3kPa.",
     "pressure_unit": "The unit of pressure columns that name none.",
     "loading_unit": "The unit of loading columns that name none.",
     "pore_volume": "The pore volume, to make excess loadings absolute: 0.35cm3/g.",
@@ -31,8 +34,11 @@ class HintKeywords(TypedDict, total=False):
     """The fields of `Hints`, as the keywords of `load_data`."""
 
     adsorbate: Hint
+    adsorbent: Hint
+    layout: Hint
     temperature: Hint
     pressure: Hint
+    saturation_pressure: Hint
     pressure_unit: Hint
     loading_unit: Hint
     pore_volume: Hint
@@ -45,19 +51,24 @@ class HintKeywords(TypedDict, total=False):
 class Hints:
     """Each hint is a text, or several, as typed after the option of the same name.
 
-    "FILE:VALUE" limits a value to the files of that name, which may hold * and ?. Hints fill gaps
-    and never replace what a file says, except for `column`.
+    "FILE:VALUE" limits a value to the files of that name, which may hold * and ?. A hint replaces
+    a file's line on the same matter, unless it is among those `for_gaps`: given to several files at
+    once, it may be meant for the others.
     """
 
     adsorbate: Hint = None
+    adsorbent: Hint = None
+    layout: Hint = None
     temperature: Hint = None
     pressure: Hint = None
+    saturation_pressure: Hint = None
     pressure_unit: Hint = None
     loading_unit: Hint = None
     pore_volume: Hint = None
     skeletal_density: Hint = None
     column: Hint = None
     sheet: Hint = None
+    for_gaps: frozenset[str] = frozenset()
 
     def values(self, hint: str) -> tuple[str, ...]:
         """Every text given for a hint."""
@@ -81,18 +92,20 @@ class Hints:
 
     def for_file(self, name: str, names: Sequence[str]) -> Self:
         """The hints that apply to one of the files `names`, without their "FILE:"."""
-        changes = {}
+        changes: dict[str, Any] = {"for_gaps": frozenset()}
         for hint in HELP:
             scoped = [_scope(hint, text, names) for text in self.values(hint)]
             own = [value for pattern, value in scoped if _is_for(name, pattern, names)]
             shared = [value for pattern, value in scoped if not pattern]
             changes[hint] = shared + own if hint == "column" else own or shared
+            if shared and not own and len(names) > 1:
+                changes["for_gaps"] |= {hint}
         return replace(self, **changes)
 
     def over(self, others: Self) -> Self:
         """These hints, and the others' where these give none."""
-        given = {item.name: self.values(item.name) for item in fields(self)}
-        return replace(others, **{hint: texts for hint, texts in given.items() if texts})
+        given: dict[str, Any] = {hint: self.values(hint) for hint in HELP if self.values(hint)}
+        return replace(others, **given, for_gaps=others.for_gaps - given.keys() | self.for_gaps)
 
 
 def option(hint: str) -> str:

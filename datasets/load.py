@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias, TypeGuard, Unpack
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard, Unpack
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from .merge import merge
 from .model_file.reader import read_model
 from .readers.columns import column_of, declared_gases, meanings_of
 from .readers.frame import NAME, read_frame
+from .readers.layouts import choose_adsorbent
 from .readers.preamble import read_preamble
 from .readers.registry import read_tables
 from .readers.table import RawTable
@@ -41,9 +42,10 @@ def load_data(*items: Item, **hints: Unpack[HintKeywords]) -> Dataset:
     """The measurements of one system, from paths, bundled names or pandas DataFrames.
 
     A file's format is told by its content. The keywords give what a file does not say, as text:
-    `adsorbate="CO2"`, `temperature="298 K"`, `pressure`, `pressure_unit`, `loading_unit`,
-    `pore_volume`, `column="HEADER=MEANING"` and `sheet`. Each may be a list, and "FILE:VALUE"
-    limits a value to one file. A temperature or pressure may also be a number, in K or Pa.
+    `adsorbate="CO2"`, `adsorbent`, `layout="pure"`, `temperature="298 K"`, `pressure`,
+    `saturation_pressure`, `pressure_unit`, `loading_unit`, `pore_volume`, `skeletal_density`,
+    `column="HEADER=MEANING"` and `sheet`. Each may be a list, and "FILE:VALUE" limits a value to
+    one file. A temperature or pressure may also be a number, in K or Pa.
     A lone ISODB mixture brings the pure isotherms beside it.
     """
     entries = list(_entries(items))
@@ -51,21 +53,21 @@ def load_data(*items: Item, **hints: Unpack[HintKeywords]) -> Dataset:
         raise InputError("No data are given. Name a file or a bundled data set.")
     names = [_name(item) for item, _ in entries]
     shared = Hints(**hints)
-    parts: list[Dataset] = []
-    tables: list[tuple[RawTable, Hints]] = []
+    files = []
     for (item, own), name in zip(entries, names, strict=True):
-        own = own.over(shared.for_file(name, names))
-        opened = _opened(item)
-        if isinstance(opened, Dataset):
-            parts.append(opened)
-            continue
-        found = read_tables(opened, own) if isinstance(opened, Source) else [read_frame(opened)]
-        tables += [(table, own) for table in found]
-        parts += _assembled(opened, found, own)
-        if len(entries) == 1 and isinstance(opened, Source) and opened is not item:
-            for other in companions_beside(Path(name), opened):
-                isotherms = _assembled(other, read_tables(other, Hints()), Hints())
-                parts += [replace(part, companions=(other.name,)) for part in isotherms]
+        opened, every = _opened(item), own.over(shared.for_file(name, names))
+        files.append((opened, _tables(opened, every), every))
+    tables = [(table, own) for _, found, own in files for table in found]
+    # An option that no file needs was given to overrule them.
+    idle = {hint for hint in hints if len(names) > 1 and not _fills_a_gap(hint, tables)}
+    parts: list[Dataset] = []
+    for opened, found, own in files:
+        own = replace(own, for_gaps=own.for_gaps - idle)
+        parts += [opened] if isinstance(opened, Dataset) else _assembled(opened, found, own)
+    if len(entries) == 1 and isinstance(opened, Source) and opened is not item:
+        for other in companions_beside(Path(name), opened):
+            isotherms = _assembled(other, read_tables(other, Hints()), Hints())
+            parts += [replace(part, companions=(other.name,)) for part in isotherms]
     _require_columns(tables)
     data = merge(_without_repeats(parts))
     return _with_companions_named(data, {table.name for table, _ in tables if table.is_isodb})
@@ -142,9 +144,43 @@ def _opened(item: Single) -> "Source | Dataset | pd.DataFrame":
     return read_source(item) if isinstance(item, str | os.PathLike) else item
 
 
+def _tables(opened: "Source | Dataset | pd.DataFrame", hints: Hints) -> list[RawTable]:
+    """A file's tables, or those of the chosen adsorbent if its sheets or blocks name several."""
+    if not isinstance(opened, Source):
+        return [] if isinstance(opened, Dataset) else [read_frame(opened)]
+    tables = read_tables(opened, hints)
+    names = [read_preamble(table).known.get("adsorbent", "") for table in tables]
+    distinct = {name.casefold(): name for name in names if name}
+    if len(distinct) < 2:
+        return tables
+    whole = replace(tables[0], name=opened.name)
+    chosen = choose_adsorbent(whole, list(distinct.values()), hints).casefold()
+    return [table for table, name in zip(tables, names, strict=True) if name.casefold() == chosen]
+
+
+def _fills_a_gap(hint: str, tables: Sequence[tuple[RawTable, Hints]]) -> bool:
+    """Whether some table cannot be read without a hint."""
+    without: dict[str, Any] = {hint: None}
+    try:
+        for table, hints in tables:
+            if hint in hints.for_gaps:
+                assemble(table, replace(hints, **without))
+    except InputError:
+        return True
+    return False
+
+
 def _assembled(origin: object, tables: Sequence[RawTable], hints: Hints) -> list[Dataset]:
     inputs = {origin.name: origin.digest} if isinstance(origin, Source) else {}
-    return [replace(assemble(table, hints), inputs=inputs) for table in tables]
+    parts = [replace(assemble(table, hints), inputs=inputs) for table in tables]
+    runs = {(part.components, round(np.nan_to_num(part.temperature[0]))) for part in parts}
+    if len(runs) < len(parts) and len({part.name for part in parts}) > 1:
+        caution = "The sheets are read as runs on one adsorbent. If not, choose one with --sheet."
+        parts = [
+            replace(part, notes=(*part.notes, caution), cautions=(*part.cautions, caution))
+            for part in parts
+        ]
+    return parts
 
 
 def _require_columns(tables: Sequence[tuple[RawTable, Hints]]) -> None:

@@ -53,12 +53,19 @@ def merge(parts: Sequence[Dataset]) -> Dataset:
         companions=tuple(name for part in parts for name in part.companions),
         pure=_isotherms([part.pure for part in parts if part.pure]),
         metadata=_first_wins(part.metadata for part in leading),
-        columns=tuple(column for part in parts for column in part.columns),
+        columns=tuple(dict.fromkeys(column for part in parts for column in part.columns)),
         notes=(*_notes(parts, "notes"), *_adsorbents_note(parts)),
+        other_layout=_other_layout(parts),
         unsaved_notes=_notes(parts, "unsaved_notes"),
-        cautions=_notes(parts, "cautions"),
+        cautions=(*_notes(parts, "cautions"), *_adsorbents_note(parts)),
         inputs=_inputs(parts),
     )
+
+
+def _other_layout(parts: Sequence[Dataset]) -> Dataset | None:
+    if all(part.other_layout is None for part in parts):
+        return None
+    return merge([part if part.other_layout is None else part.other_layout for part in parts])
 
 
 def _gases(parts: Sequence[Dataset]) -> tuple[str, ...]:

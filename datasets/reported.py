@@ -33,6 +33,8 @@ def with_uncertainty(data: Dataset, statements: Statements | None) -> Dataset:
             data = _with_statement(data, key, value)
         except InputError as error:
             raise InputError(f"Uncertainty {key}={value}: {error}") from None
+    if statements and data.other_layout is not None:
+        return replace(data, other_layout=with_uncertainty(data.other_layout, statements))
     return data
 
 

@@ -31,3 +31,17 @@ FORMAT_QUANTILE = 0.75
 SET_POINT_SHARE = 0.8
 # This many evenly spaced values are set points too. Fewer may be evenly spaced by chance.
 SHORTEST_RAMP = 5
+
+# The temperature of one run drifts by less than this (K).
+RUN_DRIFT = 2.0
+# A branch of a hysteresis loop has at least this many steps. One row at a lower pressure may be a
+# repeat or a misprint, and stays in the tests.
+SHORTEST_BRANCH = 2
+# Desorption starts above this fraction of a run's highest pressure. Far below it, a falling
+# pressure is the gauge's noise, or a flexible solid that opens and takes up gas.
+TURN_NEAR_TOP = 0.5
+# Rows whose pressure turns at more than this fraction of their steps are not in the order of a run.
+TURNS_IN_A_RUN = 0.25
+# Two columns in different units are one quantity if they are proportional to within this fraction
+# of their largest value, which allows for rounding to three digits.
+SAME_COLUMN = 0.01

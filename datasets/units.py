@@ -132,8 +132,10 @@ _SPELLINGS: dict[Kind, dict[Unit, str]] = {
     },
     "fraction": {
         Unit(""): "- 1 mol/mol molefraction molfraction molfrac fraction frac v/v p/p0 p/po p/p°",
-        Unit("%", 1e-2): "% mol% mole% %mol mol-% vol% %vol vol-% %v/v percent pct",
+        Unit("%", 1e-2): "% mol% mole% %mol mol-% vol% %vol vol-% vol.% %rh %v/v percent pct"
+        " molpercent molepercent volpercent",
         Unit("ppm", 1e-6): "ppm ppmv umol/mol",
+        Unit("ppb", 1e-9): "ppb ppbv",
     },
 }
 _NAMED = {
@@ -167,6 +169,8 @@ _SIGNS = str.maketrans(
     {"−": "-", "–": "-", "‐": "-", "‑": "-", "μ": "u", "·": " ", "⋅": " ", "∙": " ", "•": " "}
     | dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\ufeff", "")
 )
+# Russian symbols are the international ones, letter for letter: кПа, ммоль/г, см3, °С.
+_CYRILLIC = str.maketrans("абгклмопрст", "abgklmoprct", "ь")
 TEMPERATURE_IN_TEXT = re.compile(r"(?<![\w.,-])-?\d+(?:[.,]\d+)? ?(?:K|°[CF]|deg ?[CF])\b")
 _GAUGE = re.compile(r"(psi|m?bar|[km]?pa) ?\(?(g|gauge)\)?")
 _QUANTITY = re.compile(r"([-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?) ?(.*)")
@@ -195,7 +199,7 @@ def plain(text: str) -> str:
 
 def unit_key(text: str) -> str:
     """A unit in lower case, with "/" for every way of dividing: "mmol g^-1" becomes "mmol/g"."""
-    key = re.sub(r"\*\*|[\^{}$]", "", plain(text).lower())
+    key = re.sub(r"\*\*|[\^{}$]", "", plain(text).lower().translate(_CYRILLIC))
     key = re.sub(r"[ -]per[ -]", "/", key)
     key = re.sub(r"[ .*]+([a-z.]+)\(?-1\)?(?!\d)", r"/\1", key)
     key = re.sub(r"[ .*]+([a-z]+)\(?-([23])\)?(?!\d)", r"/\1\2", key)

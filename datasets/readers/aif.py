@@ -5,14 +5,19 @@ text, which gemmi parses. `writers/aif.py` describes the `_duhem_` tags.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from ...eos.substances import identify, same_substance
 from ...errors import InputError
 from ..source import MAX_ROWS, require_shape, require_within
+from ..units import tabulated_loading_unit
 from .grid import HEADER_SEARCH
+from .headers import basis_named
+from .numbers import is_number
 from .preamble import join_names
-from .table import BASES, LiquidMixture, Meaning, NotADataFile, RawColumn, RawTable
+from .pygaps import loading_unit, pressure_meaning
+from .table import LiquidMixture, Meaning, NotADataFile, RawColumn, RawTable
 
 _TOKEN = re.compile(r"""#.*|'.*?'(?=\s|$)|".*?"(?=\s|$)|\S+""")
 _TAG_AND_VALUE = re.compile(r"""\s*(_\S+)\s+([^\s'"#].*?)(?:\s#.*)?""")
@@ -24,16 +29,34 @@ _AIF_TAG = re.compile(
     r"^[ \t]*loop_\s+_(adsorp|desorp)|^[ \t]*_exptl_", re.MULTILINE | re.IGNORECASE
 )
 _COLUMN = re.compile(
-    r"(?P<what>pressure|p0|fugacity|temperature|composition|molefraction|amount|loading|enthalpy)"
+    r"(?P<what>pressure|p0|fugacity|temperature|composition|molefraction|amount|loading|enthalpy"
+    r"|selectivity)"
     r"(?:_differential)?(?:_(?P<basis>excess|absolute|net))?(?:_component_?(?P<gas>\d+))?"
     r"(?P<role>_uncertainty|_su)?"
 )
+_OWN_COLUMN = re.compile(r"duhem_column_\d")
+_IS_READ = re.compile(r"(ads|des)orp_(?!transient)|adsorptive_component|duhem_")
 _QUANTITIES = {"pressure": "P", "p0": "P0", "fugacity": "f", "temperature": "T", "amount": "n"}
 _QUANTITIES |= {"loading": "n", "composition": "y", "molefraction": "y", "enthalpy": "heat"}
+_QUANTITIES |= {"selectivity": "selectivity"}
 _GAS_TAGS = ("adsorptive_name", "exptl_adsorptive", "exptl_adsorptive_name", "adsorptive_cas")
-_NOT_GIVEN = ("", "unknown")
-_RELATIVE = re.compile(r"relative|p ?/ ?p[0o]", re.IGNORECASE)
+_OTHER_GAS_TAGS = ("adsorptive_inchikey", "adsorptive_formula", "adsorptive_component_name")
 _ADSORBENT_TAGS = ("adsnt_material_name", "adsnt_material_id", "sample_material_id")
+# The tags that hold the number of a header line, and the tag of its unit.
+_LINES = {
+    "temperature": (("exptl_temperature",), "units_temperature"),
+    "u(T)": (("exptl_temperature_uncertainty", "exptl_temperature_su"), "units_temperature"),
+    "pressure": (("exptl_pressure",), "units_pressure"),
+    "P0": (("exptl_p0", "adsorptive_pressure_saturation"), "units_p0"),
+    "pore volume": (("analysis_total_pore_volume",), "units_pore_volume"),
+    "u(pore volume)": (("analysis_total_pore_volume_uncertainty",), "units_pore_volume"),
+}
+PYGAPS_UNITS: tuple[str, ...] = ("pressure_mode", "pressure_unit", "loading_basis", "loading_unit")
+PYGAPS_UNITS += ("material_basis", "material_unit", "temperature_unit")
+NO_NAME, NO_METHOD = "unknown", "unspecified"
+_NOT_GIVEN = ("", NO_NAME, NO_METHOD, "none", "n/a")
+# A _digitization_method that is no reading of a figure.
+_NOT_A_FIGURE = re.compile(r"(?!.*(fig|plot|graph)).*(instrument|direct|raw|original|export|tab)")
 
 
 @dataclass(frozen=True)
@@ -56,6 +79,12 @@ def is_aif(text: str) -> bool:
     return _AIF_TAG.search(text) is not None
 
 
+def is_free_tag(text: str) -> bool:
+    """Whether a column of this name, after _adsorp_, is read back as one that has no meaning."""
+    is_taken = _COLUMN.fullmatch(text) or re.match("index$|branch$|duhem|transient", text)
+    return re.fullmatch("[a-z][a-z0-9_]*", text) is not None and not is_taken
+
+
 def read_aif(name: str, text: str) -> list[RawTable]:
     """One table for each block that holds an isotherm."""
     tables = [table for block in _read_blocks(name, text) if (table := _table(name, block))]
@@ -68,19 +97,58 @@ def _table(name: str, block: CifBlock) -> RawTable | None:
     cells, lines = _points(name, block)
     if not lines:
         return None
-    gases = _gases(block)
+    gases, values = _gases(block), _with_units(name, block.values)
     own = dict(_pairs(block, "duhem_column_tag", "duhem_column_header"))
+    own |= {
+        tag.replace("_column", ""): text for tag, text in values.items() if _OWN_COLUMN.match(tag)
+    }
     columns = [
         RawColumn(own[tag], column)
         if tag in own
-        else RawColumn(tag, column, _meaning(name, tag, block.values, gases))
+        else RawColumn(tag, column, _meaning(name, tag, values, gases))
         for tag, column in cells.items()
     ]
     header_lines = _pairs(block, "duhem_header_key", "duhem_header_value")
+    own_lines = (text for tag, text in values.items() if tag.startswith("duhem_line_"))
+    header_lines += [text.partition(": ")[::2] for text in own_lines]
     metadata = {key: value for key, value in header_lines if key != "note"}
-    metadata = _metadata(block.values, gases) | _other_values(block.values) | metadata
-    notes = tuple(value for key, value in header_lines if key == "note")
-    return RawTable(name, tuple(columns), lines, metadata, notes=notes)
+    metadata = _metadata(values, gases, cells) | _other_values(block.values) | metadata
+    notes = [value for key, value in header_lines if key == "note"]
+    if skipped := [
+        tag for loop in block.loops if not _IS_READ.match(tag := next(iter(loop.columns)))
+    ]:
+        notes.append(f"Loops that are not used: {', '.join(f'_{tag}' for tag in skipped)}.")
+    cautions = []
+    if (kind := _first(values, ["exptl_isotherm_type"])) and not basis_named(kind):
+        cautions.append(f"_exptl_isotherm_type is {kind!r}, not absolute, excess or net: not used.")
+    is_net = metadata.get("basis") == "net" or any(tag.endswith("_net") for tag in cells)
+    density = _quantity(values, ["adsnt_sample_density"], "units_density")
+    if is_net and density and "skeletal volume" not in metadata:
+        metadata["skeletal density"] = density
+        cautions.append(
+            f"_adsnt_sample_density, {density}, is taken as the skeletal density. If it is the "
+            "bulk density, give the other with --skeletal-density."
+        )
+    return RawTable(name, tuple(columns), lines, metadata, (), tuple(notes), tuple(cautions))
+
+
+def _with_units(name: str, values: Mapping[str, str]) -> dict[str, str]:
+    """The tags, with one spelling for each unit. pyGAPS's own say what 'cm3/g' is a volume of."""
+    about = {key: text for key in PYGAPS_UNITS if (text := _first(values, [f"pygaps_{key}"]))}
+    loading = values.get("units_sorbed_amount") or values.get("units_loading", "")
+    loading = (loading_unit(name, about) if "loading_basis" in about else "") or loading
+    mass = _quantity(values, ("adsnt_sample_mass", "exptl_sample_mass"), "units_mass")
+    pressure = pressure_meaning(*[values.get("units_pressure", "")] * 2)
+    p0 = values.get("units_p0") or (pressure.unit if pressure.quantity == "P" else "")
+    is_whole = mass and not tabulated_loading_unit(loading)
+    return {**values, "units_loading": loading, "units_p0": p0, "mass": mass if is_whole else ""}
+
+
+def _quantity(values: Mapping[str, str], tags: Sequence[str], unit: str) -> str:
+    """A positive number with its unit, or "": instruments write 0 for what they do not know."""
+    number = _first(values, tags)
+    is_given = is_number(number) and re.search("[1-9]", number) and values.get(unit)
+    return f"{number} {values[unit]}" if is_given else ""
 
 
 def _pairs(block: CifBlock, first: str, second: str) -> list[tuple[str, str]]:
@@ -107,6 +175,8 @@ def _points(name: str, block: CifBlock) -> tuple[dict[str, list[str]], list[int]
             cells[tag] = earlier + columns.get(tag, [""] * len(loop.lines))
         lines += loop.lines
     cells.pop("index", None)
+    if "desorption" not in cells.get("branch", ()):  # converters put a whole loop under _adsorp
+        cells.pop("branch", None)
     numbers = cells.pop(ROW_TAG, [])
     if numbers and all(re.fullmatch("[0-9]{1,9}", number) for number in numbers):
         order = sorted(range(len(lines)), key=lambda row: int(numbers[row]))
@@ -124,12 +194,12 @@ def _gases(block: CifBlock) -> dict[str, str]:
         for loop in block.loops:
             if tag in loop.columns:
                 return {str(number): gas for number, gas in enumerate(loop.columns[tag], 1)}
-    gas = _first(block.values, (*_GAS_TAGS, "adsorptive_component_name"))
+    gas = _first(block.values, (*_GAS_TAGS, *_OTHER_GAS_TAGS))
     return {"1": gas} if gas else {}
 
 
 def _first(values: Mapping[str, str], tags: Sequence[str]) -> str:
-    return next((values[tag] for tag in tags if values.get(tag, "unknown") not in _NOT_GIVEN), "")
+    return next((values[tag] for tag in tags if values.get(tag, "").lower() not in _NOT_GIVEN), "")
 
 
 def _meaning(name: str, tag: str, values: Mapping[str, str], gases: Mapping[str, str]) -> Meaning:
@@ -141,6 +211,10 @@ def _meaning(name: str, tag: str, values: Mapping[str, str], gases: Mapping[str,
     quantity, number = _QUANTITIES[parts["what"]], parts["gas"]
     if number and gases and number not in gases:
         raise InputError(f"{name}: _adsorp_{tag} has no _adsorptive_component_name {number}.")
+    if quantity == "selectivity":
+        return (
+            Meaning(quantity, role="u" if parts["role"] else "") if len(gases) == 2 else Meaning()
+        )
     gas = gases.get(number, number) if number else ""
     if not gas and len(gases) > 1:
         if quantity in ("heat", "f"):  # of the whole mixture, and so of no gas
@@ -158,45 +232,66 @@ def _with_unit(name: str, meaning: Meaning, values: Mapping[str, str]) -> Meanin
             raise LiquidMixture(f"{name} is a liquid mixture. Duhem tests gases only.")
         if kind == "partialpressure":
             return replace(meaning, quantity="p", unit=pressure)
+        if "humidity" in kind and same_substance(meaning.gas or "H2O", "H2O"):
+            return replace(meaning, quantity="RH", gas="H2O")
         if kind not in ("", "molefraction", "volumefraction"):
             raise InputError(f"{name}: the composition is a {kind}. Give mole fractions.")
         return meaning
-    if _RELATIVE.match(pressure):
-        if meaning.quantity == "P":
-            return replace(meaning, quantity="P/P0")
-        pressure = values.get("units_p0", "")
+    if meaning.quantity == "P":
+        return replace(pressure_meaning(pressure, pressure), role=meaning.role)
     unit = {
-        "n": values.get("units_sorbed_amount") or values.get("units_loading", ""),
+        "n": values["units_loading"],
         "T": values.get("units_temperature", ""),
         "heat": _first(values, ("units_enthalpy", "units_energy")),
-    }.get(meaning.quantity.removesuffix("_total"), pressure)
+    }.get(meaning.quantity.removesuffix("_total"), values["units_p0"])
     return Meaning() if meaning.quantity == "heat" and not unit else replace(meaning, unit=unit)
 
 
-def _metadata(values: Mapping[str, str], gases: Mapping[str, str]) -> dict[str, str]:
-    basis = values.get("exptl_isotherm_type", "").lower()
-    doi = values.get("citation_doi")
-    simulated = any(tag.startswith("simltn_") for tag in values)
+def _metadata(
+    values: Mapping[str, str], gases: Mapping[str, str], tags: Collection[str]
+) -> dict[str, str]:
+    """The header lines that the tags stand for."""
+    # Beside the excess, the plain amount is the absolute one.
+    has_both = any(f"{tag}_excess" in tags and tag in tags for tag in ("amount", "loading"))
+    doi = _first(values, ["citation_doi"])
+    simulated = any(tag.startswith("simltn_") and value for tag, value in values.items())
     simulated |= "simul" in values.get("exptl_method", "").lower()
-    digitised = any(tag.startswith(("digitization_", "exptl_digitizer")) for tag in values)
+    digitised = _first(values, [tag for tag in values if re.match(r"digitiz|\w+_digitizer", tag)])
+    is_exact = _NOT_A_FIGURE.match(values.get("digitization_method", "").lower())
     metadata = {
         "components": join_names(list(gases.values())),
         "adsorbent": _first(values, _ADSORBENT_TAGS),
         "citation": f"doi:{doi}" if doi else values.get("citation_source", ""),
-        f"temperature [{values.get('units_temperature', '')}]": values.get("exptl_temperature", ""),
-        "basis": basis if basis in BASES else "",
+        "basis": basis_named(values.get("exptl_isotherm_type", "")) or "absolute" * has_both,
         "category": "simulated" if simulated else "",
-        "digitised": "yes" if digitised else "",
+        "digitised": "yes" if digitised and not is_exact else "",
+        "sample mass": values["mass"],
     }
-    return {key.removesuffix(" []"): value for key, value in metadata.items() if value}
+    metadata |= {key: _quantity(values, *where) for key, where in _LINES.items()}
+    temperature = values.get("exptl_temperature", "")
+    metadata["temperature"] = temperature and f"{temperature} {values.get('units_temperature', '')}"
+    weight = ("adsorptive_molar_mass", "adsorptive_molecular_weight")
+    if len(gases) == 1 and not identify(gas := next(iter(gases.values()))):
+        masses = (_quantity(values, weight, f"units_{tag.partition('_')[2]}") for tag in weight)
+        metadata[f"molar mass {gas}"] = max(masses)
+    return {key: value for key, value in metadata.items() if value}
 
 
 def _other_values(values: Mapping[str, str]) -> dict[str, str]:
-    """The tags that Duhem does not use, so that converting a file keeps them."""
-    used = {*_GAS_TAGS, *_ADSORBENT_TAGS, "exptl_temperature", "citation_doi", "audit_aif_version"}
+    """The tags that Duhem does not write by itself, so that converting a file keeps them."""
+    used = {*_GAS_TAGS[:2], "citation_doi", "audit_aif_version", "exptl_isotherm_type"}
+    used |= {tag for key in ("temperature", "u(T)", "pressure", "P0") for tag in _LINES[key][0]}
     used |= {f"units_{name}" for name in ("temperature", "pressure", "loading", "sorbed_amount")}
-    used |= {"units_composition_type", "exptl_isotherm_type"}
-    return {f"_{tag}": value for tag, value in values.items() if value and tag not in used}
+    used |= {"units_composition_type", "units_p0", "units_enthalpy"}
+    used |= {f"pygaps_{key}" for key in PYGAPS_UNITS}
+    written = dict.fromkeys(_ADSORBENT_TAGS, (_first(values, _ADSORBENT_TAGS), NO_NAME))
+    written |= {"exptl_method": (NO_METHOD, "simulation"), "adsnt_sample_id": (NO_NAME, "")}
+    return {
+        f"_{tag}": value
+        for tag, value in values.items()
+        if value not in ("", *written.get(tag, ())) and tag not in used
+        if not tag.startswith("duhem_")
+    }
 
 
 def _read_blocks(name: str, text: str) -> list[CifBlock]:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from ...errors import InputError
 from ..source import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, require_within
 from .grid import HEADER_SEARCH, Row, find_table, known_headers
+from .headers import is_unit
 from .numbers import is_number
 from .table import RawTable
 
@@ -17,13 +18,16 @@ DELIMITERS = (",", "\t", ";", "|", SPACES)
 SPLIT_SCORE = 1e-3
 # A word with any unit in brackets after it, or a quoted text.
 _SPACED_CELL = re.compile(r'"([^"]*)"|((?:[^\s\[(]|\[[^\]]*\]|\([^)]*\))+(?: [\[(][^\])]*[\])]+)?)')
+_LISTED_COLUMN = re.compile(r"col(?:umn)? ?(\d+) ?[:=] ?(.+)", re.IGNORECASE)
+# A header behind # is among this many last comments.
+COMMENTED_HEADER = 3
 
 
 def delimited_table(name: str, rows: Sequence[Row], delimiter: str) -> RawTable:
     """The table among rows that were split at `delimiter`."""
     table = find_table(name, rows)
     if delimiter == SPACES:
-        for row, cell in enumerate(table.columns[-1].cells):
+        for row, cell in enumerate([c for c in table.columns if not c.is_constant][-1].cells):
             if not cell:
                 problem = (
                     "a value is missing, and spaces do not show which. Write n/a in its place."
@@ -40,7 +44,9 @@ def split_rows(name: str, text: str) -> tuple[list[Row], str]:
         delimiter, lines[0] = declared[1], ""
     else:
         delimiter = max(DELIMITERS, key=lambda sign: _score(lines[:HEADER_SEARCH], sign))
-    if delimiter != SPACES:
+    if delimiter == SPACES:  # MATLAB's comments
+        lines = ["#" + line[1:] if line.startswith("%") else line for line in lines]
+    else:
         require_within(name, text.count(delimiter), MAX_CELLS, "cells")
     rows = []
     for row in _rows(name, lines, delimiter):
@@ -113,11 +119,30 @@ def _swallows_rows(cells: Sequence[str], delimiter: str) -> bool:
 
 
 def _uncomment_header(rows: list[Row], delimiter: str) -> list[Row]:
-    """NumPy and gnuplot put the header in the last comment above the numbers."""
+    """NumPy and gnuplot put the header, and its units, in the last comments above the numbers."""
     first = next((index for index, row in enumerate(rows) if not row.is_comment), 0)
-    if first and rows[first].numbers() > 1:
-        comment = rows[first - 1]
-        cells = _cells(comment.cells[0].lstrip("# "), delimiter)
-        if len(cells) == len(rows[first].cells) and known_headers(cells):
-            rows[first - 1] = Row(comment.line, cells)
+    if not first or rows[first].numbers() < 2:
+        return rows
+    width = len(rows[first].cells)
+    texts = {
+        at: rows[at].cells[0].lstrip("# ") for at in range(first) if rows[at].cells[0].strip("#-= ")
+    }
+    listed = {at: found for at, text in texts.items() if (found := _LISTED_COLUMN.fullmatch(text))}
+    if [found[1] for found in listed.values()] == [str(n + 1) for n in range(width)]:
+        header = Row(rows[first - 1].line, [found[2] for found in listed.values()])
+        return [row for at, row in enumerate(rows[:first]) if at not in listed] + [
+            header,
+            *rows[first:],
+        ]
+    split = {}
+    for at in list(texts)[: -COMMENTED_HEADER - 1 : -1]:
+        ways = [_cells(texts[at], sign) for sign in (delimiter, *DELIMITERS)]
+        ways.append(re.split(r"(?<=[\])]) +(?=\w)", texts[at]))
+        fitting = [cells for cells in ways if len(cells) == width and not cells[0].endswith(":")]
+        cells = max(fitting, key=known_headers, default=[])
+        split[at] = Row(rows[at].line, cells)
+        if known_headers(cells) and not all(map(is_unit, cells)):
+            units = [row for row in split.values() if row.cells and all(map(is_unit, row.cells))]
+            kept = [row for index, row in enumerate(rows[:first]) if index != at]
+            return [*kept, split[at], *units[:1], *rows[first:]]
     return rows

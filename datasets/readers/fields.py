@@ -4,6 +4,7 @@ The gas is given by P and y, by partial pressures or by fugacities. The adsorbed
 each gas's loading, by the total and x, or by the adsorbed mass.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,10 +15,12 @@ from ...numeric import Array, Index, Mask
 from ..thresholds import FRACTION_SUM_TOLERANCE
 from ..units import PER_MASS, UNKNOWN, Unit, plain
 from .headers import basis_named
+from .hysteresis import branches, on_the_way_down
 from .numbers import MISSING
 from .preamble import quantity_of
 from .quantities import Quantity, Reading, propagate_partials, propagate_to_implied
 from .table import BASES, FLAG_COLUMNS
+from .vapours import derive_from_relative, from_relative, stated_saturation
 
 # What is left of 1 − Σy when the printed fractions add up exactly.
 ROUND_OFF = 1e-12
@@ -65,10 +68,13 @@ def read_fields(reading: Reading) -> dict[str, Any]:
         remedy = f"Name both with a line '# components: {name}, …' or with --adsorbate {name},…"
         if reading.has("x") or not reading.has("n"):
             raise reading.table.error(f"{name} is mixed with a gas that is not named. {remedy}")
-        reading.notes.append(f"The gas beside {name} is not named. {remedy}")
+        reading.cautions.append(
+            f"{name} is read as part of a mixture. The gas beside {name} is not named. {remedy}"
+        )
     quantities = {
         "temperature": reading.column("T", series),
         "pressure": gas.pressure,
+        "saturation_pressure": stated_saturation(reading, series),
         "y": gas.y,
         "x": adsorbed.x,
         "loading": adsorbed.loading,
@@ -85,6 +91,15 @@ def read_fields(reading: Reading) -> dict[str, Any]:
         quantities[name] = replace(each, step=np.where(is_exact, 0, each.step))
     flags = {field: _flag(reading, name) for name, (field, _, _) in FLAG_COLUMNS.items()}
     flags |= _basis(reading)
+    if not reading.has("branch"):
+        state = quantities["temperature"].value, gas.y.value, gas.pressure.value
+        flags["desorption"] = on_the_way_down(series, *state)
+        if (rows := np.flatnonzero(flags["desorption"])).size:
+            reading.cautions.append(
+                f"The pressure rises and then falls, so {len(rows)} rows from line "
+                f"{reading.table.lines[rows[0]]} on are read as desorption. If they are not, add "
+                "the line '# branch: adsorption'."
+            )
     flags["is_fugacity"] |= gas.is_fugacity
     flags["from_total"] |= adsorbed.from_total
     products = Quantity.exact(adsorbed.loading.value)
@@ -103,6 +118,7 @@ def read_fields(reading: Reading) -> dict[str, Any]:
 
 def _flag(reading: Reading, name: str) -> Mask:
     cells = reading.words(name) or [""] * len(reading)
+    cells = (name == "branch" and branches(cells)) or cells
     words = {cell: plain(cell).lower().rstrip(".") for cell in set(cells)}
     for row, cell in enumerate(cells):
         if words[cell] not in _TRUE and words[cell] not in _FALSE and words[cell] not in MISSING:
@@ -126,10 +142,18 @@ def _basis(reading: Reading) -> dict[str, Mask]:
 
 
 def _heats(reading: Reading, groups: Index, y: Quantity) -> Quantity:
-    if ("heat", "", "") not in reading.columns or reading.has("y"):
-        return reading.per_gas("heat", groups)
-    heats = Quantity.beside([reading.column("heat", groups)] * len(reading.gases))
-    return heats.unless(y.value != 1, Quantity.exact(np.full(y.value.shape, np.nan)))
+    """A column that is negative throughout is the enthalpy of adsorption, the heat's opposite."""
+    heats = reading.per_gas("heat", groups)
+    if ("heat", "", "") in reading.columns and not reading.has("y"):
+        heats = Quantity.beside([reading.column("heat", groups)] * len(reading.gases))
+        heats = heats.unless(y.value != 1, Quantity.exact(np.full(y.value.shape, np.nan)))
+    negative = (heats.value < 0).any(axis=0) & ~(heats.value > 0).any(axis=0)
+    if negative.any():
+        reading.cautions.append(
+            "The enthalpies are negative, so they are read as enthalpies of adsorption: the "
+            "isosteric heat is their magnitude."
+        )
+    return heats.times(np.where(negative, -1.0, 1.0))
 
 
 def _selectivity(reading: Reading, groups: Index) -> Quantity:
@@ -147,6 +171,7 @@ def _selectivity(reading: Reading, groups: Index) -> Quantity:
 
 def read_gas_phase(reading: Reading, series: Index) -> GasPhase:
     """From P and y, from partial pressures, or from fugacities."""
+    derive_from_relative(reading, series)
     several = len(reading.gases) > 1 and not reading.has("adsorbate")
     if (not reading.has("y") and several) or not (reading.has("P") or reading.has("P/P0")):
         for quantity in ("f", "p"):
@@ -158,20 +183,23 @@ def read_gas_phase(reading: Reading, series: Index) -> GasPhase:
         y = _pure(reading, several)
         implied = np.zeros(y.value.shape, dtype=bool)
     groups = _groups(series, y.value)
-    return GasPhase(_pressure(reading, groups), y, implied, False, groups)
+    return GasPhase(_pressure(reading, groups, y.value), y, implied, False, groups)
 
 
 def read_fractions(reading: Reading, quantity: str, groups: Index) -> tuple[Quantity, Mask]:
     """y or x, and which cells are 1 minus the others because the table leaves them out."""
-    return _completed(reading.per_gas(quantity, groups, _scale(reading, quantity)))
+    fractions = reading.per_gas(quantity, groups, _scale(reading, quantity))
+    return _completed(fractions, [(quantity, gas, "") in reading.derived for gas in reading.gases])
 
 
-def _completed(fractions: Quantity) -> tuple[Quantity, Mask]:
+def _completed(fractions: Quantity, is_vapour: Sequence[bool] = (False,)) -> tuple[Quantity, Mask]:
+    """A vapour whose humidity is missing is not the rest of the gas."""
     missing = np.isnan(fractions.value)
     count = missing.sum(axis=1, keepdims=True)
     rest = 1 - np.nansum(fractions.value, axis=1, keepdims=True)
     rest[np.abs(rest) < ROUND_OFF] = 0.0
     implied = missing & ((count == 1) | (rest == 0)) & (count < missing.shape[1])
+    implied &= ~np.array(is_vapour)
     completed = Quantity(
         np.where(implied, rest, fractions.value),
         propagate_to_implied(fractions.step, implied),
@@ -215,7 +243,8 @@ def _pure(reading: Reading, several: bool) -> Quantity:
         example = f"y_{reading.gases[0]}"
         raise reading.table.error(
             f"no column gives the gas composition of {', '.join(reading.gases)}. Head it "
-            f"{example}, or name it with --column 'HEADER={example}'. {reading.table.header_list}"
+            f"{example}, or name it with --column 'HEADER={example}'. If the columns are pure "
+            f"isotherms, say --layout pure. {reading.table.header_list}"
         )
     names = reading.words("adsorbate") or [reading.gases[0]] * len(reading)
     positions = {name: position_of(name, reading.gases) for name in set(names)}
@@ -226,14 +255,9 @@ def _pure(reading: Reading, several: bool) -> Quantity:
     return Quantity.exact(y)
 
 
-def _pressure(reading: Reading, groups: Index) -> Quantity:
+def _pressure(reading: Reading, groups: Index, y: Array) -> Quantity:
     if not reading.has("P") and reading.has("P/P0"):
-        if not reading.has("P0"):
-            raise reading.table.error(
-                "the pressure is relative, and no saturation pressure is given. "
-                "Add a column 'P0 [kPa]' or a line '# P0: 101.3 kPa'."
-            )
-        return reading.column("P/P0", groups).times(reading.column("P0", groups).value)
+        return from_relative(reading, ("P/P0", "", ""), groups, y == 1)
     if not reading.has("P") and not (reading.has("heat") and reading.has("x")):
         raise reading.table.error(
             "no column gives the pressure. Head it 'P [kPa]', name it with --column "
@@ -249,7 +273,7 @@ def _from_partials(reading: Reading, series: Index, quantity: str) -> GasPhase:
         y, implied = _completed(partial.times(_inverse(pressure.value)[:, None]))
         return GasPhase(pressure, y, implied, False, _groups(series, y.value))
     for gas in reading.gases:
-        if (quantity, gas, "") not in reading.columns:
+        if (quantity, gas, "") not in (*reading.columns, *reading.derived):
             raise reading.table.error(
                 f"there is no column {quantity}_{gas}, and no total pressure."
             )
@@ -258,7 +282,7 @@ def _from_partials(reading: Reading, series: Index, quantity: str) -> GasPhase:
     shares = np.where((total == 0)[:, None], 1 / len(reading.gases), 0.0)
     shares = shares + partial.value * _inverse(total, 0.0)[:, None]
     steps, errors = (propagate_partials(partial.value, each) for each in (partial.step, partial.u))
-    if quantity == "p" and len(reading.gases) > 1:
+    if quantity == "p" and len(reading.gases) > 1 and not reading.table.cautions:
         reading.notes.append("Each row is a mixture, with the sum of its partial pressures as P.")
     return GasPhase(
         Quantity(total, steps[0], errors[0]),

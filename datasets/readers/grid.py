@@ -1,17 +1,18 @@
 """Finding the table in the rows of a text file or a sheet: titles, header, data and footnotes."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from ...eos.substances import identify
 from ...errors import InputError
 from ..source import require_shape
 from ..units import TEMPERATURE_IN_TEXT, plain
-from .headers import is_unit, understand
+from .headers import OF_NEIGHBOUR, is_qualifier, is_unit, understand
+from .hysteresis import branch_named
 from .numbers import MISSING, is_number
-from .table import IGNORE, NotADataFile, RawColumn, RawTable
+from .preamble import is_key
+from .table import IGNORE, Meaning, NotADataFile, RawColumn, RawTable
 
 # Rows in which the header must lie. Instruments' reports have preambles of about a hundred.
 HEADER_SEARCH = 500
@@ -47,7 +48,8 @@ def find_table(name: str, rows: Sequence[Row]) -> RawTable:
     start, headers, end = _header(name, rows)
     metadata, titles, notes = _preamble(name, rows[:start])
     header_rows = [row.filled for row in rows[start:end]]
-    body = _body(name, [row for row in rows[end:] if row.filled not in header_rows], notes)
+    below, branch = _sections([row for row in rows[end:] if row.filled not in header_rows], headers)
+    body = _body(name, below, notes)
     for row in body:
         if not row.numbers() and known_headers(row.cells) > 2:
             raise InputError(
@@ -69,12 +71,38 @@ def find_table(name: str, rows: Sequence[Row]) -> RawTable:
         if header or any(cells):
             columns.append(RawColumn(header or f"column {len(columns) + 1}", cells))
     lines = [row.line for row in body]
+    if "desorption" in branch.values():
+        columns.append(
+            RawColumn("branch", [branch[line] for line in lines], Meaning("branch"), True)
+        )
     return RawTable(name, tuple(columns), lines, metadata, tuple(titles), tuple(notes))
 
 
 def known_headers(cells: Sequence[str]) -> int:
     """How many of these cells are headers with a meaning."""
-    return sum(understand(cell).quantity != IGNORE for cell in cells if cell)
+    meanings = (understand(cell) for cell in cells if cell and not cell.endswith(":"))
+    return sum(
+        each.quantity not in (IGNORE, OF_NEIGHBOUR, "adsorbent")
+        and bool(each.unit or not (each.assumed and each.temperature))
+        for each in meanings
+    )
+
+
+def _sections(rows: Sequence[Row], headers: Sequence[str]) -> tuple[list[Row], dict[int, str]]:
+    """The rows without titles such as "Desorption data", and the branch of each by its line.
+
+    BELSORP ends each branch with a point number 0 that is all zeros.
+    """
+    is_numbered = bool(headers) and headers[0].lower() in ("no", "no.")
+    kept, branches, branch = [], {}, "adsorption"
+    for row in rows:
+        is_short = len(row.filled) < 3 and not row.numbers()
+        if title := is_short and (branch_named(" ".join(row.filled)) or branch_named(row.cells[0])):
+            branch = title
+        elif not (is_numbered and set(row.filled) == {"0"}):
+            kept.append(row)
+            branches[row.line] = branch
+    return kept, branches
 
 
 def _header(name: str, rows: Sequence[Row]) -> tuple[int, list[str], int]:
@@ -92,7 +120,7 @@ def _header(name: str, rows: Sequence[Row]) -> tuple[int, list[str], int]:
             candidates.append((known, index))
     if candidates:
         index = max(candidates)[1]
-        return _grouped(rows, index) or _with_second_row(rows, index)
+        return _grouped(rows, index) or _under_labels(rows, *_with_second_row(rows, index))
     if first_numbers is None:
         raise NotADataFile(f"{name} holds no table of measurements.")
     return _unknown_header(rows, first_numbers)
@@ -108,22 +136,46 @@ def _unknown_header(rows: Sequence[Row], first: int) -> tuple[int, list[str], in
     if len(above) == 2 and _is_second_row(rows[first - 1]):
         return _with_second_row(rows, first - 2)
     if first - 1 in above and 2 * len(rows[first - 1].filled) > len(rows[first].filled):
-        return _with_second_row(rows, first - 1)
+        return _grouped(rows, first - 1) or _with_second_row(rows, first - 1)
+    while first and not rows[first - 1].is_comment and _is_like(rows[first - 1], rows[first]):
+        first -= 1  # a first row with a gap or a slip is no title
     return first, [], first
 
 
+def _is_like(row: Row, below: Row) -> bool:
+    is_pair = re.search("[:=]", row.cells[0]) or is_key(row.cells[0])
+    return len(row.cells) == len(below.cells) and row.numbers() > 0 and not is_pair
+
+
 def _grouped(rows: Sequence[Row], index: int) -> tuple[int, list[str], int] | None:
-    """A header of two rows, with "Loading (mmol/g)" spanning "CO2" and "N2"."""
+    """A header of two rows, with "Loading (mmol/g)" spanning "CO2" and "N2", or temperatures."""
     for top in (index, index - 1):
         if not 0 <= top < len(rows) - 1 or rows[top].is_comment or rows[top + 1].numbers():
             continue
         headers, group = [], ""
         for upper, lower in zip_longest(rows[top].cells, rows[top + 1].cells, fillvalue=""):
             group = upper or group
-            headers.append(f"{lower} {group}" if identify(lower) else lower or upper)
+            headers.append(f"{lower} {group}" if is_qualifier(lower) else lower or upper)
         if known_headers(headers) > known_headers(rows[index].cells):
             return top, headers, top + 2
     return None
+
+
+def _under_labels(
+    rows: Sequence[Row], start: int, headers: list[str], end: int
+) -> tuple[int, list[str], int]:
+    """A row above the header, in which "CO2" or "273 K" spans each isotherm's columns."""
+    above = rows[start - 1]
+    if not start or len(above.filled) < 2 or not all(map(is_qualifier, above.filled)):
+        return start, headers, end
+    label = ""
+    for index, cell in enumerate([*above.cells, *[""] * len(headers)][: len(headers)]):
+        label = cell or label
+        if label and understand(headers[index]).quantity == "n":
+            name = re.split(r"(?=[ \[(/])", headers[index], maxsplit=1)
+            forms = (f"{label} {headers[index]}", " ".join([name[0], label, *name[1:]]))
+            headers[index] = next((f for f in forms if understand(f).quantity == "n"), forms[0])
+    return start - 1, headers, end
 
 
 def _is_second_row(row: Row) -> bool:
@@ -136,7 +188,9 @@ def _with_second_row(rows: Sequence[Row], index: int) -> tuple[int, list[str], i
     if index + 1 == len(rows) or not _is_second_row(rows[index + 1]):
         return index, headers, index + 1
     for position, unit in enumerate(rows[index + 1].cells[: len(headers)]):
-        if unit.lower() not in MISSING and understand(headers[position]).unit != unit.strip("[]()"):
+        own = understand(headers[position]).unit
+        is_repeated = own == unit.strip("[]()") or (unit == "%" and "%" in own)
+        if unit.lower() not in MISSING and not is_repeated:
             headers[position] += f" {unit}" if unit[0] in "[(" else f" [{unit}]"
     return index, headers, index + 2
 
@@ -145,8 +199,7 @@ def _preamble(name: str, rows: Sequence[Row]) -> tuple[dict[str, str], list[str]
     """The "key: value" lines above the header, its other lines, and the notes that it carries."""
     metadata: dict[str, str] = {}
     titles, notes = [], []
-    for row in rows:
-        key, value = _key_and_value(row)
+    for row, (key, value) in ((each, pair) for each in rows for pair in _pairs(each)):
         if not key:
             titles.append(value)
         elif key == "note":
@@ -158,12 +211,31 @@ def _preamble(name: str, rows: Sequence[Row]) -> tuple[dict[str, str], list[str]
     return metadata, titles, notes
 
 
+def _pairs(row: Row) -> Iterator[tuple[str, str]]:
+    """An instrument's report has several keys in a row."""
+    cells = row.filled
+    first, *others = re.split(r"[,;] *(?=[^,;:=]+[:=])", cells[0])
+    keys = [re.split("[:=]", part.lstrip("# "))[0].strip() for part in (first, *others)]
+    if others and all(map(is_key, keys)):  # "# gas: CO2, T: 298 K"
+        cells = [first, *others, *cells[1:]]
+    starts = [0]
+    for at, cell in enumerate(cells[1:], 1):
+        has_value = at > starts[-1] + 1 or re.search("[:=].", cells[starts[-1]])
+        if cell.endswith(":") or (has_value and is_key(re.split("[:=]", cell)[0].strip())):
+            starts.append(at)
+    for start, end in zip(starts, [*starts[1:], len(cells)], strict=True):
+        yield _key_and_value(Row(row.line, cells[start:end]))
+
+
 def _key_and_value(row: Row) -> tuple[str, str]:
     first, *rest = (" ".join(cell.split()) for cell in row.filled)
-    first = first.lstrip("# ")
+    first = first.lstrip("# ").replace("：", ":")
     if pair := _PAIR.fullmatch(first):
         glue = ", " if pair[2] and not is_number(pair[2]) else " "
         return pair[1], glue.join([pair[2], *rest]).strip()
+    key, _, value = first.partition(" ")
+    if row.is_comment and not rest and is_key(key) and (is_unit(value) or is_number(value)):
+        return key, value  # "#temperature 298"
     return (first, " ".join(rest)) if rest else ("", first)
 
 

@@ -1,4 +1,4 @@
-"""The meaning of a header, in the native form or as people type it."""
+"""The meaning of a header, in the native form or as people, instruments and programs write it."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -10,26 +10,42 @@ from .table import BASES, FLAG_COLUMNS, KINDS, LABELS, OTHER_PREFIX, PER_GAS, Me
 
 # Longer text is a remark, and is not searched for a meaning.
 LONGEST_HEADER = 200
+# The quantity of a header such as "error", which only its neighbours can tell.
+OF_NEIGHBOUR = "neighbour"
+# Half a 95 % interval, in standard uncertainties.
+COVERAGE_95 = 1.96
 
-_WORDS = {name.lower(): name for name in (*FLAG_COLUMNS, *LABELS)}
-_WORDS |= {"digitized": "digitised", "gas": "adsorbate", "adsorptive": "adsorbate"}
+_WORDS = {name.lower(): Meaning(name) for name in (*FLAG_COLUMNS, *LABELS)}
+_WORDS |= {"digitized": Meaning("digitised")}
+_WORDS |= dict.fromkeys(["gas", "adsorptive", "sorbate"], Meaning("adsorbate"))
+_WORDS |= dict.fromkeys(["sorbent", "material", "solid", "mof", "zeolite"], Meaning("adsorbent"))
+_WORDS |= dict.fromkeys(
+    ["sample", "specimen", "framework", "structure"], Meaning("adsorbent", assumed=True)
+)
 _BASES = {basis: basis for basis in BASES} | {"abs": "absolute", "exc": "excess", "ex": "excess"}
-_FRACTION = r"(mol(e|ar)?[ _]?)?frac(tion)?|composition"
+_FRACTION = r"(mol(e|ar)?[ _]?|vol(ume)?[ _])?frac(tion)?|composition"
+_TEMPERATURE = r"temp[eé]ratur[ea]?|temp\b\.?"
+# A quantity that ends in ? is assumed: it gives way to a column that is more certain.
 _PHRASES = [
     (quantity, re.compile(pattern, re.IGNORECASE))
     for quantity, pattern in [
-        ("P/P0", r"relative[ _]?pressure|pressure[ _]relative|^p ?/ ?p[0o°]"),
-        ("P0", r"saturation[ _]?pressure|pressure[ _]saturation|^p_?([0o°]|sat)$"),
+        ("P/P0", r"rel(ative|\.)?[ _]?press(ure)?|pressure[ _]relative|\bp ?/ ?p_?([0o°]|sat|s\b)"),
+        ("P0", r"(saturat(ion|ed)[ _]?(vapou?r )?)pressure|pressure[ _]saturation"),
+        ("P0", r"^p_?([0o°]|sat)$|^飽和蒸気圧$"),
+        ("RH", r"(rel(ative|\.)?[ _]?)?humidity|(?<![a-z])r\.?h(?![a-z])\.?"),
         ("p", r"partial[ _]?pressure"),
-        ("P", r"pressure|press\b\.?|druck|pression|presi[oó]n"),
+        ("P", r"pressure|press\b\.?|druck|pression|presi[oó]n|^p_?e$"),
         ("f", r"fugacity"),
-        ("T", r"temp[eé]ratur[ea]?|temp\b\.?"),
+        ("T", rf"{_TEMPERATURE}|^吸着温度$"),
+        ("T?", rf"analysis|bath|sample|isotherm|experiment|measurement|{_TEMPERATURE}"),
         ("selectivity", r"selectivity|separation[ _]factor"),
-        ("heat", r"(isosteric |differential )?(heat|enthalpy)( of (ad|de)sorption)?|^q_?st"),
-        ("mass", r"adsorbed[ _]mass|mass[ _](adsorbed|uptake|gain)|^(total[ _])?mass$"),
+        ("heat", r"(isosteric[ _]|differential[ _])?(heat|enthalpy)([ _]of[ _](ad|de)sorption)?"),
+        ("heat", r"^-?(q_?(st|iso)|(δ|d|delta[ _]?)h(_?(ads|st))?)"),
+        ("mass", r"adsorbed[ _]mass|(mass|weight)[ _](adsorbed|uptake|gain)|^(total[ _])?mass$"),
+        ("mass?", r"(mass|weight)[ _]change|change in (mass|weight)|^[dδ]m$"),
         ("x", rf"adsorbed([ _-]phase)?[ _]({_FRACTION})|({_FRACTION}) in (the )?adsorbed phase"),
         ("y", rf"(gas|vapou?r)([ _-]phase)?[ _]({_FRACTION})|({_FRACTION}) in (the )?gas( phase)?"),
-        ("y?", _FRACTION),
+        ("y?", rf"{_FRACTION}|feed|inlet|conc(entration|\b)|^y(?=[ _(].*(feed|inlet))"),
         ("n", r"loading|uptake|amount|quantity|adsorbed|(ad)?sorption|capacity|beladung"),
     ]
 ]
@@ -38,19 +54,42 @@ _SYMBOLS |= {"s": "selectivity"}
 _FILLER = re.compile(
     r"(?<![a-z0-9])(of|the|in|at|total|tot|abs|absolute|excess|exc|ex|exp|expt|experimental|meas"
     r"|measured|eq|equilibrium|ads|adsorbed|adsorption|amount|volume|specific|molar|gas|pure"
-    r"|uptake|loading|capacity|net)(?![a-z0-9])\.?",
+    r"|uptake|loading|capacity|net|gibbs|surface|vol|stp|gravimetric|volumetric)(?![a-z0-9])\.?",
     re.IGNORECASE,
 )
+# Names that say nothing by themselves. The unit tells whether they are a loading or a fraction.
+_VAGUE = re.compile(
+    r"(?<![a-z0-9])(conc(entration)?|content|feed|inlet|average|mean|sorbed|gcmc|simulated"
+    r"|^c|^va?|^v_?ads|^na|^q_?e|^<n>)(?![a-z0-9])\.?",
+    re.IGNORECASE,
+)
+_AVERAGE = re.compile(r"^(average|avg\.?|mean)[ _](?=.)", re.IGNORECASE)
 _NOT_A_GAS = re.compile(
     r"(?<![a-z])(calc\w*|fit\w*|model|pred\w*|[ir]ast|sim\w*|err\w*|s[dt]d?|stdev|sigma|unc\w*|dev"
     r"|min|max|mean|avg|sat|feed|in|out|des|raw|old|net|total)(?![a-z])",
     re.IGNORECASE,
 )
+# What a header may say beside its quantity.
+_AT = re.compile(
+    r"(?:(?<![a-z])(?:at|t ?=) ?|@ ?)?(?<![a-z0-9.])(-?\d+(?:[.,]\d+)?) ?(k|°[cf]|deg ?[cf]|c)"
+    r"(?![a-z0-9])",
+    re.IGNORECASE,
+)
+_DESORPTION = re.compile(r"(?<![a-z])des(orption|orbed|orp)?(?![a-z])\.?", re.IGNORECASE)
+_UNCERTAINTY = re.compile(
+    r"(?:(?<![a-z])(?:(?P<relative>rel(?:ative)?)|standard|std|expanded)\.?[ _])?"
+    r"(?:(?<![a-z0-9])(?:(?P<twice>2 ?)|1 ?)?(?:uncertaint(?:y|ies)|unc(?:ert)?|err(?:or)?s?"
+    r"(?:[ _]bars?)?|deviation|std?[ ._]{0,2}(?:dev|err)|std|s\.?d|sem?|sigma|σ)(?![a-z])\.?"
+    r"|(?P<interval>95 ?%? ?(?:ci|confidence(?: interval)?)|ci ?95 ?%?)|±|\+/?-)"
+    r"(?P<expanded> ?\(?k ?= ?2\)?)?|(?-i:(?<=[a-z0-9])(?:Err(?:or)?|Uncertainty|Std))(?![a-z])",
+    re.IGNORECASE,
+)
+_DELTA = re.compile(r"(?:[dΔδ]|[dD]elta)[ _]?(?=(?:[qn]|[uU]ptake|[lL]oading)(?![a-z]))")
 # Without a fitting unit these are a count, a time, an area, a flow or a position.
 _OTHER_SYMBOL = re.compile(r"[Nts]|[NtsSFX] ?[\[(/].*")
 _NATIVE = re.compile(r"(y|x|n|p|f|heat)_(.+)")
 _CAPITALS = ("Y_", "X_", "N_")
-_ROLE = re.compile(r"(u|step) ?\((.+)\)|(u)_(.+)")
+_ROLE = re.compile(r"(u|step) ?\((.+)\)|(u)_(.+)", re.IGNORECASE)
 _SEPARATOR = re.compile(r" ?[\[({/,_] ?| in | ")
 _BRACKETED = re.compile(r"(.+?) ?(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))+)\)|/ (.+))")
 _LETTER_AND_BRACKET = re.compile(r"[A-Za-z] ?([\[(].+)")
@@ -61,13 +100,16 @@ def understand(header: str, gases: Sequence[str] = ()) -> Meaning:
     text = plain(header)
     if len(text) > LONGEST_HEADER or text.startswith(OTHER_PREFIX):
         return Meaning()
-    if text.lower() in _WORDS:
-        return Meaning(_WORDS[text.lower()])
-    for name, unit in _splits(text):
-        meaning = _named(name, gases, native=False) or _by_unit(name, unit, gases)
-        if meaning and (unit := _known_unit(unit, meaning)):
-            return replace(meaning, unit=unit)
-    return _with_any_unit(text, gases) or Meaning()
+    if label := _WORDS.get(re.sub(r"[ _](name|id)$", "", text.lower())):
+        return label
+    return _qualified(text, gases) or Meaning()
+
+
+def is_qualifier(text: str) -> bool:
+    """Whether a cell names only a gas, a temperature, a branch, or several of these."""
+    rest = _without(_DESORPTION, _without(_AT, plain(text)))
+    rest = _without(re.compile("(?i)adsorption|ads|pure"), rest).strip("()[] ")
+    return bool(text) and len(text) < LONGEST_HEADER and (not rest or identify(rest) is not None)
 
 
 def basis_named(text: str) -> str:
@@ -78,12 +120,80 @@ def basis_named(text: str) -> str:
 
 def is_unit(text: str) -> bool:
     """Whether a cell is a unit, bare or in brackets."""
-    return bool(text) and any(_known_unit(text, Meaning(name)) for name in KINDS)
+    return any(unit_of(text, name) for name in KINDS)
 
 
-def fits_unit(meaning: Meaning) -> bool:
-    """Whether a header's unit is a usual one for its quantity."""
-    return bool(_known_unit(meaning.unit, meaning))
+def unit_of(text: str, quantity: str) -> str:
+    """The unit without its brackets, if it is a usual one for the quantity; else ""."""
+    if text[:1] + text[-1:] in ("[]", "()", "{}"):
+        text = text[1:-1].strip()
+    kind = KINDS[quantity]
+    for unit in (text, text.replace("_per_", "/").replace("_", "/")):
+        if tabulated_loading_unit(unit) if kind == "loading" else tabulated_unit(unit, kind):
+            return unit
+    return ""
+
+
+def _qualified(text: str, gases: Sequence[str]) -> Meaning | None:
+    """The meaning of a header that may also name an uncertainty, a temperature or a branch."""
+
+    def found(pattern: re.Pattern[str]) -> re.Match[str] | None:
+        return None if any(map(pattern.search, gases)) else pattern.search(text)
+
+    meaning: Meaning | None
+    if word := found(_UNCERTAINTY):
+        rest = _without(_UNCERTAINTY, text)
+        unit = rest.strip("[]() ") if is_unit(rest) else ""
+        if unit or not rest or identify(rest):
+            meaning = Meaning(OF_NEIGHBOUR, "" if unit else rest, unit)
+        elif meaning := _qualified(name := re.sub(r" ?[\[(]%[\])]$", "", rest), gases):
+            meaning = replace(meaning, unit=meaning.unit if name == rest else "%")
+        twice = word["twice"] or word["expanded"] or word[0].lower().startswith("expanded")
+        return meaning and replace(
+            meaning,
+            role="u",
+            unit=meaning.unit or ("relative" if word["relative"] else ""),
+            coverage=COVERAGE_95 if word["interval"] else 2.0 if twice else 1.0,
+        )
+    if (delta := _DELTA.match(text)) and (meaning := _qualified(text[delta.end() :], gases)):
+        return replace(meaning, role="u", assumed=True)
+    if at := found(_AT):
+        rest = _without(_AT, text)
+        meaning = _qualified(rest, gases) or _vague_loading(rest)
+        if meaning:
+            return replace(meaning, temperature=f"{at[1].replace(',', '.')} {at[2].upper()}")
+    if found(_DESORPTION):
+        meaning = _unqualified(_DESORPTION.sub("adsorption", text), gases)
+        if meaning and meaning.quantity != "heat":
+            return replace(meaning, branch="desorption")
+    return _unqualified(text, gases)
+
+
+def _without(pattern: re.Pattern[str], text: str) -> str:
+    """A text without a part, and without the brackets and joints that this leaves empty."""
+    text = re.sub(r"[ _,]*\0[ _,]*(?:(?:of|in|on) )?", " ", pattern.sub("\0", text))
+    text = re.sub(r"[\[(] *[\])]|(?<=[\[(]) +| +(?=[\])])", "", text).strip(" -:")
+    return " ".join((text[1:-1] if re.fullmatch(r"\([^()]*\)", text) else text).split())
+
+
+def _vague_loading(text: str) -> Meaning | None:
+    """What is left of "273 K", "CO2 273 K" or "273 K (mmol/g)" without the temperature."""
+    unit = unit_of(text, "n") if text else ""
+    if unit or not text or identify(text):
+        return Meaning("n", "" if unit else text, unit, assumed=True)
+    return None
+
+
+def _unqualified(text: str, gases: Sequence[str]) -> Meaning | None:
+    for name, unit in _splits(text):
+        meaning = _named(name, gases, native=False)
+        known = meaning and _known_unit(unit, meaning)
+        if not known and (meaning := _by_unit(name, unit, gases)):
+            known = _known_unit(unit, meaning)
+        if meaning and known:
+            at_stp = "stp" in name.lower() and "stp" not in known.lower()
+            return replace(meaning, unit=f"{known} STP" if at_stp else known)
+    return _with_any_unit(text, gases)
 
 
 def _with_any_unit(text: str, gases: Sequence[str]) -> Meaning | None:
@@ -93,11 +203,14 @@ def _with_any_unit(text: str, gases: Sequence[str]) -> Meaning | None:
     if meaning := _named(text, gases, native=False):
         return meaning
     if parts := _BRACKETED.fullmatch(text):
-        unit = parts[2] or parts[3] or parts[4] or ""
+        unit = (parts[2] or parts[3] or parts[4] or "").strip()
+        if re.fullmatch("(?i)vol(ume|.)?( adsorbed)? ?(@|at)? stp", parts[1]):
+            return Meaning("n", unit=f"{unit} STP")  # of the whole sample
         meaning = _named(parts[1], gases, native=True)
         remark = parts[3] and _NOT_A_GAS.search(unit)
         if meaning:
-            return None if remark else replace(meaning, unit=unit.strip())
+            is_flow = meaning.assumed and re.search("(?i)feed|inlet|conc", parts[1])
+            return None if remark or is_flow else replace(meaning, unit=unit)
     return _named(text, gases, native=True)
 
 
@@ -106,32 +219,35 @@ def _splits(text: str) -> Iterator[tuple[str, str]]:
     for cut in _SEPARATOR.finditer(text):
         name, unit = text[: cut.start()], text[cut.start() :].lstrip(" /,_").removeprefix("in ")
         gas_first = _LETTER_AND_BRACKET.fullmatch(unit)  # "n_M [mol/kg]" is not in mmol/kg
-        if name and unit not in ("", "1") and not (gas_first and is_unit(gas_first[1])):
+        is_part = unit in ("", "1") or re.match("(?i)@|at |stp", unit)
+        if name and not is_part and not (gas_first and is_unit(gas_first[1])):
             yield name, unit
-    if text.endswith("%"):
+    if text.endswith("%") and text[:-1]:
         yield text[:-1], "%"
+    if first := re.fullmatch(r"(?i)(% ?|(?:vol|mol) ?% |ppm )(.+)", text):
+        yield first[2], first[1].strip()
 
 
 def _known_unit(text: str, meaning: Meaning) -> str:
-    """The unit without its brackets, if it is a usual one for the quantity; else ""."""
-    if text[0] + text[-1] in ("[]", "()", "{}"):
-        text = text[1:-1].strip()
-    if meaning.role == "u" and text == "%":
-        return text
-    kind = KINDS[meaning.quantity]
-    for unit in (text, text.replace("_per_", "/").replace("_", "/")):
-        if tabulated_loading_unit(unit) if kind == "loading" else tabulated_unit(unit, kind):
-            return unit
-    return ""
+    if text.strip("[]() ") == "%" and (meaning.role == "u" or meaning.quantity == "mass"):
+        return "%" if meaning.role else "wt%"
+    return unit_of(text, meaning.quantity)
 
 
 def _by_unit(name: str, unit: str, gases: Sequence[str]) -> Meaning | None:
-    """A header such as "CO2 (mmol/g)", whose unit is all that names the quantity."""
+    """A header such as "CO2 (mmol/g)" or "V (cm3/g)", whose unit is all that names the quantity."""
     if _NATIVE.fullmatch(name):
         return None
     for quantity in ("n", "p"):
-        if _known_unit(unit, Meaning(quantity)) and (meaning := _about(quantity, name, gases)):
-            return meaning if meaning.gas or meaning.quantity == "n_total" else None
+        meaning = _about(quantity, name, gases) if unit_of(unit, quantity) else None
+        if meaning and (len(meaning.gas) > 1 or meaning.quantity == "n_total"):
+            return meaning
+    if re.search("(?i)%|percent|pp[mb]", unit) and unit_of(unit, "y"):
+        meaning = _about("y?", _VAGUE.sub(" ", name), gases)
+        return meaning if meaning and (meaning.gas or re.match("(?i)c|feed|inlet", name)) else None
+    is_loading = unit_of(unit, "n") and not re.search("(?i)feed|inlet", name)
+    if is_loading and not (unit_of(unit, "y") or re.search("(?i)/ ?m?l|m?l-1", unit)):
+        return _about("n?", _VAGUE.sub(" ", name), gases)
     return None
 
 
@@ -139,18 +255,22 @@ def _named(name: str, gases: Sequence[str], *, native: bool) -> Meaning | None:
     """The meaning of a header without its unit. A `native` one may name any gas."""
     if role := _ROLE.fullmatch(name):
         meaning = _named(role[2] or role[4], gases, native=native)
-        return meaning and replace(meaning, role=role[1] or role[3])
+        return meaning and replace(meaning, role=(role[1] or role[3]).lower())
+    if _AVERAGE.match(name):
+        meaning = _named(_AVERAGE.sub("", name), gases, native=False)
+        return meaning and replace(meaning, assumed=True)
     form = _NATIVE.fullmatch(name[0].lower() + name[1:] if name[:2] in _CAPITALS else name)
     if form and form[2] in gases:
         return Meaning(form[1], form[2])
     for quantity, phrase in _PHRASES:
-        if (found := phrase.search(name)) and (
-            meaning := _about(quantity, f"{name[: found.start()]} {name[found.end() :]}", gases)
-        ):
+        if quantity == "T?" and not re.search(_TEMPERATURE, name, re.IGNORECASE):
+            continue
+        if phrase.search(name) and (meaning := _about(quantity, phrase.sub(" ", name), gases)):
             return meaning
     symbol = _SYMBOLS.get(name[:1].lower())
     is_substance = identify(name) and not re.match("[a-z][A-Z_]", name)  # NO2, but not nO2
-    if symbol and not is_substance and (meaning := _about(symbol, name[1:], gases)):
+    is_word = re.fullmatch("[A-Z][A-Za-z]|[a-z][a-z]", name) and name[1] not in gases  # QC, but qC
+    if symbol and not (is_substance or is_word) and (meaning := _about(symbol, name[1:], gases)):
         return meaning
     if native and form and not _NOT_A_GAS.search(form[2]):
         return Meaning(form[1], form[2])
@@ -160,15 +280,18 @@ def _named(name: str, gases: Sequence[str], *, native: bool) -> Meaning | None:
 def _about(quantity: str, rest: str, gases: Sequence[str]) -> Meaning | None:
     """The meaning, if the rest of the header is no more than a gas and filler words."""
     words = {word.lower() for word in _FILLER.findall(rest)}
-    gas = _FILLER.sub(" ", rest).strip(" _-,.:()[]{}")
+    gas = _FILLER.sub(" ", rest).strip(" _-,.:@()[]{}")
     assumed, quantity = quantity.endswith("?"), quantity.rstrip("?")
     if quantity == "n" and (gas == "t" or (not gas and words & {"total", "tot"})):
         quantity, gas = "n_total", ""
     if quantity == "P" and gas:
         quantity = "p"
+    if quantity == "P/P0" and identify(gas):  # of one gas among others
+        quantity = "RH"
     if gas and not _may_name(quantity, gas, gases):
         return None
     basis = basis_named(rest) if KINDS[quantity] == "loading" else ""
+    gas = gas or ("H2O" if quantity == "RH" else "")
     return Meaning(quantity, gas, basis=basis, assumed=assumed)
 
 
@@ -180,5 +303,6 @@ def _may_name(quantity: str, text: str, gases: Sequence[str]) -> bool:
 
 
 def _is_gas(text: str, gases: Sequence[str]) -> bool:
-    numbered = re.fullmatch("[1-9]", text)
-    return bool(numbered or identify(text) or any(same_substance(text, gas) for gas in gases))
+    """Unnamed gases go by their number, or by one of the first letters."""
+    unnamed = re.fullmatch("[1-9A-Da-d]", text)
+    return bool(unnamed or identify(text) or any(same_substance(text, gas) for gas in gases))

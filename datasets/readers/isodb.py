@@ -19,6 +19,7 @@ from ..source import MAX_GASES, require_shape, require_within
 from ..thresholds import CALCULATED_TOTAL, FRACTION_SUM_TOLERANCE, LIQUID_MARGIN
 from ..units import UNKNOWN, plain, tabulated_loading_unit, tabulated_unit
 from .preamble import join_names
+from .pygaps import pressure_meaning
 from .table import BASES, LiquidMixture, Meaning, RawColumn, RawTable
 from .text import Json, cell_of, objects_of, point_lines, text_of
 
@@ -151,7 +152,7 @@ def read_isodb(name: str, document: Json, text: str) -> RawTable:
     if record.unit == UNKNOWN:
         unit = f"unit of loading, {record.unit_text!r}, cannot be made molar"
         notes.append(f"The record's {unit}." if record.unit_text else "The loadings have no unit.")
-    in_unit = Meaning("P", unit=text_of(document, "pressureUnits"))
+    in_unit = pressure_meaning(*[text_of(document, "pressureUnits")] * 2)
     pressure = RawColumn("pressure", [cell_of(point, "pressure") for point in points], in_unit)
     with np.errstate(over="ignore", invalid="ignore"):
         composition = _composition(name, record, cells("composition"), pressure, notes)
@@ -173,6 +174,7 @@ def _metadata(document: Json, record: Record) -> dict[str, str]:
         "citation": record.doi and f"doi:{record.doi}",
         "temperature [K]": temperature,
         "basis": record.basis,
+        "P0 [bar]": text_of(document, "saturationPressure"),
         "category": record.category,
         "digitised": "yes" if record.digitised else "no",
         "database record": "yes",

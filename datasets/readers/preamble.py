@@ -1,21 +1,35 @@
 """The lines above a table: its gases, constants, uncertainties, description and title."""
 
 import csv
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from itertools import pairwise
 
 from ...eos.substances import identify
 from ...errors import InputError
+from ..hints import Hints, option
 from ..units import TEMPERATURE_IN_TEXT, Kind, parse_quantity, plain, split_quantity
 from .headers import understand
-from .table import FLAG_COLUMNS, SCHEMA, VOLUMES, Meaning, RawColumn, RawTable
+from .table import FLAG_COLUMNS, KINDS, SCHEMA, VOLUMES, Meaning, RawColumn, RawTable
 
-_KEYS = {name: name for name in ("schema", "adsorbent", "citation", "category", "components")}
-_KEYS |= dict.fromkeys(["adsorbate", "adsorbates", "adsorptive", "gas", "gases"], "components")
-_KEYS |= {name: name for name in (*VOLUMES, "skeletal density", "database record")}
+# The spellings of each key, best first. The Japanese ones are BELSORP's.
+_SPELLINGS = {
+    "components": "components,adsorbate,adsorbates,adsorptive,analysis adsorptive,analysis gas,"
+    "analysis ads.,sorbate,gas,gases,vapour,vapor,吸着質名称",
+    "adsorbent": "adsorbent,sorbent,material,sample name,sample,sample id,charge name",
+    "skeletal density": "skeletal density,helium density,true density,solid density",
+    "sample mass": "sample mass,sample weight,サンプル質量,試料重量",
+    "pore volume": "pore volume,total pore volume",
+    "pressure unit": "pressure unit,pressure units,units pressure",
+    "loading unit": "loading unit,loading units,units loading",
+    "temperature unit": "temperature unit,units temperature",
+}
+_KEYS = {name: name for name in ("schema", "citation", "category", "database record", *VOLUMES)}
+_KEYS |= {key: word for word, keys in _SPELLINGS.items() for key in keys.split(",")}
 _CATEGORIES = {"measured": "measured", "experimental": "measured", "simulated": "simulated"}
 _CATEGORIES |= {"modelled": "modelled", "modeled": "modelled"}
 # Keys whose misspelling would silently change a result, and how each line is written.
@@ -27,7 +41,12 @@ _USUAL_FORMS = {
 }
 # A key this similar to one of those is taken for a misspelling: one wrong letter in five.
 _MISSPELT = 0.8
-_PLUS_MINUS = re.compile(r"((?:±|\+/?-) ?[\d.,]+) ?(.*)")
+_HINT_KINDS: dict[str, Kind] = {"temperature": "temperature", "pore_volume": "pore volume"}
+_HINT_KINDS |= {"pressure": "pressure", "saturation_pressure": "pressure"}
+_HINT_KINDS |= {"skeletal_density": "density"}
+PLUS_MINUS = re.compile(r"((?:±|\+/?-) ?[\d.,]+) ?(.*)")
+_KEY_AND_UNIT = re.compile(r"([^\[(/]+?) ?(?:[\[(](.+)[\])]|/ ?(.+))")
+_SHARE = re.compile(r"(\d[\d.,]* ?(?:(?:vol|mol)[ .-]?)?(?:%|ppmv?)) ?([\w-]+)", re.IGNORECASE)
 _TREATMENT = re.compile(r"activat(ed at|ion)|gass|calcin|regenerat|dried|treat|heated", re.I)
 
 
@@ -36,6 +55,7 @@ class Preamble:
     """`constants` are columns with one value for every row; `statements` are uncertainties.
 
     `lists_components` is set if the `gases` come from the key "components", not a looser one.
+    `cautions` gathers the options that contradict a line.
     """
 
     known: dict[str, str] = field(default_factory=dict)
@@ -44,6 +64,7 @@ class Preamble:
     other: dict[str, str] = field(default_factory=dict)
     gases: tuple[str, ...] = ()
     lists_components: bool = False
+    cautions: list[str] = field(default_factory=list)
 
     @property
     def category(self) -> str:
@@ -53,17 +74,51 @@ class Preamble:
     def is_record(self) -> bool:
         return self.known.get("database record") == "yes"
 
+    def prevailing(self, hints: Hints, hint: str, stated: str | None = None) -> str:
+        """An option's text, or the file's, which is by default that of the line of the same name.
+
+        The option wins, unless it is there for the sake of other files.
+        """
+        name, given = hint.replace("_", " "), hints.value(hint)
+        stated = self.known.get(name, "") if stated is None else stated
+        if not given or not stated or agree(given, stated, _HINT_KINDS.get(hint)):
+            return stated or given
+        if hint in hints.for_gaps:
+            self.cautions.append(
+                f"The file's {name}, {stated}, is used, not {option(hint)} {given}. To replace "
+                f"it, name the file: {option(hint)} 'FILE:{given}'."
+            )
+            return stated
+        self.cautions.append(f"{option(hint)} {given} is used in place of the file's {stated}.")
+        return given
+
+
+def agree(one: str, other: str, kind: Kind | None) -> bool:
+    """Whether two texts are the same quantity, or the same words."""
+    with suppress(InputError):
+        if kind:
+            return math.isclose(parse_quantity(one, kind)[0], parse_quantity(other, kind)[0])
+    return plain(one).casefold() == plain(other).casefold()
+
+
+def is_key(text: str) -> bool:
+    """Whether a line of this key says something about the rows."""
+    return _key_and_unit(text)[0] in _KEYS or understand(text).quantity in ("T", "P0")
+
 
 def read_preamble(table: RawTable) -> Preamble:
     """Sort a table's metadata by what it is for."""
     preamble = Preamble()
-    for key, value in table.metadata.items():
-        word = _KEYS.get(_spelt(key))
-        if word == "components" and preamble.lists_components:
-            continue
-        if word and (word != "category" or value.lower() in _CATEGORIES):
-            preamble.known[word] = value
-        preamble.lists_components |= _spelt(key) == "components" and bool(value)
+    lines = {key: _key_and_unit(key) for key in table.metadata}
+    taken = set()
+    for spelling, word in _KEYS.items():
+        for key, (name, unit) in lines.items():
+            value = table.metadata[key]
+            is_valid = value and (word != "category" or value.lower() in _CATEGORIES)
+            if name == spelling and is_valid and word not in preamble.known:
+                preamble.known[word] = f"{value} {unit}".strip()
+                preamble.lists_components |= name == "components"
+                taken.add(key)
     preamble.gases = split_names(preamble.known.get("components", ""))
     if preamble.known.get("schema", SCHEMA) != SCHEMA:
         raise table.error(
@@ -71,19 +126,37 @@ def read_preamble(table: RawTable) -> Preamble:
             "Update Duhem."
         )
     for key, value in table.metadata.items():
-        if _KEYS.get(_spelt(key)) not in preamble.known:
+        word = _KEYS.get(lines[key][0], "")
+        if word == "sample mass" or (key not in taken and word != "components" and value):
             _sort(preamble, table, key, value)
+    preamble.constants.sort(key=lambda pair: not pair[1].assumed)  # the last one counts
     return preamble
+
+
+def _key_and_unit(key: str) -> tuple[str, str]:
+    parts = _KEY_AND_UNIT.fullmatch(plain(key))
+    if parts and _KEYS.get(_spelt(parts[1])) not in (None, "components", "adsorbent"):
+        return _spelt(parts[1]), parts[2] or parts[3]
+    return _spelt(key), ""
 
 
 def _sort(preamble: Preamble, table: RawTable, key: str, value: str) -> None:
     meaning = understand(key, preamble.gases)
-    if meaning.role == "u":
+    is_number = re.match(r"[-+]?\.?\d", plain(value))
+    shares = [pair for pair in _SHARE.findall(plain(value)) if identify(pair[1])]
+    if meaning.role == "u" and meaning.quantity in KINDS and meaning.coverage == 1:
         name = replace(meaning, role="", unit="").header
         preamble.statements[name] = f"{value} {meaning.unit}".strip()
+    elif meaning.role:
+        preamble.other[key] = value
     elif meaning.quantity in (*FLAG_COLUMNS, "basis"):
         preamble.constants.append((RawColumn(key, [value] * len(table.lines)), meaning))
-    elif meaning.quantity in ("T", "P", "P0", "y") and re.match(r"[-+]?\.?\d", plain(value)):
+    elif meaning.quantity == "y" and shares:  # "feed: 15 % CO2 in N2"
+        for share, gas in shares:
+            preamble.constants.append(constant_column(table, key, Meaning("y", gas), share))
+    elif meaning.quantity in ("T", "P", "P0", "y", "RH") and is_number:
+        if meaning.quantity == "T" and not meaning.unit:
+            meaning = replace(meaning, unit=preamble.known.get("temperature unit", ""))
         preamble.constants.append(constant_column(table, key, meaning, value))
     else:
         preamble.other[key] = value
@@ -125,11 +198,13 @@ def constant_column(
     table: RawTable, label: str, meaning: Meaning, value: str
 ) -> tuple[RawColumn, Meaning]:
     """A column that repeats a quantity such as "300 K" in every row."""
+    if meaning.quantity == "T" or table.decimal_comma:  # no comma marks thousands here
+        value = re.sub(r"^([-+]?\d+),(?=\d)", r"\1.", plain(value))
     try:
         number, unit = split_quantity(value)
     except InputError as error:
         raise table.error(f"{label}: {error}") from None
-    if uncertain := _PLUS_MINUS.fullmatch(unit):
+    if uncertain := PLUS_MINUS.fullmatch(unit):
         number, unit = f"{number} {uncertain[1]}", uncertain[2]
     column = RawColumn(label, [number] * len(table.lines), is_constant=True)
     return column, replace(meaning, unit=unit or meaning.unit)

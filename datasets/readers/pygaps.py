@@ -1,18 +1,24 @@
 """Isotherms as pyGAPS writes them, in JSON, CSV and Excel."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import TypeGuard
 
 from ...errors import InputError
 from ..source import require_shape
 from .grid import HEADER_SEARCH, Row
-from .headers import understand
+from .headers import basis_named, understand
+from .numbers import is_number
 from .preamble import join_names
 from .table import Meaning, NotADataFile, RawColumn, RawTable
 from .text import Json, cell_of, objects_of, point_lines, text_of
 
 _SHEET_KEYS = {"material_name": "material", "adsorbate_used": "adsorbate"}
 _SHEET_KEYS |= {"experiment_temperature_(k)": "temperature"}
+# pyGAPS has no key of its own for the basis: these are its users', and that of an AIF it has read.
+_BASIS_KEYS = ("basis", "isotherm_type", "iso_type", "adsorption_type", "_exptl_isotherm_type")
+_OF_THE_SOLID = ("pore_volume", "skeletal_density")
+_VOLUMES = {"volume_liquid": "of the liquid", "volume_gas": "of the gas at its saturation pressure"}
 _MODEL = "holds a model that pyGAPS has fitted, and no measurements. Export the points."
 
 
@@ -37,6 +43,8 @@ def read_pygaps_json(name: str, document: Json, text: str) -> RawTable:
     keys = dict.fromkeys(key for point in points for key in point)
     require_shape(name, len(points), len(keys))
     about = {key: text_of(document, key) for key in document}
+    if isinstance(material := document.get("material"), dict):
+        about |= {f"material_{key}": text_of(material, key) for key in _OF_THE_SOLID}
     about["material"] = about.get("material") or text_of(document.get("material"), "name")
     columns = [RawColumn(key, [cell_of(point, key) for point in points]) for key in keys]
     return _table(name, about, columns, point_lines(text, len(points)))
@@ -85,42 +93,53 @@ def _table(
         raise InputError(f"{name}: the isotherm has no points.")
     about = {key: value for key, value in about.items() if value not in ("", "None")}
     meanings = {
-        "pressure": _pressure(about),
-        "loading": Meaning("n", unit=_loading_unit(about)),
+        "pressure": pressure_meaning(
+            about.get("pressure_mode", ""), about.get("pressure_unit", "")
+        ),
+        "loading": Meaning("n", unit=loading_unit(name, about)),
         "pressure_saturation": Meaning("P0", unit=about.get("pressure_unit", "")),
     }
     understood = []
     for column in columns:
         meaning = meanings.get(_bare(column.header)) or understand(column.header)
         useful = _bare(column.header) in meanings or meaning.quantity == "branch"
-        useful |= meaning.quantity == "heat" and bool(meaning.unit)
+        useful |= (meaning.quantity == "heat" and bool(meaning.unit)) or meaning.role == "u"
         understood.append(RawColumn(column.header, column.cells, meaning if useful else Meaning()))
     metadata = {
         "components": join_names([about["adsorbate"]]) if "adsorbate" in about else "",
         "adsorbent": about.get("material", ""),
         f"temperature [{about.get('temperature_unit', 'K')}]": about.get("temperature", ""),
     }
+    metadata["basis"] = basis_named(" ".join(about.get(key, "") for key in _BASIS_KEYS))
+    for key in _OF_THE_SOLID:  # pyGAPS has no unit for these, so the text must give one
+        text = about.get(key) or about.get(f"material_{key}") or about.get(f"_material_{key}", "")
+        metadata[key] = "" if is_number(text) else text
     metadata |= {key: about.get(key, "") for key in ("material_batch", "date", "instrument", "lab")}
     metadata = {key: value for key, value in metadata.items() if value}
     return RawTable(name, tuple(understood), lines, metadata)
 
 
-def _pressure(about: Mapping[str, str]) -> Meaning:
-    mode = about.get("pressure_mode", "absolute").lower()
-    if mode.startswith("relative"):
-        return Meaning("P/P0", unit="%" if mode.endswith("%") else "")
-    return Meaning("P", unit=about.get("pressure_unit", ""))
+def pressure_meaning(mode: str, unit: str) -> Meaning:
+    """Of pyGAPS's "absolute", "relative" and "relative%", which other programs also put as P/P0."""
+    if re.match(r"(?i)% ?p|relative|p ?/ ?p[0o°]", mode):
+        return Meaning("P/P0", unit="%" if "%" in mode else "")
+    return Meaning("P", unit=unit)
 
 
-def _loading_unit(about: Mapping[str, str]) -> str:
+def loading_unit(name: str, about: Mapping[str, str]) -> str:
     """pyGAPS's per cent and fraction are of the material's own basis: g/100 g or mol/mol."""
     basis = about.get("loading_basis", "molar").lower()
     material = about.get("material_basis", about.get("adsorbent_basis", "mass")).lower()
     if basis in ("percent", "fraction") and material in ("mass", "molar"):
         unit = "g" if material == "mass" else "mol"
         return f"{unit}/100 {unit}" if basis == "percent" else f"{unit}/{unit}"
+    if basis not in ("molar", "mass"):
+        raise InputError(
+            f"{name}: the loading is a volume {_VOLUMES.get(basis, 'of the adsorbate')} (pyGAPS's "
+            f"basis {basis!r}, per {material} of material), which depends on the density that "
+            "pyGAPS took. Save it again after "
+            "isotherm.convert_loading(basis_to='molar', unit_to='mmol')."
+        )
     top = about.get("loading_unit")
     bottom = about.get("material_unit", about.get("adsorbent_unit"))
-    if basis not in ("molar", "mass"):  # a volume of the liquid, or of the gas at its own state
-        return f"{basis} {top or ''} per {bottom or material}"
     return f"{top}/{bottom}" if top and bottom else ""

@@ -1,5 +1,6 @@
 """The numbers of a table's columns in SI, each with its rounding and its reported uncertainty."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -15,10 +16,11 @@ from ..units import (
     Unit,
     parse_loading_unit,
     parse_unit,
+    tabulated_loading_unit,
     unit_key,
 )
 from .numbers import Numbers, decimal_marks, read_numbers, rounding_step
-from .preamble import Preamble
+from .preamble import Preamble, quantity_of
 from .table import KINDS, Meaning, RawColumn, RawTable
 
 # A column's quantity, gas and role.
@@ -58,6 +60,7 @@ class Reading:
     """A table whose columns have their meaning, while it is being read.
 
     It gathers the `notes`, the first unit of each kind, and the columns that were `used`.
+    `derived` holds the quantities that follow from other columns, as P does from P/P0.
     """
 
     table: RawTable
@@ -65,6 +68,8 @@ class Reading:
     gases: tuple[str, ...]
     columns: Columns
     notes: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+    derived: dict[Key, Quantity] = field(default_factory=dict)
     units: dict[Kind, Unit] = field(default_factory=dict)
     loading_units: dict[Key, LoadingUnit] = field(default_factory=dict)
     used: set[Key] = field(default_factory=set)
@@ -80,7 +85,9 @@ class Reading:
 
     def has(self, quantity: str) -> bool:
         """Whether there are values of a quantity, for any gas."""
-        return any(name == quantity and not role for name, _, role in self.columns)
+        return any(
+            name == quantity and not role for name, _, role in (*self.columns, *self.derived)
+        )
 
     def display_units(self, loading: Unit) -> DisplayUnits:
         """The first unit that was read of each kind."""
@@ -101,7 +108,7 @@ class Reading:
         """(N,); NaN if there is no such column. Rounding is judged within each group of rows."""
         key = (quantity, gas, "")
         if key not in self.columns:
-            return Quantity.exact(np.full(len(self), np.nan))
+            return self.derived.get(key) or Quantity.exact(np.full(len(self), np.nan))
         numbers, unit = self.numbers(key), self._unit(key)
         factor = unit.factor * scale
         size = factor if quantity in ("x", "y") else 1.0  # 100 % is an end point, as 1 is
@@ -135,12 +142,14 @@ class Reading:
             key = (key[0], "", key[2])  # u(n) is of each gas's loading
         if key not in self.columns:
             return default
-        given, text = self.numbers(key).values, self.unit_text(key)
+        given = self.numbers(key).values / self.columns[key][1].coverage
+        text = self.unit_text(key)
         if (given < 0).any():
             header = self.columns[key][0].header
             raise self.table.error(f"{header!r} cannot be negative.", int(np.argmax(given < 0)))
-        if text == "%" and "%" not in self.unit_text(of_values):
-            return np.where(np.isnan(given), default, given * np.abs(value) / 100)
+        if text == "relative" or (text == "%" and "%" not in self.unit_text(of_values)):
+            share = given / 100 if text == "%" else given
+            return np.where(np.isnan(given), default, share * np.abs(value))
         factor = self._unit(key).factor if text else factor
         units = [self.loading_units.get(each) for each in (key, of_values)]
         if units[0] and units[1] and units[0].by_mass != units[1].by_mass:
@@ -154,14 +163,27 @@ class Reading:
             raise self.table.error(_no_unit(column, meaning, kind))
         try:
             if kind == "loading":
-                loading = self.loading_units[key] = parse_loading_unit(text)
-                return Unit(loading.label, loading.factor)
+                return self._loading_unit(key, text)
             unit = parse_unit(text, kind)
         except InputError as error:
             raise self.table.error(f"under {column.header!r}, {error}") from None
         if not meaning.role:
             self.units.setdefault(kind, unit)
         return unit
+
+    def _loading_unit(self, key: Key, text: str) -> Unit:
+        """An amount in the whole sample is divided by the sample's mass."""
+        grams, per_gram = 1.0, re.sub(r"( STP)?$", r"/g\1", text, count=1)
+        if not tabulated_loading_unit(text) and tabulated_loading_unit(per_gram):
+            if not (mass := self.preamble.known.get("sample mass")):
+                raise InputError(
+                    f"{text!r} is not a unit of loading. If it is the amount in the whole sample, "
+                    "add a line such as '# sample mass: 0.1 g'."
+                )
+            text, grams = per_gram, 1e3 * quantity_of(self.table, "sample mass", mass, "mass")
+            self.notes.append(f"The amounts are divided by the sample's mass, {grams:g} g.")
+        loading = self.loading_units[key] = parse_loading_unit(text)
+        return Unit(loading.label, loading.factor / grams)
 
 
 def _no_unit(column: RawColumn, meaning: Meaning, kind: Kind) -> str:

@@ -2,16 +2,19 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeGuard
 
 from ..hints import Hints
 from ..source import MAX_BYTES, Source, require_within
 from .aif import is_aif, read_aif
 from .delimited import delimited_table, split_rows
+from .grid import find_table
+from .instruments import printed_report, tabular_report
 from .isodb import is_record, read_isodb
 from .pygaps import is_pygaps_json, is_pygaps_rows, read_pygaps_json, read_pygaps_rows
 from .table import NotADataFile, RawTable
-from .text import Json, decode, parse_json
+from .text import Json, decode_with_notes, parse_json
 from .workbook import is_workbook, read_workbook
 
 JSON_FORMATS: list[
@@ -37,10 +40,12 @@ def read_json(name: str, text: str) -> list[RawTable]:
 def read_rows(name: str, text: str) -> list[RawTable]:
     if re.search(r"^\[\[component\]\]|\A\s*<[!?a-z]", text, re.MULTILINE):
         raise NotADataFile(f"{name} is a model or a page, not a table of measurements.")
+    if report := printed_report(text):
+        return [find_table(name, report)]
     rows, delimiter = split_rows(name, text)
     if is_pygaps_rows(rows):
         return [read_pygaps_rows(name, rows)]
-    return [delimited_table(name, rows, delimiter)]
+    return [delimited_table(name, tabular_report(rows) or rows, delimiter)]
 
 
 # Tried in order; any other text is a table of rows.
@@ -55,8 +60,8 @@ def read_tables(source: Source, hints: Hints) -> list[RawTable]:
     require_within(source.name, len(source.content), MAX_BYTES, "bytes")
     if is_workbook(source.content):
         return read_workbook(source, hints)
-    text = decode(source)
+    text, notes = decode_with_notes(source)
     if not text.strip():
         raise NotADataFile(f"{source.name} is empty.")
     read = next((read for recognises, read in TEXT_FORMATS if recognises(text)), read_rows)
-    return read(source.name, text)
+    return [replace(table, notes=(*table.notes, *notes)) for table in read(source.name, text)]

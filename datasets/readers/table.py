@@ -1,19 +1,22 @@
 """The form in which every reader returns its file: columns of text, and the lines above them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from ...errors import InputError
 from ..units import Kind
 
 IGNORE = "ignore"
-# The numeric quantities by their native symbol; p is a partial pressure.
+# The numeric quantities by their native symbol; p is a partial pressure, and RH one over its
+# saturation pressure.
 KINDS: dict[str, Kind] = {
     "P": "pressure",
     "p": "pressure",
     "f": "pressure",
     "P0": "pressure",
     "P/P0": "fraction",
+    "RH": "fraction",
     "T": "temperature",
     "y": "fraction",
     "x": "fraction",
@@ -23,7 +26,7 @@ KINDS: dict[str, Kind] = {
     "heat": "energy",
     "selectivity": "fraction",
 }
-PER_GAS = ("y", "x", "n", "p", "f", "heat")
+PER_GAS = ("y", "x", "n", "p", "f", "heat", "RH")
 # Columns that hold one of two words: the Dataset's field, then the words for false and true.
 FLAG_COLUMNS = {
     "branch": ("desorption", "adsorption", "desorption"),
@@ -31,7 +34,7 @@ FLAG_COLUMNS = {
     "P is fugacity": ("is_fugacity", "no", "yes"),
     "n from total": ("from_total", "no", "yes"),
 }
-LABELS = ("series", "adsorbate", "basis")
+LABELS = ("series", "adsorbate", "adsorbent", "basis")
 # Of a loading, best first: where a table has several, the first is used.
 BASES = ("absolute", "excess", "net")
 # The header lines that give a volume of the solid, and the Dataset's field for each.
@@ -52,7 +55,8 @@ class Meaning:
 
     `role` is "" for values, "u" for their uncertainty and "step" for their last digit.
     `basis` is one of `BASES` where the header says so. An `assumed` meaning is the likely
-    one of a header that leaves it open.
+    one of a header that leaves it open. `temperature` and `branch` are set where the header names
+    them. An uncertainty is `coverage` standard uncertainties.
     """
 
     quantity: str = IGNORE
@@ -61,6 +65,9 @@ class Meaning:
     role: str = ""
     basis: str = ""
     assumed: bool = False
+    temperature: str = ""
+    branch: str = ""
+    coverage: float = 1.0
 
     @property
     def header(self) -> str:
@@ -98,6 +105,7 @@ class RawTable:
     metadata: Mapping[str, str] = field(default_factory=dict)
     titles: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
     decimal_comma: bool = False
     percent_cells: bool = False
     is_isodb: bool = False
@@ -107,6 +115,11 @@ class RawTable:
         """A sentence to end an error message with."""
         headers = [repr(column.header[:40]) for column in self.columns[:20]]
         return f"The headers are {', '.join(headers)}."
+
+    def take(self, rows: Sequence[int]) -> Self:
+        """The chosen rows."""
+        columns = (replace(each, cells=[each.cells[row] for row in rows]) for each in self.columns)
+        return replace(self, columns=tuple(columns), lines=[self.lines[row] for row in rows])
 
     def error(self, problem: str, row: int | None = None) -> InputError:
         """An error that names the file and, if given, the line of a row."""

@@ -18,6 +18,7 @@ from ...errors import InputError
 from ..hints import Hints
 from ..source import MAX_BYTES, Source, require_shape, require_within
 from .grid import HEADER_SEARCH, Row, find_table, known_headers
+from .instruments import is_sms, isotherm_sheet, read_sms
 from .numbers import cell_text, is_number
 from .pygaps import is_pygaps_rows, read_pygaps_rows
 from .table import NotADataFile, RawTable
@@ -46,6 +47,10 @@ def read_workbook(source: Source, hints: Hints) -> list[RawTable]:
     with _refusing_damage(source.name):
         percent_cells, errors = _inspect_xml(source) if source.content[:4] == ZIP else (False, {})
         sheets = _sheets(source, hints.values("sheet"))
+    if is_sms(list(sheets)) and not hints.values("sheet"):
+        return [read_sms(source)]
+    if report := isotherm_sheet(sheets):
+        return [find_table(source.name, report)]
     for rows in sheets.values():
         if is_pygaps_rows(rows):
             return [read_pygaps_rows(source.name, rows, sheets.get("otherdata", ()))]

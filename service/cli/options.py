@@ -46,7 +46,8 @@ TypedHints = Mapping[str, list[str]]
 """Keywords of `load_data`: what the files do not say."""
 
 HINTS_HELP = (
-    "The options from --adsorbate on supply what a file does not say. Each may be repeated, and "
+    "The options from --adsorbate on supply what a file does not say, or replace its header lines."
+    " Each may be repeated, and "
     "FILE:VALUE limits it to one file: --adsorbate 'a.csv:CO2'."
 )
 

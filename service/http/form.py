@@ -28,6 +28,7 @@ SI_UNITS = {
     "mass": "kg",
     "pore_volume": "m3/kg",
     "pressure": "Pa",
+    "saturation_pressure": "Pa",
     "skeletal_density": "kg/m3",
     "temperature": "K",
     "volume": "m3",

@@ -1,10 +1,18 @@
 import json
+import os
+import subprocess
+import sys
+from importlib.util import find_spec
 
+import adsorption_file_parser
+import gemmi
 import pytest
 from data_files import read
 from numpy.testing import assert_allclose
+from same_data import assert_same_data
 
-from duhem import InputError, load_data
+from duhem import InputError, load_data, save_data
+from duhem.datasets.writers.aif import aif_text
 
 OLD = """\
 data_example
@@ -80,8 +88,9 @@ def test_aif_pressure_relative_to_saturation():
         "\n10 ", "\n0.1 "
     )
     assert read(text).pressure[0] == pytest.approx(640e3)
-    with pytest.raises(InputError, match="--pressure-unit"):
-        read(text.replace("_units_p0 kPa", ""))
+    unitless = text.replace("_units_p0 kPa", "")
+    assert read(unitless, pressure_unit="kPa").pressure[0] == pytest.approx(640e3)
+    assert any("--pressure-unit" in caution for caution in read(unitless).cautions)
 
 
 def test_aif_mixture_follows_the_component_numbers():
@@ -154,3 +163,104 @@ def test_real_aif_files(outside):
         data = load_data(path)
         assert data.temperature[0] == pytest.approx(77.2, abs=0.3)
         assert 0 < data.desorption.sum() < len(data)
+
+
+def tagged(tags):
+    return OLD.replace("\nloop_", f"{tags}\nloop_", 1)
+
+
+@pytest.mark.parametrize(
+    ("tags", "digitised"),
+    [
+        ("_digitization_software WebPlotDigitizer", True),
+        ("_audit_digitizer 'A. Student'", True),
+        ("_digitization_method 'direct from instrument'\n_digitization_author me", False),
+        ("_exptl_digitizer ?", False),
+    ],
+)
+def test_aif_data_are_digitised_only_if_they_were_read_off_a_figure(tags, digitised):
+    assert read(tagged(tags)).digitised.all() == digitised
+
+
+def test_aif_tags_give_the_volumes_and_the_uncertainty_of_the_temperature():
+    data = read(
+        tagged(
+            "_exptl_isotherm_type net\n_adsnt_sample_density 2\n_units_density g/cm3\n"
+            "_analysis_total_pore_volume 0.4\n_units_pore_volume cm3/g\n"
+            "_exptl_temperature_uncertainty 0.1"
+        )
+    )
+    assert data.is_net.all()
+    assert_allclose([data.skeletal_volume, data.pore_volume], [5e-4, 4e-4])
+    assert_allclose(data.stated("temperature"), 0.1)
+    assert "bulk density" in data.cautions[0]
+
+
+def test_aif_pressures_in_per_cent_of_saturation():
+    text = OLD.replace("pressure kPa", "pressure relative%\n_units_p0 kPa")
+    assert read(text).pressure[0] == pytest.approx(640e3)
+
+
+def test_an_aif_of_several_adsorbents_asks_which():
+    text = OLD + OLD.replace("example", "second").replace("zeolite 13X", "carbon")
+    with pytest.raises(InputError, match="zeolite 13X, carbon"):
+        read(text)
+    assert len(read(text, adsorbent="carbon")) == 3
+
+
+def test_pygaps_states_its_basis_in_a_property():
+    points = {"isotherm_data": [{"pressure": 1, "loading": 2}], "isotherm_type": "net"}
+    assert read(json.dumps(PYGAPS | points)).is_net.all()
+
+
+def test_a_written_aif_has_the_required_tags_and_those_that_came_in():
+    data = read(tagged("_exptl_method volumetric\n_exptl_operator 'A. Student'"))
+    text = aif_text(data)
+    block = gemmi.cif.read_string(text).sole_block()
+    assert list(block.find_loop("_adsorp_p0")) == ["6400", "6400"]
+    assert block.find_value("_exptl_method") == "'volumetric'"
+    assert block.find_value("_exptl_operator") == "'A. Student'"
+    about, points = adsorption_file_parser.read_aif(aif_text(data.take([0, 1])))
+    assert (about["adsnt_material_name"], points["amount"]) == ("zeolite 13X", [22.414, 44.828])
+    assert_same_data(read(text), data)
+
+
+OPEN_IN_PYGAPS = """
+import json, sys
+from pygaps.parsing import isotherm_from_aif
+found = []
+for path in sys.argv[1:]:
+    isotherm = isotherm_from_aif(path)
+    molar = dict(loading_unit="mol", material_unit="kg")
+    found.append([
+        str(isotherm.adsorbate), isotherm.temperature, int(isotherm.has_branch("des")),
+        isotherm.pressure(pressure_unit="Pa").tolist(), isotherm.loading(**molar).tolist(),
+    ])
+print(json.dumps(found))
+"""
+
+
+def test_pygaps_opens_our_aif_with_equal_numbers(tmp_path):
+    """pyGAPS needs pandas below 3, so DUHEM_PYGAPS_PYTHON may name another environment's Python."""
+    python = os.environ.get("DUHEM_PYGAPS_PYTHON") or (find_spec("pygaps") and sys.executable)
+    if not python:
+        pytest.skip("pyGAPS is not installed: set DUHEM_PYGAPS_PYTHON")
+    tables = [
+        OLD.replace("15 ?", "15 40"),
+        "# T: 300 K\n# u(n): 1%\n# note: It's dry.\nP [psi],n_CO2 [mg/g],run\n1,44,a\n2,88,b\n",
+        "T [degF],P [Torr],n_CO2 [mol/kg],Qst [kJ/mol]\n77.0,10,1,30\n77.1,20,2,29\n",
+    ]
+    sets = list(map(read, tables))
+    paths = [tmp_path / f"{number}.aif" for number in range(len(sets))]
+    for data, path in zip(sets, paths, strict=True):
+        save_data(data, path)
+    run = subprocess.run([python, "-c", OPEN_IN_PYGAPS, *paths], capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    for data, opened in zip(sets, json.loads(run.stdout.splitlines()[-1]), strict=True):
+        assert opened[:3] == [
+            "carbon dioxide",
+            pytest.approx(data.temperature.mean(), 1e-5),
+            data.desorption.any(),
+        ]
+        # pyGAPS rounds the torr and the molar volume at STP.
+        assert_allclose(opened[3:], [data.pressure, data.loading[:, 0]], 2e-4)

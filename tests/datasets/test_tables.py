@@ -115,7 +115,7 @@ def test_every_way_of_saving_gives_the_same_numbers(content):
         ("u(n_CO2) [%]", "u(n_CO2) [%]"),
         ("n_CO2_calc [mol/kg]", "ignore"),
         ("CO2 loading IAST (mmol/g)", "ignore"),
-        ("q CO2 error (mmol/g)", "ignore"),
+        ("q CO2 error (mmol/g)", "u(n_CO2) [mmol/g]"),
         ("Activation temperature (K)", "ignore"),
         ("t (min)", "ignore"),
         ("t [s]", "ignore"),

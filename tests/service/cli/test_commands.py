@@ -3,7 +3,6 @@ import io
 import os
 import subprocess
 import sys
-from dataclasses import fields
 
 import pytest
 from command_line import duhem_command
@@ -11,7 +10,7 @@ from lab_files import write_system
 from same_document import nearly
 
 import duhem
-from duhem.datasets.hints import Hints
+from duhem.datasets.hints import HintKeywords
 from duhem.service.calls import tolerance_as_typed
 
 THREE_ROOTS = "solve three-roots --pressure 101.325kPa --y 0.8,0.2"
@@ -106,7 +105,9 @@ def test_convert_says_how_to_keep_a_bundled_sets_isotherms():
 
 def test_every_hint_has_an_option():
     listed = duhem_command("check --help").out
-    assert all(f"--{item.name.replace('_', '-')} TEXT" in listed for item in fields(Hints))
+    assert all(
+        f"--{name.replace('_', '-')} TEXT" in listed for name in HintKeywords.__annotations__
+    )
 
 
 def test_datasets_lists_names_that_load():
