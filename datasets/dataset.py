@@ -18,9 +18,10 @@ from ..errors import InputError
 from ..numeric import Array, Index, Mask
 from .hints import Hints
 from .model import Model
-from .readers.columns import interpret, meaning_alone
+from .readers.columns import interpret
 from .readers.fields import read_fields
 from .readers.hysteresis import on_the_way_down
+from .readers.meanings import meaning_alone
 from .readers.numbers import FLOAT_DIGITS
 from .readers.preamble import join_names
 from .readers.table import (

@@ -18,9 +18,10 @@ from .dataset import Dataset
 from .hints import HintKeywords, Hints
 from .merge import merge
 from .model_file.reader import read_model
-from .readers.columns import column_of, declared_gases, meanings_of
+from .readers.columns import declared_gases
 from .readers.frame import NAME, read_frame
 from .readers.layouts import choose_adsorbent
+from .readers.meanings import column_of, meanings_of
 from .readers.preamble import read_preamble
 from .readers.registry import read_tables
 from .readers.table import RawTable

@@ -8,8 +8,9 @@ import numpy as np
 from ..errors import InputError
 from ..numeric import Array, Index
 from .hints import Hints
-from .readers.columns import gases_of, keyed_columns, meanings_of
+from .readers.columns import keyed_columns
 from .readers.fields import GasPhase, read_adsorbed_phase, read_fractions, read_gas_phase
+from .readers.meanings import gases_of, meanings_of
 from .readers.preamble import read_preamble
 from .readers.quantities import Reading
 from .readers.registry import read_tables

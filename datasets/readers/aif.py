@@ -44,7 +44,6 @@ _OTHER_GAS_TAGS = ("adsorptive_inchikey", "adsorptive_formula", "adsorptive_comp
 _ADSORBENT_TAGS = ("adsnt_material_name", "adsnt_material_id", "sample_material_id")
 # The tags that hold the number of a header line, and the tag of its unit.
 _LINES = {
-    "temperature": (("exptl_temperature",), "units_temperature"),
     "u(T)": (("exptl_temperature_uncertainty", "exptl_temperature_su"), "units_temperature"),
     "pressure": (("exptl_pressure",), "units_pressure"),
     "P0": (("exptl_p0", "adsorptive_pressure_saturation"), "units_p0"),
@@ -269,7 +268,9 @@ def _metadata(
     }
     metadata |= {key: _quantity(values, *where) for key, where in _LINES.items()}
     temperature = values.get("exptl_temperature", "")
-    metadata["temperature"] = temperature and f"{temperature} {values.get('units_temperature', '')}"
+    metadata["measured temperature"] = (
+        temperature and f"{temperature} {values.get('units_temperature', '')}"
+    )
     weight = ("adsorptive_molar_mass", "adsorptive_molecular_weight")
     if len(gases) == 1 and not identify(gas := next(iter(gases.values()))):
         masses = (_quantity(values, weight, f"units_{tag.partition('_')[2]}") for tag in weight)
@@ -279,8 +280,14 @@ def _metadata(
 
 def _other_values(values: Mapping[str, str]) -> dict[str, str]:
     """The tags that Duhem does not write by itself, so that converting a file keeps them."""
-    used = {*_GAS_TAGS[:2], "citation_doi", "audit_aif_version", "exptl_isotherm_type"}
-    used |= {tag for key in ("temperature", "u(T)", "pressure", "P0") for tag in _LINES[key][0]}
+    used = {
+        *_GAS_TAGS[:2],
+        "citation_doi",
+        "audit_aif_version",
+        "exptl_temperature",
+        "exptl_isotherm_type",
+    }
+    used |= {tag for key in ("u(T)", "pressure", "P0") for tag in _LINES[key][0]}
     used |= {f"units_{name}" for name in ("temperature", "pressure", "loading", "sorbed_amount")}
     used |= {"units_composition_type", "units_p0", "units_enthalpy"}
     used |= {f"pygaps_{key}" for key in PYGAPS_UNITS}

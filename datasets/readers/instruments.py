@@ -26,6 +26,7 @@ _SETTING = re.compile(
     r"|instrument): *(.*?)(?=\s{2}|\t|filename:|date:|$)",
     re.IGNORECASE,
 )
+_TWO_SETTINGS = re.compile(r"^[^,;:\t\n]{1,80}: +\S.{0,80}?  \S[^:\n]{0,80}:", re.MULTILINE)
 _CELL = re.compile(r"\S+(?: \S+)*")
 _VALUE = re.compile(r"[-+]?[\d.,:]+(?:e[-+]?\d+)?", re.IGNORECASE)
 # A printed header takes at most this many lines, with its units.
@@ -34,7 +35,7 @@ HEADER_LINES = 4
 
 def printed_report(text: str) -> list[Row] | None:
     """The settings and the isotherm of a Quantachrome or Micromeritics report in fixed columns."""
-    if not _PRINTED.search(text) or not re.search(r"(?im)^[^,;\t\n]*: +\S.*  \S.*:", text):
+    if not _PRINTED.search(text) or not _TWO_SETTINGS.search(text):
         return None
     lines = [(at, line.expandtabs()) for at, line in enumerate(text.split("\n"), 1) if line.strip()]
     rows: list[Row] = []

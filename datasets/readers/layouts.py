@@ -13,7 +13,8 @@ from ...eos.substances import position_of
 from ...errors import InputError
 from ..hints import Hints
 from ..units import plain
-from .columns import declared_gases, gases_of, meanings_of
+from .columns import declared_gases
+from .meanings import gases_of, meanings_of
 from .numbers import MISSING
 from .preamble import constant_column, join_names, read_preamble
 from .table import IGNORE, Meaning, RawColumn, RawTable

@@ -240,6 +240,14 @@ def test_an_adsorbent_is_named_once_for_its_block_under_any_usual_header(header)
         at_300(table, adsorbent="C")
 
 
+@pytest.mark.parametrize("header", ["{} (mmol/g)", "CO2 uptake on {} (mmol/g)", "q_{} [mmol/g]"])
+def test_each_adsorbent_may_have_its_column(header):
+    table = f"P (bar),{header.format('13X')},{header.format('MOF-5')}\n1,2,3\n"
+    assert points(at_300(table, adsorbate="CO2", adsorbent="MOF-5")) == [[1, 3]]
+    with pytest.raises(InputError, match="--adsorbent"):
+        at_300(table, adsorbate="CO2")
+
+
 def test_samples_that_number_the_rows_are_no_adsorbents():
     assert len(at_300("sample,P [bar],n_CO2 [mol/kg]\n1,1,2\n2,2,3\n3,3,4\n")) == 3
 
