@@ -1,140 +1,172 @@
-"""The checks of an audit: of each mixture with its pure isotherms, and of sets of files.
+"""What a worker does for one system: its judgements, their reports, and a line for each file.
 
-Two tests span files: the triangle of three binary isobars, and the isosteric heats from several
-temperatures. What runs in a worker gets the bytes of its files, and needs no disk.
+It gets the rows of its files, and needs no disk.
 """
 
 import json
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from hashlib import sha256
 
-from ...datasets.hints import Hints
-from ...datasets.load import load_data
-from ...datasets.reported import with_uncertainty
-from ...datasets.source import Source
+import numpy as np
+
+from ...datasets.dataset import Dataset
+from ...datasets.source import short_names
 from ...errors import InputError
 from ...report.contents import version
-from ...report.finding import Finding
 from ...report.report import Report
-from ...validate import criteria
-from ...validate.check.laws.heats import heats
-from ...validate.check.laws.triangle import Closure, triangle, triangles
-from ...validate.check.run import check
-from ...validate.measurements.observations import observe
+from ...validate.check.run import report_on
+from ...validate.check.verdict import Judgement, _decide, _is_doubt, _set_aside
 from .folder import IndexedFile
-from .results import Line
-from .summary import SpanningFinding
+from .results import Line, line_of
+from .siblings import CheckOptions, Part, judge_files, judge_system
+from .site import NAME_LENGTH
+from .systems import System
 
-Uncertainty = str | Sequence[str] | Mapping[str, str] | None
-Files = Sequence[tuple[Source, Hints]]
-
-# A file that fails one of these is left out of the tests that span files, which it would fail too.
-RECORD_TESTS = ("arithmetic", "plausibility")
+# A sentence names this many files. The line's `system` and `apart_from` name them all.
+MOST_NAMES = 6
 
 
 @dataclass(frozen=True)
-class CheckOptions:
-    """What `check` is told for every file, and the `hints` of `load_data`."""
+class Checked:
+    """`pages` are the reports as HTML, by the name that their lines give as `audit.report`."""
 
-    gas: str
-    uncertainty: Uncertainty
-    hints: Hints
+    lines: list[Line] = field(default_factory=list)
+    pages: dict[str, str] = field(default_factory=dict)
 
 
-def fingerprint(digests: Mapping[str, str], options: CheckOptions) -> str:
+def fingerprint(system: System, options: CheckOptions) -> str:
     """It changes with any byte of the files, with an option, and with Duhem's version."""
-    text = json.dumps([version(), asdict(options), digests], sort_keys=True, default=str)
-    return sha256(text.encode()).hexdigest()
-
-
-def check_files(files: Files, options: CheckOptions) -> tuple[Line, str]:
-    """The report on a mixture file with its pure isotherms, and the fingerprint of these bytes."""
-    mark = fingerprint({source.name: source.digest for source, _ in files}, options)
-    try:
-        return _report(files, options).to_dict(), mark
-    except InputError as error:
-        return {"source": files[0][0].name, "verdict": "unreadable", "message": str(error)}, mark
-
-
-def _report(files: Files, options: CheckOptions) -> Report:
-    """Files that name no adsorbent may hold different samples, so a conflict is inconclusive."""
-    data = load_data(*files)
-    judge = partial(check, gas=options.gas, uncertainty=options.uncertainty)
-    together = judge(data)
-    if len(files) == 1 or data.is_record or all(load_data(file).adsorbent for file in files):
-        return together
-    names = ", ".join(source.name for source, _ in files[1:])
-    if together.verdict != "fail":
-        note = f"Taken to be the same sample, since they lie in the same folder: {names}."
-        return replace(together, notes=(*together.notes, note))
-    alone = judge(load_data(files[0]))
-    if alone.verdict == "fail":
-        return alone
-    return replace(
-        alone,
-        verdict="inconclusive",
-        summary=f"It fails together with {names}, which may be another sample. {together.summary}",
-        advice=("If they are one sample, give each file the same line '# adsorbent: …'.",),
-    )
-
-
-def comparable(files: Iterable[IndexedFile], lines: Mapping[str, Line]) -> list[list[IndexedFile]]:
-    """The files of each system with a mixture, kept apart by kind of data and of loading."""
-    named = [item for item in files if item.system]
-    with_mixture = {item.system for item in named if item.kind == "mixture"}
-    grouped = defaultdict(list)
-    for item in named:
-        is_sound = item.name not in lines or _is_sound(lines[item.name])
-        if item.system in with_mixture and (item.isotherms or item.kind == "mixture") and is_sound:
-            grouped[item.system, item.category, item.scale].append(item)
-    return list(grouped.values())
-
-
-def _is_sound(line: Line) -> bool:
-    """Whether a file has a report, and its own rows add up."""
-    return "findings" in line and not any(
-        finding["check"] in RECORD_TESTS and finding["verdict"] == "fail"
-        for finding in line["findings"]
-    )
-
-
-def triangle_tests(
-    group: list[IndexedFile], lines: Mapping[str, Line]
-) -> Iterator[SpanningFinding]:
-    sides = [
-        (item.name, Closure(**closure))
-        for item in group
-        for closure in lines.get(item.name, {}).get("closures", ())
-        if None not in closure.values()
+    digests = [
+        {each.name: each.digest for each in (item, *system.companions_of([item]))}
+        for item in system.members
     ]
-    source = {id(side): name for name, side in sides}
-    for three in triangles([side for _, side in sides]):
-        names = tuple(sorted({source[id(side)] for side in three}))
-        if len(names) > 1:
-            yield SpanningFinding(names, triangle(three))
+    return _digest([version(), asdict(options), digests, system.note])
 
 
-def temperature_sets(group: list[IndexedFile]) -> Iterator[tuple[str, ...]]:
-    """The files of each pure gas, and of each mixture, that lie at several temperatures."""
-    by_gases = defaultdict(list)
-    for item in group:
-        by_gases[item.gases].append(item)
-    for items in by_gases.values():
-        temperatures = [value for item in items for value in item.temperatures]
-        if (
-            len(items) > 1
-            and max(temperatures) - min(temperatures) >= criteria.LEAST_TEMPERATURE_GAP
-        ):
-            yield tuple(item.name for item in items)
+def _digest(value: object) -> str:
+    return sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()
 
 
-def compare_temperatures(files: Files, options: CheckOptions) -> Finding:
-    """The heats test on the files of one system."""
-    try:
-        data = with_uncertainty(load_data(*files), options.uncertainty)
-        return replace(heats(observe(data, gas=options.gas)), rows=(), figures=())
-    except InputError as error:
-        return Finding("heats", "not-applicable", str(error))
+def check_system(system: System, options: CheckOptions, with_pages: bool) -> Checked:
+    mark, checked = fingerprint(system, options), Checked()
+    for part in judge_system(system, options):
+        first, pure = part.members[0], system.companions_of(part.members)
+        try:
+            report, doubt = _report(part, pure, options)
+        except InputError as error:
+            for item in part.members:
+                refusal = {"source": item.name, "verdict": "unreadable", "message": str(error)}
+                checked.lines.append(line_of(refusal, mark, item.category))
+            continue
+        report = replace(report, notes=(*report.notes, *filter(None, [system.note])))
+        name = _digest([mark, first.name])[:NAME_LENGTH]
+        if with_pages:
+            checked.pages[name] = report.to_html()
+        data, document = first.rows(), report.to_dict()
+        about = {"report": name, "adsorbent": data.adsorbent, "citation": data.citation}
+        for item in part.members:
+            own = document if len(part.members) == 1 else _own_part(document, part, item)
+            line = line_of(own, mark, item.category, kind=item.kind, doubt=doubt, **about)
+            checked.lines.append(line)
+    return checked
+
+
+def _report(part: Part, pure: Sequence[IndexedFile], options: CheckOptions) -> tuple[Report, bool]:
+    """With whether a doubt would keep it from passing at any tolerance.
+
+    Files that name no adsorbent may hold different samples, so a conflict is inconclusive.
+    """
+    together = judged = _judgement(part)
+    first = part.members[0]
+    presumed = [item.name for item in pure if not (first.sample and item.sample)]
+    if first.content.record:
+        presumed = []
+    if presumed and together.verdict == "fail":
+        judged = _judgement(judge_files(part.members, (), options))
+    report = report_on(judged, options.gas, options.uncertainty)
+    notes = [*_files_used(part, judged.evidence.obs.data)]
+    if presumed and judged is together:
+        names = ", ".join(presumed)
+        notes.append(f"Taken to be the same sample, since they lie in the same folder: {names}.")
+    elif presumed and judged.verdict != "fail":
+        opening = f"It fails together with {', '.join(presumed)}, which may be another sample."
+        advice = "If they are one sample, give each file the same line '# adsorbent: …'."
+        summary = f"{opening} {together.summary}"
+        report = replace(report, verdict="inconclusive", summary=summary, advice=(advice,))
+    report = replace(
+        report,
+        summary=" ".join([report.summary, *_caveats(part, report)]),
+        notes=(*report.notes, *notes),
+        results={**report.results, "apart_from": part.apart},
+    )
+    return report, judged is not together or _doubt_remains(judged)
+
+
+def _judgement(part: Part) -> Judgement:
+    if isinstance(part.judged, InputError):
+        raise part.judged
+    return part.judged
+
+
+def _doubt_remains(judged: Judgement) -> bool:
+    """Whether the verdict would be inconclusive even if every gas passed."""
+    evidence = judged.evidence
+    harmless = {one.check for one in judged.elsewhere if _set_aside(evidence, one)}
+    doubts = [one for one in judged.findings if _is_doubt(one) and one.check not in harmless]
+    return _decide(evidence, judged.findings, doubts, [], judged.tolerance)[0] == "inconclusive"
+
+
+def _files_used(part: Part, data: Dataset) -> Iterator[str]:
+    if len(part.members) > 1:
+        yield f"Judged as one system: {_listed([item.name for item in part.members])}."
+        repeating = [name for name, rows in part.rows.items() if (data.source[rows] != name).any()]
+        if repeating:
+            yield f"Rows of {_listed(repeating)} repeat those of another file, and count once."
+    for gas, name in enumerate(data.components if part.members[0].kind == "mixture" else ()):
+        files = list(dict.fromkeys(data.source[data.y[:, gas] == 1]))
+        if found := [file for file in files if file in data.companions]:
+            yield f"Pure isotherms of {name}: {_listed(found)}."
+        elif not files:
+            yield (
+                f"Pure isotherms of {name}: none is used. The folder has none that matches in "
+                "adsorbent, temperature, unit and method, or several that differ."
+            )
+
+
+def _caveats(part: Part, report: Report) -> Iterator[str]:
+    if part.apart:
+        yield (
+            f"It is judged apart from {_listed(part.apart)}: none fails alone, but together "
+            f"{part.reason}, so they may be different samples under one name."
+        )
+    if part.members[0].kind == "pure" and report.verdict != "fail":
+        yield "It contradicts another pure file: see the lines whose blamed_files name it."
+
+
+def _listed(names: Sequence[str]) -> str:
+    short = list(short_names(names).values())
+    more = f" and {len(short) - MOST_NAMES} more" if len(short) > MOST_NAMES else ""
+    return ", ".join(short[:MOST_NAMES]) + more
+
+
+def _own_part(document: Line, part: Part, item: IndexedFile) -> Line:
+    """A joint report without the siblings' rows, which stand in their own lines."""
+    others = [other.name for other in part.members if other is not item]
+    used = np.concatenate([rows for name, rows in part.rows.items() if name not in others])
+    place = {row: at for at, row in enumerate(dict.fromkeys(used.tolist()))}
+    return {
+        **document,
+        "source": item.name,
+        "system": others,
+        "findings": [
+            finding | {"rows": [place[row] for row in finding["rows"] if row in place]}
+            for finding in document["findings"]
+        ],
+        "activity_coefficients": [
+            record | {"row": place[record["row"]]}
+            for record in document["activity_coefficients"]
+            if record["row"] in place
+        ],
+        "data": [document["data"][row] for row in place],
+    }

@@ -1,22 +1,28 @@
-"""The files of an audited folder: their names, what each holds, and which are checked together."""
+"""The files of an audited folder: their names, and what each holds."""
 
 import os
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+import pickle
+import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import product
 from pathlib import Path, PurePosixPath
+from typing import cast
 
 import numpy as np
 
-from ...datasets.companions import Classification, classify, companions
+from ...datasets.assemble import assemble
+from ...datasets.companions import Classification, classify
+from ...datasets.dataset import Dataset
 from ...datasets.hints import Hints
 from ...datasets.load import load_data
+from ...datasets.readers.isodb import Record, is_record, read_record
+from ...datasets.readers.registry import is_json, read_tables
+from ...datasets.readers.text import decode, parse_json
 from ...datasets.source import Source, read_source
-from ...datasets.thresholds import ISODB_TEMPERATURE_ROUNDING
 from ...eos.substances import identify
 from ...errors import InputError
 from .results import is_results
+from .site import MARKER
 from .summary import is_summary
 
 # This many pure rows of a gas are an isotherm; fewer are the end points of an isobar.
@@ -35,7 +41,7 @@ class FolderIndex:
 
 
 def list_folder(root: Path, results: Path) -> FolderIndex:
-    """Every file but the results, hidden ones such as .git, and a spreadsheet's lock files."""
+    """Every file but the results, a site, hidden ones such as .git, and a spreadsheet's locks."""
     if not root.is_dir():
         hint = "Use 'duhem check' for one file." if root.exists() else "Check the name."
         raise InputError(f"{root} is not a folder. {hint}")
@@ -58,7 +64,7 @@ def _walk(root: Path, errors: list[OSError]) -> Iterator[Path]:
     """Links to folders are followed, but no folder is entered twice."""
     seen = set()
     for parent, folders, files in os.walk(root, onerror=errors.append, followlinks=True):
-        if (real := os.path.realpath(parent)) in seen:
+        if (real := os.path.realpath(parent)) in seen or MARKER in files:
             folders.clear()
             continue
         seen.add(real)
@@ -72,21 +78,25 @@ def _name(path: Path, root: Path) -> str:
 
 @dataclass(frozen=True)
 class IndexedFile:
-    """What is known of a file before it is checked: enough to tell which files belong together.
+    """A file as it was read, once: its rows, and enough to tell which files belong together.
 
-    Files of one `system` hold the same adsorbent, in one folder and from one paper; it is None
+    Files of one `sample` hold the same adsorbent, in one folder and from one paper; it is None
     where the adsorbent is not named. `isotherms` are the gases with pure isotherms in the file.
-    `scale` is the unit and basis of the loadings, which two files must share to be compared.
+    `scale` is the unit of the loadings, and a record's basis, which two files must share to be
+    compared. `basis` is that of the mixture rows. `packed` keeps the rows of a database in little
+    memory.
     """
 
     content: Classification
     digest: str = ""
-    system: tuple[str, ...] | None = None
+    sample: tuple[str, ...] | None = None
     category: str = ""
     scale: tuple[str, ...] = ()
+    basis: frozenset[str] = frozenset()
     gases: frozenset[str] = frozenset()
     isotherms: frozenset[str] = frozenset()
     temperatures: tuple[float, ...] = ()
+    packed: bytes = b""
 
     @property
     def name(self) -> str:
@@ -100,6 +110,9 @@ class IndexedFile:
     def folder(self) -> str:
         return _folder(self.name)
 
+    def rows(self) -> Dataset:
+        return cast(Dataset, pickle.loads(zlib.decompress(self.packed)))
+
 
 def _folder(name: str) -> str:
     return str(PurePosixPath(name).parent)
@@ -108,91 +121,69 @@ def _folder(name: str) -> str:
 def index_file(source: Source, hints: Hints) -> IndexedFile:
     if is_results(source.content) or is_summary(source.content):
         return IndexedFile(Classification(source.name, "other"))
-    found = classify(source, hints)
-    folder = _folder(source.name)
-    if record := found.record:
-        return IndexedFile(
-            found,
-            source.digest,
-            system=(folder, record.doi.casefold(), record.adsorbent_key),
-            category=record.category,
-            scale=(record.molar_unit, record.basis),
-            gases=frozenset(record.keys),
-            isotherms=frozenset(record.keys if record.is_undiluted else ()),
-            temperatures=(record.temperature,),
-        )
-    if found.kind not in ("mixture", "pure"):
-        return IndexedFile(found, source.digest)
     try:
-        data = load_data((source, hints))
+        if record := _heading(source):
+            return _index_record(source, hints, record)
+        return _index_table(source, hints)
     except InputError as error:
-        return unreadable(source.name, str(error), source.digest)
-    keys = [known.key if (known := identify(name)) else name for name in data.components]
-    pure_rows = (data.y == 1).sum(axis=0)
+        found = classify(source, hints)
+        if found.kind in ("mixture", "pure"):
+            return unreadable(source.name, str(error), source.digest)
+        return IndexedFile(found, source.digest)
+
+
+def _heading(source: Source) -> Record | None:
+    if b"adsorbates" not in source.content.replace(b"\0", b""):
+        return None
+    document = parse_json(source.name, text) if is_json(text := decode(source)) else None
+    return read_record(source.name, document) if is_record(document) else None
+
+
+def _index_record(source: Source, hints: Hints, record: Record) -> IndexedFile:
+    data = assemble(read_tables(source, hints)[0], hints)
+    content = Classification(source.name, "mixture", record=record)
+    if len(record.gases) == 1:
+        points = np.column_stack([data.pressure, data.loading[:, 0]])
+        points = np.unique(points[np.isfinite(points).all(axis=1)], axis=0)
+        content = replace(content, kind="pure", points=tuple(map(tuple, points.tolist())))
+    paper = _folder(source.name), record.doi.casefold()
     return IndexedFile(
-        found,
+        content,
         source.digest,
-        system=(folder, data.adsorbent.casefold()) if data.adsorbent else None,
+        sample=(*paper, record.adsorbent_key) if record.adsorbent_key else None,
+        category=record.category,
+        scale=(record.molar_unit, record.basis),
+        gases=frozenset(record.keys),
+        isotherms=frozenset(record.keys if record.is_undiluted else ()),
+        temperatures=(record.temperature,),
+        packed=_packed(replace(data, inputs={source.name: source.digest})),
+    )
+
+
+def _index_table(source: Source, hints: Hints) -> IndexedFile:
+    data = load_data((source, hints))
+    keys = [known.key if (known := identify(name)) else name for name in data.components]
+    pure_rows, mixed = (data.y == 1).sum(axis=0), (data.y != 0).sum(axis=1) > 1
+    temperatures = data.temperature[mixed] if mixed.any() else data.temperature
+    return IndexedFile(
+        Classification(source.name, "mixture" if mixed.any() else "pure"),
+        source.digest,
+        sample=(_folder(source.name), data.adsorbent.casefold()) if data.adsorbent else None,
         category=data.category,
         scale=(data.loading_unit,),
+        basis=frozenset(data.basis[mixed].tolist()),
         gases=frozenset(keys),
         isotherms=frozenset(
             key for key, rows in zip(keys, pure_rows, strict=True) if rows >= ISOTHERM_ROWS
         ),
-        temperatures=tuple(np.unique(data.temperature.round(1)).tolist()),
+        temperatures=tuple(np.unique(temperatures.round(1)).tolist()),
+        packed=_packed(data),
     )
+
+
+def _packed(data: Dataset) -> bytes:
+    return zlib.compress(pickle.dumps(data), level=1)
 
 
 def unreadable(name: str, why: str, digest: str = "") -> IndexedFile:
     return IndexedFile(Classification(name, "unreadable", why), digest)
-
-
-def files_to_check(files: Mapping[str, IndexedFile]) -> dict[str, list[IndexedFile]]:
-    """For each file that gets a line: that file, then the pure isotherms that go with it."""
-    listed = ("mixture", "liquid", "unreadable")
-    together = {name: [item] for name, item in files.items() if item.kind in listed}
-    pure = defaultdict(list)
-    for item in files.values():
-        if item.kind == "pure":
-            pure[item.folder].append(item)
-    for mixture in (item for item in files.values() if item.kind == "mixture"):
-        beside = pure[mixture.folder]
-        if mixture.content.record:
-            chosen = companions(mixture.content, [item.content for item in beside])
-            together[mixture.name] += [files[item.name] for item in chosen]
-        else:
-            together[mixture.name] += _laboratory_isotherms(mixture, beside)
-    return together
-
-
-def _laboratory_isotherms(mixture: IndexedFile, beside: Sequence[IndexedFile]) -> list[IndexedFile]:
-    """Those of the same adsorbent. Where none is named, a gas's isotherm if it is the only one."""
-    fitting = [item for item in beside if not item.content.record and _completes(mixture, item)]
-    named = [item for item in fitting if mixture.system and item.system == mixture.system]
-    possible = [item for item in fitting if not (mixture.system and item.system)]
-    presumed = [
-        item
-        for item in possible
-        if not any(_overlap(item, other) for other in (*named, *possible) if other is not item)
-    ]
-    return named + presumed
-
-
-def _overlap(one: IndexedFile, other: IndexedFile) -> bool:
-    """Whether two files hold an isotherm of the same gas at the same temperature."""
-    return bool(one.isotherms & other.isotherms) and _share_a_temperature(one, other)
-
-
-def _completes(mixture: IndexedFile, pure: IndexedFile) -> bool:
-    """Whether a laboratory's file has an isotherm that its mixture file lacks."""
-    return (
-        bool(pure.isotherms & (mixture.gases - mixture.isotherms))
-        and pure.scale == mixture.scale
-        and (pure.category == "simulated") == (mixture.category == "simulated")
-        and _share_a_temperature(pure, mixture)
-    )
-
-
-def _share_a_temperature(one: IndexedFile, other: IndexedFile) -> bool:
-    pairs = product(one.temperatures, other.temperatures)
-    return any(abs(first - second) <= ISODB_TEMPERATURE_ROUNDING for first, second in pairs)

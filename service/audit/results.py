@@ -21,13 +21,19 @@ Line = Mapping[str, Any]
 OPENING = b'{"audit": '
 SCHEMA = "duhem.audit/1"
 # What the summary needs of a report. The rest, its rows above all, stays on disk.
-KEPT = ("audit", "source", "verdict", "message", "summary", "components", "findings", "closures")
+KEPT = {"audit", "source", "verdict", "message", "summary", "components", "findings", "closures"}
+KEPT |= {"bias", "iast", "system", "apart_from", "blamed_files"}
 
 
-def line_of(document: Line, fingerprint: str | None, category: str) -> Line:
+def line_of(document: Line, fingerprint: str | None, category: str, **more: object) -> Line:
     """A line with no fingerprint records a failed call, and is tried again by the next run."""
-    about = {"schema": SCHEMA, "fingerprint": fingerprint, "category": category}
-    return {"audit": about, **document}
+    about: dict[str, object] = {"schema": SCHEMA, "fingerprint": fingerprint, "category": category}
+    return {"audit": about | more, **document}
+
+
+def files_of(line: Line) -> tuple[str, ...]:
+    """The mixture files that were judged together, the same for each of their lines."""
+    return tuple(sorted([line["source"], *line.get("system", ())]))
 
 
 def is_results(content: bytes) -> bool:
@@ -41,24 +47,29 @@ class Results:
     def __init__(self, path: Path, locks: ExitStack) -> None:
         self._path, self._locks = path, locks
         self.lines: dict[str, Line] = {}
-        self._load()
+        self._sizes: dict[str, int] = {}
+        _lock(path, locks)
+        for text, line in self._read():
+            self._remember(text, line)
 
     def keep(self, wanted: Callable[[Line], bool]) -> None:
         """Drop the other lines, and any that is torn or doubled."""
-        kept = {line["source"]: text for text, line in self._read() if wanted(line)}
-        content = b"".join(kept.values())
-        if len(content) != self._path.stat().st_size:
-            write_file(self._path, content)
-            self._load()
+        names = {name for name, line in self.lines.items() if wanted(line)}
+        if sum(self._sizes[name] for name in names) != self._path.stat().st_size:
+            texts = {line["source"]: text for text, line in self._read() if line["source"] in names}
+            write_file(self._path, b"".join(texts.values()))
+            _lock(self._path, self._locks)
+            self.lines = {name: self.lines[name] for name in texts}
 
     def append(self, line: Line) -> None:
+        text = json.dumps(line, allow_nan=False).encode() + b"\n"
         with self._path.open("ab") as stream:
-            stream.write(json.dumps(line, allow_nan=False).encode() + b"\n")
-        self.lines[line["source"]] = _slim(line)
+            stream.write(text)
+        self._remember(text, line)
 
-    def _load(self) -> None:
-        _lock(self._path, self._locks)
-        self.lines = {line["source"]: _slim(line) for _, line in self._read()}
+    def _remember(self, text: bytes, line: Line) -> None:
+        self.lines[line["source"]] = {key: line[key] for key in line if key in KEPT}
+        self._sizes[line["source"]] = len(text)
 
     def _read(self) -> Iterator[tuple[bytes, Line]]:
         """The whole lines. Anything that an audit cannot have written is refused."""
@@ -105,10 +116,6 @@ def _is_json(text: bytes) -> bool:
     except (ValueError, RecursionError):
         return False
     return True
-
-
-def _slim(line: Line) -> Line:
-    return {key: line[key] for key in KEPT if key in line}
 
 
 def _lock(path: Path, locks: ExitStack) -> None:

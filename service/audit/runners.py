@@ -45,16 +45,16 @@ class Runner:
     outcome: Callable[[Future[Any]], Any] = Future.result
 
     def each(
-        self, function: Callable[..., Result], calls: Iterable[tuple[Key, tuple[object, ...]]]
+        self, function: Callable[..., Result], calls: Iterable[tuple[Key, tuple[object, ...], int]]
     ) -> Iterator[tuple[Key, Result | FailedCall]]:
-        """The results by key, as they come."""
+        """The results by key, as they come. A call on n files gets n times the time limit."""
         waiting = iter(calls)
         running: dict[Future[Any], Key] = {}
         while True:
             room = QUEUED * self.slots - len(running)
-            for key, arguments in islice(waiting, room):
-                future = self.executor.submit(self.isolated, function, arguments, self.time_limit)
-                running[future] = key
+            for key, arguments, files in islice(waiting, room):
+                limit = files * self.time_limit
+                running[self.executor.submit(self.isolated, function, arguments, limit)] = key
             if not running:
                 return
             for future in wait(running, return_when=FIRST_COMPLETED).done:

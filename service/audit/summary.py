@@ -1,13 +1,13 @@
-"""The summary of an audit: verdicts by test and by kind of data, and the worst cases first.
+"""The summary of an audit: verdicts by test and by kind of data, the worst cases, and each system.
 
-It is a report, and can also be saved as a CSV with one row for each file.
+It is a report, and can also be saved as a CSV with one row for each file and system.
 """
 
 import math
 import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -21,6 +21,7 @@ from ...report.catalogue import entry
 from ...report.figure import Table
 from ...report.finding import Finding, FindingVerdict, Verdict
 from ...report.report import Report
+from . import intervals
 from .results import Line
 
 VERDICTS = ("fail", "inconclusive", "pass", "unreadable", "skipped")
@@ -47,7 +48,10 @@ class SpanningFinding:
 
 
 def summarise(folder: str, lines: Iterable[Line], spanning: Sequence[SpanningFinding]) -> Report:
-    files = sorted(map(_file_row, lines), key=_worst_first)
+    by_source = {line["source"]: line for line in lines}
+    files = sorted(map(_file_row, by_source.values()), key=_worst_first)
+    systems = intervals.system_rows(by_source[row["source"]] for row in files)
+    by_tolerance = intervals.by_tolerance(systems)
     counts = Counter(row["verdict"] for row in files)
     findings = tuple(_spanning_finding(test, spanning) for test in SPANNING_TESTS)
     across = sum(item.finding.verdict == "fail" for item in spanning)
@@ -64,11 +68,26 @@ def summarise(folder: str, lines: Iterable[Line], spanning: Sequence[SpanningFin
             "verdicts": {verdict: counts[verdict] for verdict in VERDICTS},
             "by_category": by_category,
             "by_test": by_test,
+            "by_tolerance": by_tolerance,
             "files": files,
+            "systems": systems,
             "spanning": [_spanning_row(item) for item in spanning],
         },
-        tables=_tables(files, by_category, by_test),
+        tables=(
+            intervals.tolerance_table(by_tolerance if systems else ()),
+            *_tables(files, by_category, by_test),
+            intervals.system_table(systems),
+        ),
     )
+
+
+def abridged(report: Report) -> Report:
+    """For a terminal, with only the first of many systems."""
+    *others, systems = report.tables
+    if len(systems.rows) > SHOWN:
+        caption = f"The first {SHOWN} of {len(systems.rows)}; --summary and --site have all."
+        systems = replace(systems, rows=systems.rows[:SHOWN], caption=caption)
+    return replace(report, tables=(*others, systems))
 
 
 def _file_row(line: Line) -> Row:
@@ -236,7 +255,7 @@ def save_summary(report: Report, path: Path) -> None:
 
 
 def _csv(report: Report) -> str:
-    """After the files come the sets of files that were tested together."""
+    """The files, the sets of files that were tested together, the systems, and their counts."""
     together = [
         {
             "source": "; ".join(item["sources"]),
@@ -250,8 +269,7 @@ def _csv(report: Report) -> str:
     ]
     rows = [*report.results["files"], *together]
     tests = list(dict.fromkeys(test for row in rows for test in row["tests"]))
-    cells = (
-        [*(row[key] for key in COLUMNS), *map(row["tests"].get, tests), row["message"]]
-        for row in rows
-    )
-    return csv_text([[*COLUMNS, *tests, "message"], *cells])
+    flat = [row | row["tests"] for row in rows]
+    added = intervals.csv_rows(report.results["systems"], report.results["by_tolerance"])
+    header = dict.fromkeys([*COLUMNS, *tests, "message", *(key for row in added for key in row)])
+    return csv_text([list(header), *([row.get(key) for key in header] for row in flat + added)])

@@ -235,23 +235,30 @@ def audit(
     scheduler: Annotated[str | None, takes("ADDRESS", "Run on this Dask cluster.")] = None,
     gas: GasModel = "auto",
     uncertainty: Uncertainty = None,
-    time_limit: Annotated[float, takes("SECONDS", "For one file.")] = 120.0,
+    tolerance: Tolerance = None,
+    time_limit: Annotated[float, takes("SECONDS", "For each file of a system.")] = 120.0,
     as_json: AsJson = False,
     summary: Annotated[
         list[Path] | None,
         takes("FILE", "Write the summary: .csv, .html, .md, .tex or .json. May be repeated."),
     ] = None,
+    site: Annotated[
+        Path | None, takes("FOLDER", "Write static pages: an index, and each system's report.")
+    ] = None,
     hints: TypedHints,
 ) -> None:
     """Check every mixture in a folder, and summarise."""
     from ... import audit
-    from ..audit.summary import guard_summary, save_summary
+    from ..audit.site import require_outside
+    from ..audit.summary import abridged, guard_summary, save_summary
+    from ..calls import tolerance_as_typed
 
     guard_output(output)
     for path in summary or []:
         guard = guard_output if path.suffix.lower() == ".csv" else guard_report
         guard(path, [output])
         guard_summary(path, folder)
+        require_outside(path, site)
     report = audit(
         folder,
         output,
@@ -259,15 +266,19 @@ def audit(
         scheduler=scheduler,
         gas=gas,
         uncertainty=uncertainty,
+        tolerance=tolerance_as_typed(tolerance),
+        site=site,
         time_limit=time_limit,
         progress=True,
         **hints,
     )
     remark(f"Results written to {output}")
+    if site:
+        remark(f"Site written to {site / 'index.html'}")
     for path in summary or []:
         save_summary(report, path)
         remark(f"Summary written to {path}")
-    deliver(report, as_json, None)
+    deliver(abridged(report), as_json, None)
 
 
 @reads_data

@@ -13,7 +13,7 @@ from same_document import nearly
 from waiting import eventually
 
 import duhem
-from duhem.service.audit.checks import check_files
+from duhem.service.audit.checks import check_system
 from duhem.service.audit.results import open_results
 from duhem.service.audit.summary import summarise
 from duhem.service.workers import FailedCall, Workers
@@ -144,6 +144,7 @@ def test_the_first_form_of_the_results_is_still_read(tmp_path):
         ("broken.json", "unreadable"),
         ("liquid.json", "skipped"),
     ]
+    assert [(row["verdict"], row["gases"]) for row in report.results["systems"]] == [("fail", [])]
 
 
 def test_todays_lines_keep_every_key_of_the_first_form(audited):
@@ -154,7 +155,7 @@ def test_todays_lines_keep_every_key_of_the_first_form(audited):
         assert old["audit"].keys() <= new["audit"].keys()
 
 
-def test_only_changed_files_and_their_mixtures_are_checked_again(copy):
+def test_only_changed_files_and_their_systems_are_checked_again(copy):
     path = copy / "results.jsonl"
     lines = read(path)
     path.write_text("".join(json.dumps(line | {"old": True}) + "\n" for line in lines.values()))
@@ -166,6 +167,7 @@ def test_only_changed_files_and_their_mixtures_are_checked_again(copy):
     assert set(again) == set(lines) - {"paper/broken.json"}
     assert {name for name, line in again.items() if "old" not in line} == {
         "lab/=typo.csv",
+        "lab/mixture.csv",
         "paper/sound.json",
     }
 
@@ -191,7 +193,7 @@ def test_options_supply_what_a_file_does_not_say(tmp_path):
 def test_a_slow_file_gets_a_line_and_another_try(tmp_path, monkeypatch):
     def call(self, function, arguments, time_limit):
         assert time_limit == 7
-        return FailedCall("slow") if function is check_files else function(*arguments)
+        return FailedCall("slow") if function is check_system else function(*arguments)
 
     monkeypatch.setattr(Workers, "call", call)
     write_system(tmp_path / "slow.csv")
@@ -210,6 +212,7 @@ def test_a_slow_file_gets_a_line_and_another_try(tmp_path, monkeypatch):
         ("data", {"uncertainty": "n=much"}, "much"),
         ("data", {"temperature": "nothing.csv:300K"}, "no file is named"),
         ("data", {"workers": 0}, "at least 1"),
+        ("data", {"tolerance": 20}, "a fraction such as 0.1"),
     ],
 )
 def test_a_wrong_call_leaves_the_results_alone(copy, folder, options, words):
