@@ -157,7 +157,7 @@ def judge_files(members: Members, pure: Sequence[IndexedFile], options: CheckOpt
         first = _first_occurrences(data) if len(members) > 1 else np.arange(len(data))
         kept, position = np.unique(first, return_inverse=True)
         rows = {item.name: position[data.source == item.name] for item in (*members, *pure)}
-        data = replace(data.take(kept), companions=_names(pure))
+        data = replace(data.take(kept) if len(kept) < len(data) else data, companions=_names(pure))
         data = with_uncertainty(data, options.uncertainty)
         return Part(members, judge(data, None, options.gas, options.tolerance), rows)
     except InputError as error:

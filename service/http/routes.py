@@ -8,6 +8,7 @@ import json
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from ...datasets.bundled import bundled_model
 from ...datasets.dataset import Dataset
@@ -243,7 +244,7 @@ def _bundled_model(name: str) -> Source:
     return source
 
 
-def _hints(form: WebForm, but: Collection[str] = ()) -> dict[str, list[str]]:
+def _hints(form: WebForm, but: Collection[str] = ()) -> dict[str, Any]:
     return {name: form.texts(name) for name in HELP if form.items(name) and name not in but}
 
 
