@@ -33,6 +33,8 @@ from duhem.validate.measurements.shapes import groups, isotherms
 
 NOISE = 0.02
 SITES = 3
+# A site whose selectivity is e times the mean costs as much as a row that is off by this share.
+MILDNESS = 0.1
 # A model that is further than this from the real rows, on average, is no twin of them.
 WORST_FIT = 0.35
 
@@ -75,9 +77,12 @@ def fitted_sites(fugacity, loading):
     def residuals(constants):
         model = truths.of_potential(potential(constants))(fugacity)
         weak_prior = (constants - start) * np.r_[np.full(3 * SITES, 0.01), 0.1, 0.1]
-        return np.r_[((model - loading) / size).ravel(), weak_prior]
+        # Mild: the sites differ in their selectivity only as far as the rows insist.
+        selectivity = np.diff(constants[SITES:-2].reshape(SITES, 2)).ravel()
+        alike = MILDNESS * (selectivity - selectivity.mean())
+        return np.r_[((model - loading) / size).ravel(), weak_prior, alike]
 
-    found = least_squares(residuals, start, loss="soft_l1", f_scale=0.1, max_nfev=60)
+    found = least_squares(residuals, start, loss="soft_l1", f_scale=0.1, max_nfev=40)
     error = np.abs(found.fun[: loading.size][fugacity.ravel() > 0]).mean()
     return found.x if error < WORST_FIT else None
 

@@ -213,6 +213,9 @@ START_EXPONENT = 0.45
 HIDDEN_SPAN = 1.3
 # Where the first point is far up the isotherm, this share of its ψ is uncertain instead.
 HIDDEN_SHARE_OF_PSI = 0.3
+# Far below the first point such sites hold all of the loading. The slope there is uncertain by
+# this share of 1 − slope.
+HIDDEN_SLOPE = 0.6
 # The Toth exponent of the extension beyond the last point.
 EXTENSION_EXPONENT = 0.7
 # The standard deviation of d ln n/d ln f there, even on a plateau, since other sites may follow.
@@ -249,15 +252,17 @@ GROSS_BIAS = 0.25
 FREE_BIAS = 3.0
 # That of the bias terms where a fit only smooths the mixture rows, for the closure.
 SMOOTHING_BIAS = 0.5
-# The standard deviation of the share of a gas that sits on sites of its own (Eq. 4.6), where its
-# loading follows IAST. Sites that fill before the rows start can never be ruled out.
+# The share of a gas that sits on sites of its own (Eq. 4.6) lies between 0 and 1, and is the larger
+# the less ideal the rows look. Its prior mean is this times the amplitude.
 OWN_SITES = 0.25
-# What is added to that, in quadrature, where the other gases do not displace it at all.
-OWN_SITES_UNDISPLACED = 1.0
-# The most non-ideal systems known have this standard deviation of that share, whatever the rows
-# suggest. A finding that rests on a bound must survive it.
-EXTREME_OWN_SITES = 0.7
-# They also have this amplitude: ln γ∞ to about −4, as propane has with CO2 on zeolite NaX.
+# The mean ends here, in the middle of that range.
+MOST_OWN_SITES = 0.5
+# Its standard deviation is this more than 0.7 times the mean: a few sites that filled before the
+# rows start can never be ruled out.
+LEAST_OWN_SITES = 0.1
+# A finding that rests on a bound must survive at least this amplitude, however ideal the rows look.
+# It allows ln γ∞ to about −4, as propane has with CO2 on zeolite NaX, and a minor gas that sits
+# wholly on sites of its own.
 EXTREME_AMPLITUDE = 1.0
 # On a curve that joins no states of known ψ, the rows cannot tell a minor gas's bias from its
 # non-ideality, and so cannot choose the amplitude. It is then at least this.

@@ -169,7 +169,7 @@ def apart(share: float) -> str:
 
 def sentence(text: str) -> str:
     """Capitalised, unless it starts with a file's name."""
-    return text.capitalize()[0] + text[1:] if text.startswith("line ") else text
+    return text[0].upper() + text[1:] if text.startswith(("line ", "lines ")) else text
 
 
 def outlier_comparison(

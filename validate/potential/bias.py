@@ -43,20 +43,19 @@ class Estimator:
     """Estimates of bias terms beside the consistent models of one fit, which it keeps."""
 
     fit: MixtureFit
-    _models: dict[tuple[int, float, float], LinearModel] = field(default_factory=dict)
+    _models: dict[tuple[int, float], LinearModel] = field(default_factory=dict)
 
-    def __call__(self, columns: Columns, amplitude: float = 0.0, own: float = 0.0) -> Discrepancy:
+    def __call__(self, columns: Columns, amplitude: float = 0.0) -> Discrepancy:
         """The first column's coefficient, with the others free too.
 
-        The excess energy has at least that `amplitude`, and the own sites that prior. The
-        consistent explanation may take a larger amplitude than the one that suits the biased, and
-        an alarm must hold when linearised at either fit.
+        The excess energy has at least that `amplitude`. The consistent explanation may take a
+        larger one than suits the biased, and an alarm must hold when linearised at either fit.
         """
         amplitude = max(amplitude, self.fit.amplitude)
-        value, sigma, cost = self._profile(self.fit.relaxed, columns, amplitude, own)
+        value, sigma, cost = self._profile(self.fit.relaxed, columns, amplitude)
         statistic = np.sqrt((cost - cost.min() + (value / sigma) ** 2).min())
         if statistic > criteria.SUSPICIOUS:
-            other, its_sigma, its_cost = self._profile(self.fit.strict, columns, amplitude, own)
+            other, its_sigma, its_cost = self._profile(self.fit.strict, columns, amplitude)
             squares = its_cost - its_cost.min() + (other / its_sigma) ** 2
             statistic = np.fmin(statistic, np.sqrt(squares.min()))
         best = int(np.argmin(cost))
@@ -66,13 +65,13 @@ class Estimator:
             *map(float, (value[best], sigma[best], statistic, low, high, cost[best]))
         )
 
-    def _profile(self, at: Regression, columns: Columns, amplitude: float, own: float) -> Array:
+    def _profile(self, at: Regression, columns: Columns, amplitude: float) -> Array:
         """The estimate, its uncertainty and the deviance, at each multiple of the amplitude."""
         design, results = columns(at), []
         for freedom in criteria.AMPLITUDE_FREEDOM:
-            key = id(at), amplitude * freedom, own
+            key = id(at), amplitude * freedom
             if key not in self._models:
-                self._models[key] = self.fit.consistent(at, *key[1:])
+                self._models[key] = self.fit.consistent(at, key[1])
             results.append(self._models[key].freeing(design, criteria.FREE_BIAS))
         value, sigma, deviance = np.transpose(results)
         return np.array([value, np.hypot(sigma, self.fit.own_error), deviance])
@@ -117,7 +116,7 @@ class Bias:
         """What remains of it in the most non-ideal systems that are known. A law holds in all."""
         if self.by_law:
             return self.discrepancy
-        return self.estimator(self.columns, criteria.EXTREME_AMPLITUDE, criteria.EXTREME_OWN_SITES)
+        return self.estimator(self.columns, criteria.EXTREME_AMPLITUDE)
 
     def beside(self, others: list[int]) -> Discrepancy:
         """With the mixture loadings of other gases free to be biased too."""

@@ -251,7 +251,8 @@ def _start_modes(curve: PureCurve) -> Array:
     reach = np.clip(psi / loading, 1, 6)
     shapes = -np.expm1(-(np.divide.outer(depth, [1.3 * reach, 0.5 * reach]) ** 2))
     of_psi = curve.widened(shapes).realise().psi_basis[first, curve.size]
-    return np.asarray(shapes * offset / of_psi * [1, 0.15])
+    tilt = criteria.HIDDEN_SLOPE * bend * (np.hypot(np.minimum(depth, 5), 1.5) - 1.5)
+    return np.column_stack([shapes * offset / of_psi * [1, 0.15], tilt])
 
 
 def _extension_modes(curve: PureCurve) -> Array:

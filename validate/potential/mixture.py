@@ -17,7 +17,7 @@ from ..measurements.shapes import RowGroup
 from ..significance import threshold
 from .linear import LinearModel, Noise, Scatter
 from .outliers import Outlier, most_wrong, worst_row
-from .own_sites import own_sites
+from .own_sites import LEVELS, own_share, own_sites
 from .pure import PureCurveFit
 from .regression import Regression, Targets
 from .surface import Surface, ideal_loadings, split
@@ -87,15 +87,18 @@ class MixtureFit:
         return float(np.hypot(criteria.LEAST_BIAS_UNCERTAINTY, on_steps))
 
     @cached_property
-    def own_sites(self) -> tuple[Array, Array]:
+    def own_sites(self) -> Array:
         return own_sites(self.relaxed, self.pure)
 
-    def consistent(self, at: Regression, amplitude: float, least_own: float = 0.0) -> LinearModel:
+    def consistent(self, at: Regression, amplitude: float) -> LinearModel:
         """The model that obeys thermodynamics, linearised `at` a fit, with all that it allows."""
-        changes, sizes = self.own_sites
-        own = at.effects(changes) * np.maximum(sizes, least_own)
-        design = at.design * self.surface.prior(amplitude)
-        return LinearModel(np.hstack([design, own, self.shared(at)]), at.values)
+        own, (mean, sigma) = at.effects(self.own_sites), own_share(amplitude)
+        design = np.hstack(
+            [at.design * self.surface.prior(amplitude), sigma * own, self.shared(at)]
+        )
+        # Only a minor gas is expected there: the major one would have shown its own sites.
+        minor = np.repeat(np.arange(len(self.pure)) != self.x.mean(axis=0).argmax(), LEVELS)
+        return LinearModel(design, at.values - mean * own @ minor)
 
     def shared(self, at: Regression) -> Array:
         """Columns for the errors of the gas and the volume, which pure rows share (Eq. 2.4)."""
@@ -163,7 +166,7 @@ def fit_mixture(
         chosen, scale = noise.choose(models)
         amplitude = criteria.AMPLITUDES[chosen]
         if fit.settled and len(group.rows) - len(outliers) >= criteria.MIXTURE_ROWS_TO_JUDGE_ONE:
-            suspect = _most_suspect(unscaled, models, noise, group, obs.allowance(group.rows))
+            suspect = _most_suspect(unscaled, models, noise, pure, obs, group)
             worst = suspect.statistic
             if worst > limit and len(outliers) < most_wrong(len(group.rows)):
                 outliers.append(suspect)
@@ -218,14 +221,21 @@ def _without_bias(fit: Regression) -> Regression:
 
 
 def _most_suspect(
-    fit: Regression, models: list[LinearModel], noise: Noise, group: RowGroup, allowance: float
+    fit: Regression,
+    models: list[LinearModel],
+    noise: Noise,
+    pure: tuple[PureCurveFit, ...],
+    obs: Observations,
+    group: RowGroup,
 ) -> Outlier:
-    """The row that the others explain least."""
-    costs = [0] * len(models) + [cost for _, _, cost in criteria.TRENDS]
-    ratios, _ = noise.row_ratios(models + _with_trends(fit, fit.model), len(group.gases), costs)
-    at, statistic, rival = worst_row(
-        group.rows, ratios, fit.targets.observed.sum(axis=1), allowance
-    )
+    """The row that the others explain least, with any trend or with sites of a gas's own."""
+    own = fit.effects(own_sites(fit, pure)) * own_share(np.inf)[1]
+    allowing = LinearModel(np.hstack([fit.model.design, own]), fit.values)
+    costs = [0] * (len(models) + 1) + [cost for _, _, cost in criteria.TRENDS]
+    rivals = [*models, allowing, *_with_trends(fit, fit.model)]
+    ratios, _ = noise.row_ratios(rivals, len(group.gases), costs)
+    degrees = fit.targets.observed.sum(axis=1)
+    at, statistic, rival = worst_row(group.rows, ratios, degrees, obs.allowance(group.rows))
     return Outlier(int(group.rows[at]), statistic, rival)
 
 
