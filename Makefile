@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench calibration papers
+.PHONY: demo test lint bench calibration twins papers
 .DEFAULT_GOAL := demo
 
 .venv/.run: pyproject.toml
@@ -23,7 +23,7 @@ lint: .venv/.dev
 	.ci/types
 
 demo: .venv/.run
-	@$(BIN)/duhem check siperstein-C1 --output demo-report.html
+	@$(BIN)/duhem check santori-2 --output demo-report.html
 	@echo
 	@$(BIN)/duhem solve three-roots --pressure 101.325kPa --y 0.8,0.2 --output demo-roots.html
 	@echo
@@ -34,6 +34,9 @@ bench: .venv/.bench
 
 calibration: .venv/.calibration
 	$(BIN)/python benchmarks/calibration.py
+
+twins: .venv/.run
+	$(BIN)/python benchmarks/twins.py $(ISODB)
 
 papers: .venv/.run
 	$(BIN)/python benchmarks/papers.py

@@ -16,6 +16,9 @@ COVERAGE = 1.96
 LOOSEST_BOUND = 0.3
 # A failure concerns each gas whose bias explains it within this deviance of the best such bias.
 BLAME_MARGIN = 6.0
+# A gas gets no factor if one on a pure isotherm explains a failure better by this deviance: its
+# loadings are then not simply too high or too low.
+NO_EXPLANATION = 50.0
 # A test that would not notice an error of this share has tested little, and is inconclusive.
 USEFUL_SENSITIVITY = 0.2
 # The same for the Van Ness test, as the standard uncertainty of the x that it derives.
@@ -355,7 +358,7 @@ PURE_NEAR_SATURATION = 1.2
 GAUGE_OFFSET = 1e-3
 # Few solids have more pore volume than this, in m³/kg. Excess loadings lack that much gas.
 LARGEST_PORE_VOLUME = 2e-3
-# An excess loading that is not per mass may be negative above this pressure, in Pa.
+# Above this pressure, in Pa, loadings that state no basis may well be excess ones.
 EXCESS_PRESSURE = 5e5
 # The highest loading. This and the next two lie above what the most open frameworks hold when they
 # are full.
@@ -389,8 +392,8 @@ UNSHAPED_GAS_ERROR = 0.5
 # The relative uncertainty of a pore volume that has none reported. Probe gases and methods differ
 # by this much.
 PORE_VOLUME_UNCERTAINTY = 0.1
-# An unknown volume is fitted if the largest would add more than this share to some loading.
-NOTICEABLE_GAS = 0.1
+# An unknown volume is fitted if a usual one would add more than this share to some loading.
+NOTICEABLE_GAS = 0.05
 # The prior standard deviation of an unknown volume, in m³/kg. Most adsorbents have less.
 USUAL_PORE_VOLUME = 0.6e-3
 # Loadings with no stated basis stay absolute unless a volume lowers the deviance by this much.

@@ -117,7 +117,11 @@ def _interval(evidence: Evidence, bias: Bias) -> Discrepancy:
     if fired and bias.gas not in (blamed := evidence.blamed(bias.fit)):
         others.update(blamed)
     others.discard(bias.gas)
-    return bias.beside(sorted(others)) if others else bias.discrepancy
+    found = bias.beside(sorted(others)) if others else bias.discrepancy
+    rivals = [one.discrepancy.deviance for one in fired if one.route == "potential"]
+    if not others and found.deviance > min(rivals, default=np.inf) + criteria.NO_EXPLANATION:
+        return replace(found, uncertainty=math.inf)
+    return found
 
 
 def _share(evidence: Evidence, rows: Index, gas: int) -> float:

@@ -54,13 +54,19 @@ def isotherms(obs: Observations) -> list[tuple[float, Index]]:
 def groups(obs: Observations, temperature: float, rows: Index) -> list[RowGroup]:
     """The mixture rows among `rows`, by the gases that they hold."""
     reported = (np.isfinite(obs.loading) & obs.present).any(axis=1) | np.isfinite(obs.total)
-    rows = rows[(obs.is_mixture & reported)[rows]]
+    rows = without_copies(obs, rows[(obs.is_mixture & reported)[rows]])
     present = obs.present[rows]
     return [
         _group(obs, part, np.flatnonzero(gases), temperature)
         for gases in np.unique(present, axis=0)[::-1]
         for part in _parts(rows[(present == gases).all(axis=1)])
     ]
+
+
+def without_copies(obs: Observations, rows: Index) -> Index:
+    """A table that is printed twice was measured once."""
+    values = np.column_stack([obs.fugacity[rows], obs.loading[rows], obs.total[rows]])
+    return rows[np.sort(np.unique(np.nan_to_num(values), axis=0, return_index=True)[1])]
 
 
 def _parts(rows: Index) -> list[Index]:

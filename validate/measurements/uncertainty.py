@@ -62,7 +62,6 @@ def loading_covariance(data: Dataset, present: Mask) -> tuple[Array, Array]:
         # Where a trace was never sampled, the smallest loading is about one count.
         counting = np.hypot(each, np.sqrt(np.abs(loading) * least) * zeros.any(axis=0))
         each = np.where(np.isnan(data.stated("loading")), counting, _pooled(loading, each))
-    each = np.where(zeros, np.maximum(each, criteria.DETECTION_LIMIT * least), each)
     separate = (present * each)[:, :, None] ** 2
     covariance = separate * np.eye(len(data.components))
 
@@ -72,6 +71,7 @@ def loading_covariance(data: Dataset, present: Mask) -> tuple[Array, Array]:
     sigma_x = present * _sigma(data, "x", np.hypot(typical_x, digitising(data, x)))
     product = _outer(x * sigma_total[:, None]) + total[:, None, None] ** 2 * _closed(sigma_x)
     covariance = np.where(data.from_total[:, None, None], product, covariance)
+    covariance += (zeros * criteria.DETECTION_LIMIT * least)[..., None] ** 2 * np.eye(len(least))
 
     complete = (np.isfinite(data.loading) | ~present).all(axis=1)
     return covariance, np.where(complete, np.sqrt(covariance.sum(axis=(1, 2))), sigma_total)

@@ -67,7 +67,8 @@ class MixtureFit:
 
     @property
     def x(self) -> Array:
-        return split(self.relaxed.states)[1]
+        """The adsorbed mole fractions, as measured but smoothed."""
+        return np.asarray(self.relaxed.loadings / self.relaxed.loadings.sum(axis=1, keepdims=True))
 
     @cached_property
     def smoothed(self) -> Regression:
@@ -113,10 +114,12 @@ class MixtureFit:
         at = replace(at, targets=replace(targets, scale=1.0))
         models = [self.consistent(at, self.amplitude * k) for k in criteria.AMPLITUDE_FREEDOM]
         noise = Noise.of(targets.count, self.assumed, self.scatter.ratio)
-        deviances = noise.deviances(models).min(axis=1)
         trends = _with_trends(at, models[0])
+        # An assumed uncertainty may well be systematic, as the first and smallest trend is.
+        consistent = noise.deviances(models + trends[: self.assumed]).min()
         costs = [cost for _, _, cost in criteria.TRENDS]
-        gain = deviances.min() - (noise.deviances(trends).min(axis=1) + costs).min()
+        gain = consistent - (noise.deviances(trends).min(axis=1) + costs).min()
+        gain /= self.obs.allowance(self.group.rows) ** 2
         amounts = (targets.pick @ at.loadings[..., None])[..., 0]
         residuals = ((targets.amounts - amounts) / np.hypot(amounts, targets.knee))[
             targets.observed

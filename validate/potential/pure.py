@@ -15,6 +15,7 @@ from ...datasets.thresholds import MOVED_REACH
 from ...numeric import Array, Index
 from .. import criteria
 from ..measurements.observations import Observations
+from ..measurements.shapes import without_copies
 from ..significance import threshold
 from .curve import GRID_STEP, PureCurve
 from .curve_prior import (
@@ -100,7 +101,7 @@ def fit_pure(obs: Observations, gas: int, temperature: float, nearby: Index) -> 
     """`nearby` are the usable rows, pure or not, at about that temperature."""
     least = criteria.LEAST_LOADING * obs.loading_uncertainty[nearby, gas]
     rows = nearby[obs.is_pure(gas)[nearby] & (obs.loading[nearby, gas] > least)]
-    rows = _without_copies(obs, rows, gas)
+    rows = without_copies(obs, rows)
     mixtures = nearby[obs.is_mixture[nearby] & obs.present[nearby, gas]]
     if not len(rows) and not len(mixtures):
         return None
@@ -291,12 +292,6 @@ def _posterior(trial: Trial, scale: float) -> PureCurve:
         heats=(prior.heats[0] + likely.heat_shift, prior.heats[1] + likely.heat_shift),
         heat_basis=model.covariance_root(prior.heat_basis, scale),
     )
-
-
-def _without_copies(obs: Observations, rows: Index, gas: int) -> Index:
-    """A table that is printed twice was measured once."""
-    values = np.column_stack([obs.pressure[rows], obs.loading[rows, gas]])
-    return rows[np.sort(np.unique(values, axis=0, return_index=True)[1])]
 
 
 def _repeats(

@@ -25,10 +25,12 @@ IDLE_ERROR = 0.05
 MAX_STEPS = 30
 DAMPINGS = (0.0, 1.0, 5.0, 30.0, 300.0, 1e4, 1e6)
 # A step that would gain less than this fall in chi-square, or this share of it, changes no verdict.
-SETTLED, SETTLED_SHARE = 0.05, 0.002
+SETTLED, SETTLED_SHARE = 0.2, 0.005
 # A fit that ends with more than this to gain is no basis for a statistic.
 UNSETTLED, UNSETTLED_SHARE = 2.0, 0.05
-STATE_STEPS = 5
+# A fit that is good enough also ends on a step that gains less than this share.
+STALLED_SHARE = 0.01
+STATE_STEPS = 3
 LONGEST_STATE_STEP = 1.5
 
 
@@ -276,5 +278,10 @@ class Regression:
             better = next((trial for trial in trials if trial[1].chi_square < fit.chi_square), None)
             if better is None:
                 break
+            stalled = (
+                fit.chi_square - better[1].chi_square < SETTLED + STALLED_SHARE * fit.chi_square
+            )
             level, fit = max(better[0] - 1, 0), better[1]
+            if stalled and fit.settled:
+                break
         return fit

@@ -13,20 +13,23 @@ from ...numeric import Index
 from .. import criteria
 from ..measurements.observations import Observations
 from ..measurements.shapes import isotherms
-from .pure import pure_deviance
+from .pure import IMPOSSIBLE, pure_deviance
 
 # Trial volumes, as shares of the largest.
 TRIALS = np.array([0, 0.04, 0.08, 0.13, 0.19, 0.26, 0.35, 0.47, 0.65, 1.0])
 FINE_TRIALS = 201
+# The search ends once the deviance has risen by this much.
+HOPELESS = 25.0
 
 
 def with_fitted_volume(obs: Observations) -> Observations:
     """Rows with no stated basis stay absolute unless the isotherms speak against it."""
     largest = criteria.LARGEST_PORE_VOLUME
-    gas = largest * obs.density * obs.open_basis
-    if not (gas > criteria.NOTICEABLE_GAS * np.abs(obs.total)).any():
-        return obs
     stated = bool((obs.open_basis & obs.data.basis_stated).any())
+    usual = criteria.USUAL_PORE_VOLUME * obs.density * obs.open_basis
+    matters = usual > criteria.NOTICEABLE_GAS * np.abs(obs.total)
+    if not (matters & (stated | (obs.pressure > criteria.EXCESS_PRESSURE))).any():
+        return obs
     curves = [
         (gas, temperature, own)
         for temperature, rows in isotherms(obs)
@@ -34,7 +37,11 @@ def with_fitted_volume(obs: Observations) -> Observations:
         if len(own := _rows(obs, rows, gas)) >= criteria.ROWS_FOR_ANY_CHOICE
     ]
     trials = largest * TRIALS
-    deviance = [sum(pure_deviance(obs.with_volume(v), *curve) for curve in curves) for v in trials]
+    deviance = np.full(len(trials), IMPOSSIBLE)
+    for k, trial in enumerate(trials):
+        deviance[k] = sum(pure_deviance(obs.with_volume(trial), *curve) for curve in curves)
+        if deviance[k] > deviance.min() + HOPELESS:
+            break
     fine = np.linspace(0, largest, FINE_TRIALS)
     cost = np.interp(fine, trials, deviance) + (fine / criteria.USUAL_PORE_VOLUME) ** 2
     weights = np.exp((cost.min() - cost) / 2)

@@ -147,7 +147,9 @@ def _offset_totals(
         statistic, limit = student_as_sigmas(mean / error, count - 1), identity_limit(1)
         beyond = abs(mean) > max(np.median(explained[rows]), criteria.LOADING_UNCERTAINTY)
         if beyond and statistic > limit:
-            text = f"the printed total is {apart(mean)} the sum of the loadings, in each row alike."
+            text = (
+                f"the printed total is {apart(mean)} the sum of the loadings, with little scatter."
+            )
             yield row_fault(data, rows, text, score=(statistic, limit))
 
 
