@@ -334,7 +334,7 @@ def test_an_explicit_rule_is_not_solved_as_if_it_were_iast():
 
 def test_solving_imports_no_heavy_library():
     code = (
-        "import sys, duhem; duhem.solve('santori-5', 1e5, [0.8, 0.2]).to_text();"
+        "import sys, duhem; duhem.solve('santori-2', 1e5, [0.8, 0.2]).to_text();"
         "print({'scipy', 'pandas', 'pint', 'thermo', 'chemicals', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

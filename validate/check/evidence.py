@@ -64,7 +64,10 @@ class Evidence:
         for pure in self.pure:
             scale[pure.rows] = pure.scale
         for fit in self.fits:
-            scale[fit.group.rows] = fit.relaxed.targets.scale
+            # A few rows cannot tell their scatter from a contradiction.
+            enough = len(fit.group.rows) >= criteria.AREA_ROWS
+            own = fit.relaxed.targets.scale if enough else max(one.scale for one in fit.pure)
+            scale[fit.group.rows] = own
         return self.obs.scattered(scale)
 
     def factors(self, fit: MixtureFit) -> list[Bias]:

@@ -143,10 +143,10 @@ def what_is_known(evidence: Evidence, gases: Sequence[GasVerdict], tolerance: fl
         return 0 if one.verdict == "pass" else 1 if one.bias else 2, one.gas
 
     sentences = []
-    for (state, gas), members in groupby(sorted(gases, key=kind), key=kind):
+    for (state, _), members in groupby(sorted(gases, key=kind), key=kind):
         alike = list(members)
         worst, name, where = max(alike, key=lambda one: one.reach), alike[0].component, ""
-        if len(alike) < sum(one.gas == gas for one in gases):
+        if len(alike) < len({group.temperature for group in evidence.groups}):
             text = evidence.obs.data.units.temperature.text
             where = f" at {' and '.join(text(one.temperature, 4) for one in alike)}"
         known = worst.bias and worst.bias.fit.pure[worst.bias.gas].known
@@ -155,10 +155,12 @@ def what_is_known(evidence: Evidence, gases: Sequence[GasVerdict], tolerance: fl
         if state == 0:
             sentences.append(f"The {name} loadings{where} agree with {standard} within {within}.")
         elif state == 1:
+            beyond = (
+                "" if worst.verdict == "fail" else f", which is not within {percent(tolerance)}"
+            )
             sentences.append(
                 f"The {name} loadings{evidence.at(worst.temperature)} are {worst.low:.2f} to "
-                f"{worst.high:.2f} times what {standard} imply, which is not within "
-                f"{percent(tolerance)}."
+                f"{worst.high:.2f} times what {standard} imply{beyond}."
             )
         else:
             sentences.append(_why_unchecked(evidence, worst, where))

@@ -109,8 +109,9 @@ def _decide(
     """`fail` if a test fails; `pass` if every gas does, with no doubt and no row left untested."""
     obs = evidence.obs
     if failed := [finding for finding in findings if finding.verdict == "fail"]:
-        sound = what_is_known(evidence, [one for one in gases if one.verdict == "pass"], tolerance)
-        return "fail", f"{_failure(evidence, failed)} {sound}".strip()
+        clear = [one for one in gases if one.verdict == "pass" or one.low > 1 or one.high < 1]
+        known = what_is_known(evidence, clear, tolerance)
+        return "fail", f"{_failure(evidence, failed)} {known}".strip()
     known = what_is_known(evidence, gases, tolerance) if obs.is_mixture.any() else ""
     if doubts:
         return "inconclusive", f"A doubt remains. {doubts[0].message} {known}".strip()

@@ -89,7 +89,9 @@ class MixtureFit:
 
     @cached_property
     def own_sites(self) -> Array:
-        return own_sites(self.relaxed, self.pure)
+        fit = self.relaxed
+        unbiased = fit.loadings / np.exp(fit.potential.ln_bias(split(fit.states)[1]))
+        return own_sites(fit, self.pure, unbiased)
 
     def consistent(self, at: Regression, amplitude: float) -> LinearModel:
         """The model that obeys thermodynamics, linearised `at` a fit, with all that it allows."""
@@ -232,7 +234,9 @@ def _most_suspect(
     group: RowGroup,
 ) -> Outlier:
     """The row that the others explain least, with any trend or with sites of a gas's own."""
-    own = fit.effects(own_sites(fit, pure)) * own_share(np.inf)[1]
+    # From IAST's loadings, since the fit's own have bent toward the wrong row.
+    ideal = ideal_loadings(fit.potential.pure, fit.targets.ln_f)
+    own = fit.effects(own_sites(fit, pure, ideal)) * own_share(np.inf)[1]
     allowing = LinearModel(np.hstack([fit.model.design, own]), fit.values)
     costs = [0] * (len(models) + 1) + [cost for _, _, cost in criteria.TRENDS]
     rivals = [*models, allowing, *_with_trends(fit, fit.model)]

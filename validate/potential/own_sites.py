@@ -11,16 +11,14 @@ from ...numeric import Array
 from .. import criteria
 from .pure import PureCurveFit
 from .regression import Regression
-from .surface import split
 
 # Sites of this many capacities are tried, from a gas's smallest loading to above its largest.
 LEVELS = 3
 
 
-def own_sites(fit: Regression, pure: tuple[PureCurveFit, ...]) -> Array:
-    """The changes of ln nᵢ as each gas moves onto sites of its own, (N, C, C · LEVELS)."""
-    ln_f, x = fit.targets.ln_f, split(fit.states)[1]
-    held = fit.loadings / np.exp(fit.potential.ln_bias(x))
+def own_sites(fit: Regression, pure: tuple[PureCurveFit, ...], held: Array) -> Array:
+    """The changes of ln nᵢ from `held` as each gas moves onto its own sites, (N, C, C·LEVELS)."""
+    ln_f, x = fit.targets.ln_f, held / held.sum(axis=1, keepdims=True)
     curves = enumerate(fit.potential.pure)
     alone = np.exp([gas.curve.at(gas.ln_n, ln_f[:, i]) for i, gas in curves]).T
     displaced = np.clip(alone / held - 1, -1, 1)

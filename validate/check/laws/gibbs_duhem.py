@@ -24,11 +24,12 @@ def gibbs_duhem(evidence: Evidence) -> Finding:
     """
     comparisons = [closure_comparison(evidence, isobar) for isobar in evidence.closed]
     closed = {isobar.fit for isobar in evidence.closed}
+    shown = any(closure.fired for closure in comparisons)
     for fit in evidence.fits:
         if fit.group.shape == "area" and (fit in closed or not all(one.known for one in fit.pure)):
             continue
         scale = scale_comparison(evidence, fit)
-        if scale and (scale.fired or fit not in closed):
+        if scale and (fit not in closed or (scale.fired and not shown)):
             comparisons.append(scale)
     figures = [_figure(evidence, isobar) for isobar in evidence.closed]
     otherwise = "It needs the loading and the pure isotherm of the gas that is adsorbed most."

@@ -330,7 +330,8 @@ def _why_not(obs: Observations) -> str:
     temperature = obs.data.temperature[obs.usable]
     if len(temperature) and np.ptp(temperature) >= criteria.LEAST_TEMPERATURE_GAP:
         return "The isotherms at different temperatures share too little of their loading range."
-    reason = f"It needs two isotherms at least {criteria.LEAST_TEMPERATURE_GAP:g} K apart."
+    gap = criteria.LEAST_TEMPERATURE_GAP
+    reason = f"It needs isotherms at two temperatures, at least {gap:g} K apart."
     if np.isfinite(obs.data.heat).any():
         return f"Heats are reported, but there is no shift to compare them with. {reason}"
     return reason

@@ -65,10 +65,10 @@ def _at_constant_psi(evidence: Evidence, fit: MixtureFit) -> tuple[str, Figure]:
     points = np.interp(fitted[:, 0], x, curve) + residuals
     psi = evidence.obs.data.units.loading.text(np.exp(level))
     message = (
-        f"At a spreading pressure ψ of {psi}{evidence.at(fit.group.temperature)}, ln(γ₁/γ₂) encloses "
-        f"{np.nansum(np.abs(curve)) * (x[1] - x[0]) / 2:.3f} on either side of zero. ψ comes from "
-        "the potential that was fitted to these rows, so the area is no independent test: it "
-        "repeats Gibbs–Duhem, and counts once."
+        f"At a spreading pressure ψ of {psi}{evidence.at(fit.group.temperature)}, ln(γ₁/γ₂) "
+        f"encloses {np.nansum(np.abs(curve)) * (x[1] - x[0]) / 2:.3f} on either side of zero. ψ "
+        "comes from the potential that was fitted to these rows, so the area is no independent "
+        "test: it repeats Gibbs–Duhem, and counts once."
     )
     figure = Figure(
         f"Herington area at ψ = {psi}{evidence.at(fit.group.temperature)}",
