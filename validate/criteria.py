@@ -16,6 +16,8 @@ COVERAGE = 1.96
 LOOSEST_BOUND = 0.3
 # A failure concerns each gas whose bias explains it within this deviance of the best such bias.
 BLAME_MARGIN = 6.0
+# A factor on a pure isotherm is named, and not one on the mixture, if it is better by this deviance.
+PURE_MARGIN = 2.0
 # A gas gets no factor if one on a pure isotherm explains a failure better by this deviance: its
 # loadings are then not simply too high or too low.
 NO_EXPLANATION = 50.0
@@ -257,12 +259,12 @@ FREE_BIAS = 3.0
 SMOOTHING_BIAS = 0.5
 # The share of a gas that sits on sites of its own (Eq. 4.6) lies between 0 and 1, and is the larger
 # the less ideal the rows look. Its prior mean is this times the amplitude.
-OWN_SITES = 0.25
+OWN_SITES = 0.2
 # The mean ends here, in the middle of that range.
 MOST_OWN_SITES = 0.5
 # Its standard deviation is this more than 0.7 times the mean: a few sites that filled before the
 # rows start can never be ruled out.
-LEAST_OWN_SITES = 0.1
+LEAST_OWN_SITES = 0.07
 # A finding that rests on a bound must survive at least this amplitude, however ideal the rows look.
 # It allows ln γ∞ to about −4, as propane has with CO2 on zeolite NaX, and a minor gas that sits
 # wholly on sites of its own.
@@ -274,7 +276,7 @@ OPEN_AMPLITUDE = 0.5
 ## Inference (Eqs. 5.1 to 5.6)
 
 # Of priors whose deviances are this close, the loosest is taken, since it claims least.
-EQUALLY_GOOD = 2.0
+EQUALLY_GOOD = 0.5
 # The prior standard deviation of ln(scatter/uncertainty), where the uncertainty is reported.
 SCALE_PRIOR_REPORTED = 0.25
 # The same where it is assumed, and may well be wrong by a factor of two.
@@ -286,6 +288,9 @@ SCALE_PRIOR_FEW_ROWS = 0.01
 SUSPICIOUS = 2.5
 # In that ratio the consistent explanation may take these multiples of the chosen amplitude.
 AMPLITUDE_FREEDOM = (1.0, 1.6, 2.5, 4.0, 8.0)
+# Where a bias rests on a bound, all but the first two must stay below this amplitude, at which one
+# standard deviation of ln γ∞ already spans the systems that are known.
+MOST_KNOWN_AMPLITUDE = 2.6
 # Scatter is a doubt from this multiple of the reported uncertainty on. Less changes no conclusion.
 NOTABLE_SCATTER = 1.4
 

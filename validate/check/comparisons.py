@@ -287,7 +287,7 @@ def scale_comparison(evidence: Evidence, fit: MixtureFit) -> Comparison | None:
     own = [one for one in own if one.is_test]
     if fired := [one for one in own if one.discrepancy.statistic > evidence.bias_limit]:
         # On one curve a factor on the pure isotherm does the same, and the mixture is in question.
-        margin = criteria.EQUALLY_GOOD
+        margin = criteria.PURE_MARGIN
         bias = min(fired, key=lambda one: one.discrepancy.deviance + margin * one.of_pure)
     elif own:
         bias = min(own, key=lambda one: (one.of_pure, one.discrepancy.uncertainty))

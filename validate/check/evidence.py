@@ -45,7 +45,7 @@ class Evidence:
     def bias_limit(self) -> float:
         """The threshold, in σ, of every test that looks for a bias."""
         tested = {(id(bias.fit), bias.gas) for bias in self.biases if bias.is_test}
-        return threshold(criteria.BIAS_ALARMS, criteria.BIAS_TESTS_PER_GAS * max(len(tested), 2))
+        return threshold(criteria.BIAS_ALARMS, criteria.BIAS_TESTS_PER_GAS * max(len(tested), 1))
 
     @property
     def fired_biases(self) -> list[Bias]:

@@ -45,17 +45,18 @@ class Estimator:
     fit: MixtureFit
     _models: dict[tuple[int, float], LinearModel] = field(default_factory=dict)
 
-    def __call__(self, columns: Columns, amplitude: float = 0.0) -> Discrepancy:
+    def __call__(self, columns: Columns, least: float = 0.0, most: float = np.inf) -> Discrepancy:
         """The first column's coefficient, with the others free too.
 
-        The excess energy has at least that `amplitude`. The consistent explanation may take a
-        larger one than suits the biased, and an alarm must hold when linearised at either fit.
+        The excess energy has at `least` that amplitude. The consistent explanation may take a
+        larger one than suits the biased, up to `most`. An alarm must hold at either linearisation.
         """
-        amplitude = max(amplitude, self.fit.amplitude)
-        value, sigma, cost = self._profile(self.fit.relaxed, columns, amplitude)
+        trials = max(least, self.fit.amplitude) * np.array(criteria.AMPLITUDE_FREEDOM)
+        trials = trials[trials <= max(most, trials[1])]
+        value, sigma, cost = self._profile(self.fit.relaxed, columns, trials)
         statistic = np.sqrt((cost - cost.min() + (value / sigma) ** 2).min())
         if statistic > criteria.SUSPICIOUS:
-            other, its_sigma, its_cost = self._profile(self.fit.strict, columns, amplitude)
+            other, its_sigma, its_cost = self._profile(self.fit.strict, columns, trials)
             squares = its_cost - its_cost.min() + (other / its_sigma) ** 2
             statistic = np.fmin(statistic, np.sqrt(squares.min()))
         best = int(np.argmin(cost))
@@ -65,13 +66,13 @@ class Estimator:
             *map(float, (value[best], sigma[best], statistic, low, high, cost[best]))
         )
 
-    def _profile(self, at: Regression, columns: Columns, amplitude: float) -> Array:
-        """The estimate, its uncertainty and the deviance, at each multiple of the amplitude."""
+    def _profile(self, at: Regression, columns: Columns, amplitudes: Array) -> Array:
+        """The estimate, its uncertainty and the deviance, at each amplitude."""
         design, results = columns(at), []
-        for freedom in criteria.AMPLITUDE_FREEDOM:
-            key = id(at), amplitude * freedom
+        for amplitude in amplitudes.tolist():
+            key = id(at), amplitude
             if key not in self._models:
-                self._models[key] = self.fit.consistent(at, key[1])
+                self._models[key] = self.fit.consistent(at, amplitude)
             results.append(self._models[key].freeing(design, criteria.FREE_BIAS))
         value, sigma, deviance = np.transpose(results)
         return np.array([value, np.hypot(sigma, self.fit.own_error), deviance])
@@ -109,19 +110,19 @@ class Bias:
 
     @cached_property
     def discrepancy(self) -> Discrepancy:
-        return self.estimator(self.columns, self._least_amplitude)
+        return self.estimator(self.columns, *self._amplitudes)
 
     @cached_property
     def extreme(self) -> Discrepancy:
         """What remains of it in the most non-ideal systems that are known. A law holds in all."""
         if self.by_law:
             return self.discrepancy
-        return self.estimator(self.columns, criteria.EXTREME_AMPLITUDE)
+        return self.estimator(self.columns, criteria.EXTREME_AMPLITUDE, self._amplitudes[1])
 
     def beside(self, others: list[int]) -> Discrepancy:
         """With the mixture loadings of other gases free to be biased too."""
         columns = self.fit.surface.bias_columns("scale")[[self.gas, *others]]
-        return self.estimator(_terms(columns), self._least_amplitude)
+        return self.estimator(_terms(columns), *self._amplitudes)
 
     @property
     def below_pure(self) -> float:
@@ -139,8 +140,11 @@ class Bias:
         return self.by_law or bool(self.fit.x.mean(axis=0).argmax() == self.gas)
 
     @property
-    def _least_amplitude(self) -> float:
-        return 0.0 if self.is_test else criteria.OPEN_AMPLITUDE
+    def _amplitudes(self) -> tuple[float, float]:
+        """The least and the most."""
+        if not self.is_test:
+            return criteria.OPEN_AMPLITUDE, np.inf
+        return 0.0, np.inf if self.by_law else criteria.MOST_KNOWN_AMPLITUDE
 
 
 def biases(fit: MixtureFit, closed_isobar: bool) -> list[Bias]:
