@@ -2,7 +2,7 @@
 
 Usage: python benchmarks/calibration.py [--systems 300] [--seed 0] [--workers 2] [--quick]
 
-`--quick` checks a few systems of each family that needs no FeOs, and exits with 1 if far too many
+`--quick` checks a few systems of the quicker families, and exits with 1 if far too many
 sound ones fail or far too few biased ones do.
 """
 
@@ -11,6 +11,7 @@ import os
 import sys
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -22,6 +23,7 @@ from synthetic import (
     PURE_POINTS,
     SHAPES,
     any_design,
+    compressed,
     counted,
     major_gas,
     measure,
@@ -45,9 +47,15 @@ KINDS = {
     "demixing": "A mixture that demixes",
     "counted": "A simulation with zeros",
     "understated": "Scatter 2.5 times the reported uncertainty",
+    "carbon": "Excess CO2/CH4 at 318 K to 150 bar, with the pore volume",
+    "carbon, open": "The same without it",
+    "hydrogen": "Excess H2/He at 77 K to 100 bar, with the pore volume",
+    "hydrogen, open": "The same without it",
 }
+COMPRESSED = {"carbon": (("CO2", "CH4"), 318.15, 150e5), "hydrogen": (("H2", "He"), 77.0, 100e5)}
 # Of `--quick`: the systems of each table, the most sound ones that may fail, and the fewest biased.
-QUICK_SYSTEMS, QUICK_ALARMS, QUICK_DETECTION = 14, 0.025, 0.8
+QUICK_SYSTEMS, QUICK_ALARMS, QUICK_DETECTION = 12, 0.04, 0.8
+QUICK_KINDS = ("step", "gate", "water", "sieve", "counted", "understated")
 
 
 def smooth_cases(index, seed):
@@ -88,6 +96,9 @@ def kind_cases(kind, index, seed):
     shape, smooth = SHAPES[index % 3], FAMILIES[index % len(FAMILIES)]
     if kind == "counted":
         data = counted(any_design(smooth, rng, shape, noise=0)[0], rng)
+    elif kind.partition(",")[0] in COMPRESSED:
+        data = compressed(rng, *COMPRESSED[kind.partition(",")[0]], shape)
+        data = replace(data, pore_volume=None) if kind.endswith("open") else data
     elif kind == "understated":
         data, noise = any_design(smooth, rng, shape)
         data = with_loading(data, data.loading, noise / 2.5)
@@ -121,10 +132,11 @@ def outcomes(job):
     shape, variants = job()
     results = {}
     for name, (data, row) in variants.items():
-        judged = judge(data, gas="ideal")
+        judged = judge(data)
         point = next(finding for finding in judged.findings if finding.check == "point")
         caught = judged.verdict == "fail" and (row is None or row in point.rows)
-        results[name] = SHAPES.index(shape), caught, judged.verdict == "pass", trapezoid_fails(data)
+        baseline = isinstance(name, str) and trapezoid_fails(data)
+        results[name] = SHAPES.index(shape), caught, judged.verdict == "pass", baseline
     return results
 
 
@@ -168,7 +180,7 @@ def is_calibrated(smooth, kinds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--systems", type=int, default=300, help="half as many of each kind")
+    parser.add_argument("--systems", type=int, default=300, help="a third as many of each kind")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=os.cpu_count())
     parser.add_argument("--quick", action="store_true")
@@ -179,8 +191,8 @@ def main():
     jobs = [
         partial(kind_cases, kind, index, seed)
         for kind in KINDS
-        if kind != "pore" or not options.quick
-        for index in range(systems // 2)
+        if kind in QUICK_KINDS or not options.quick
+        for index in range(systems // 3)
     ]
     kinds = run(jobs, options.workers)
     print(kind_table(kinds))

@@ -7,11 +7,14 @@ import truths
 from truths import PRESSURE, TEMPERATURE, log_uniform
 
 from duhem.datasets.dataset import Dataset
+from duhem.eos.registry import make_gas
 
 PURE_POINTS = 20
 # The pure isotherms run from this share of the mixture's pressure to this multiple of it.
 PURE_RANGE = (1e-3, 5.0)
 SHAPES = ("isobar", "grid", "sweep")
+# Of a small molecule, in m³/mol.
+LIQUID_VOLUME = 35e-6
 # The smooth systems.
 FAMILIES = ("ideal", "abc", "margules", "wilson", "anrtl", "patchwork", "lattice")
 
@@ -61,6 +64,33 @@ def any_design(family, rng, shape, noise=None):
         data = measure(system, rng, *rows, noise, points=rng.integers(12, 31))
         if np.isfinite(data.loading).all():
             return data, noise
+
+
+def compressed(rng, gases, temperature, top, shape):
+    """Excess loadings up to the pressure `top`, in the reference gas, with 1 % of noise."""
+    pressure, y = states(shape, y=rng.uniform(0.15, 0.85))
+    pressure = pressure / pressure.max() * top * (rng.uniform(0.3, 1) if shape == "isobar" else 1)
+    alone = np.r_[np.geomspace(0.002, 0.1, 6), np.linspace(0.2, 1, 12)] * top
+    series = np.repeat([0, 1, 2], [len(y), len(alone), len(alone)])
+    pressure, y = np.r_[pressure, alone, alone], np.vstack([y, np.repeat(np.eye(2), len(alone), 0)])
+    gas, state = make_gas("reference", gases), (np.full(len(y), temperature), pressure, y)
+    # The stronger gas is half adsorbed at a few bar, and the pores hold 1.3 to 2 times its liquid.
+    system, stretch = truths.patchwork(rng), log_uniform(rng, 5, 20)
+    absolute = system(gas.fugacity(*state) / stretch)
+    volume = absolute.sum(axis=1).max() * rng.uniform(1.3, 2) * LIQUID_VOLUME
+    excess = absolute - volume * gas.density(*state)[:, None] * y
+    error = np.hypot(0.01 * excess, 0.002 * absolute)
+    return Dataset.build(
+        gases,
+        y,
+        temperature=temperature,
+        pressure=pressure,
+        loading=excess + error * rng.standard_normal(y.shape),
+        series=series,
+        is_excess=True,
+        pore_volume=volume * (1 + 0.05 * rng.standard_normal()),
+        uncertainty={"loading": error, "pressure": np.zeros(len(y)), "y": np.zeros_like(y)},
+    )
 
 
 def counted(data, rng):

@@ -16,7 +16,7 @@ COVERAGE = 1.96
 LOOSEST_BOUND = 0.3
 # A failure concerns each gas whose bias explains it within this deviance of the best such bias.
 BLAME_MARGIN = 6.0
-# A factor on a pure isotherm is named, and not one on the mixture, if it is better by this deviance.
+# A factor on a pure isotherm is named, and not one on the mixture, if better by this deviance.
 PURE_MARGIN = 2.0
 # A gas gets no factor if one on a pure isotherm explains a failure better by this deviance: its
 # loadings are then not simply too high or too low.
@@ -288,8 +288,8 @@ SCALE_PRIOR_FEW_ROWS = 0.01
 SUSPICIOUS = 2.5
 # In that ratio the consistent explanation may take these multiples of the chosen amplitude.
 AMPLITUDE_FREEDOM = (1.0, 1.6, 2.5, 4.0, 8.0)
-# Where a bias rests on a bound, all but the first two must stay below this amplitude, at which one
-# standard deviation of ln γ∞ already spans the systems that are known.
+# Where a bias rests on a bound, they end at this amplitude, at which one standard deviation of
+# ln γ∞ already spans the known systems. Rows that ask for more than `EXTREME_AMPLITUDE` lift that.
 MOST_KNOWN_AMPLITUDE = 2.6
 # Scatter is a doubt from this multiple of the reported uncertainty on. Less changes no conclusion.
 NOTABLE_SCATTER = 1.4

@@ -4,9 +4,12 @@ Each site holds either gas equally, so ψ = Σ q ln(1 + Σ b f) exactly. The gas
 differently, which makes the mixture clearly non-ideal.
 """
 
+from pathlib import Path
+
 import numpy as np
 from synthetic import with_loading
 
+import duhem
 from duhem.datasets.dataset import Dataset
 
 CAPACITY = np.array([2.0, 3.0])
@@ -64,3 +67,13 @@ def finding(report, name):
 
 def failed(report):
     return {item.check for item in report.findings if item.verdict == "fail"}
+
+
+def case(name):
+    """One of the small invented tables beside the tests of `check`."""
+    return duhem.load_data(Path(__file__).parents[1] / "validate" / "check" / "cases" / name)
+
+
+def biases(report):
+    """The entry of each gas, by name."""
+    return {entry["component"]: entry for entry in report.to_dict()["bias"]}

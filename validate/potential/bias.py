@@ -52,7 +52,7 @@ class Estimator:
         larger one than suits the biased, up to `most`. An alarm must hold at either linearisation.
         """
         trials = max(least, self.fit.amplitude) * np.array(criteria.AMPLITUDE_FREEDOM)
-        trials = trials[trials <= max(most, trials[1])]
+        trials = trials[trials <= most]
         value, sigma, cost = self._profile(self.fit.relaxed, columns, trials)
         statistic = np.sqrt((cost - cost.min() + (value / sigma) ** 2).min())
         if statistic > criteria.SUSPICIOUS:
@@ -144,7 +144,8 @@ class Bias:
         """The least and the most."""
         if not self.is_test:
             return criteria.OPEN_AMPLITUDE, np.inf
-        return 0.0, np.inf if self.by_law else criteria.MOST_KNOWN_AMPLITUDE
+        usual = not self.by_law and self.fit.amplitude <= criteria.EXTREME_AMPLITUDE
+        return 0.0, criteria.MOST_KNOWN_AMPLITUDE if usual else np.inf
 
 
 def biases(fit: MixtureFit, closed_isobar: bool) -> list[Bias]:

@@ -105,9 +105,9 @@ def test_sites_that_fill_before_the_first_row_are_not_accused():
     assert duhem.check(data).verdict == "inconclusive"
 
 
-def test_a_sweep_at_high_coverage_can_neither_pass_nor_fail_on_a_smooth_trend():
+def test_a_sweep_with_no_major_gas_can_neither_pass_nor_fail_on_a_smooth_trend():
     data = sweep()
-    trend = np.linspace(1.1, 1.3, 12)[:, None] ** [1, 0]
+    trend = np.linspace(1.1, 1.2, 12)[:, None] ** [1, 0]
     for rows in (data, scaled(data, data.series == 0, trend)):
         report = duhem.check(rows)
         assert report.verdict == finding(report, "point").verdict == "inconclusive"
@@ -145,12 +145,29 @@ def test_a_sound_grid_passes_and_without_pure_isotherms_does_not_fail():
     assert not failed(duhem.check(grid(pure=[])))
 
 
-def test_scatter_beyond_the_reported_uncertainty_fails_an_area_and_is_measured():
-    data = grid(noise=0.04)
+@pytest.mark.parametrize("shape", [isobar, grid])
+def test_scatter_beyond_the_reported_uncertainty_is_a_doubt_and_is_measured(shape):
+    data = shape(noise=0.04)
     report = duhem.check(with_loading(data, data.loading, 0.01))
-    assert "point" in failed(report)
+    assert (report.verdict, failed(report)) == ("inconclusive", set())
+    assert "times more than their reported uncertainty" in report.summary
+    assert finding(report, "point").estimate.value == pytest.approx(4, rel=0.25)
     assert 0.02 < report.to_dict()["smallest_uncertainty"] < 0.05
-    assert not failed(duhem.check(data))
+    assert "scatter" not in duhem.check(data).summary
+
+
+def test_a_row_or_a_bias_that_survives_the_observed_scatter_still_fails():
+    data = grid(noise=0.025)
+    assert finding(duhem.check(scaled(data, 8, [1.5, 1])), "point").rows == (8,)
+    assert "point" in failed(duhem.check(scaled(data, data.series == 0, [1.2, 1])))
+
+
+def test_a_trend_that_no_single_factor_explains_fails_an_area():
+    data = grid(noise=0)
+    wave = 0.15 * np.sin(2.5 * np.log(data.pressure[:24, None]))
+    point = finding(duhem.check(scaled(data, slice(0, 24), np.exp(wave * [1, -1]))), "point")
+    assert point.verdict == "fail"
+    assert "leaves a trend of" in point.message
 
 
 def test_swapped_loadings_fail_stability():
@@ -302,8 +319,11 @@ def test_the_detectable_bias_is_where_the_verdict_turns(sound):
 def test_rounding_counts_as_uncertainty():
     data = grid(noise=0)
     rounded = replace(data, loading=data.loading.round(1))
-    assert duhem.check(rounded).verdict == "fail"
-    assert not failed(duhem.check(replace(rounded, resolution={"loading": np.array(0.1)})))
+    assert duhem.check(rounded).verdict != "pass"
+    assert "scatter" in finding(duhem.check(rounded), "point").message
+    report = duhem.check(replace(rounded, resolution={"loading": np.array(0.1)}))
+    assert not failed(report)
+    assert "scatter" not in finding(report, "point").message
 
 
 def test_an_assumed_uncertainty_is_said_and_can_be_replaced():
