@@ -111,6 +111,12 @@ def slips(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
             )
 
 
+def other_layout(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
+    if (other := evidence.obs.data.other_layout) is not None:
+        story = "the columns are pure isotherms side by side, and no mixture (--layout pure)"
+        yield Cause("layout", story, other)
+
+
 def bad_rows(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Cause]:
     data = evidence.obs.data
     named = evidence.outlying_rows
@@ -256,6 +262,7 @@ def excess_basis(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Caus
 
 
 CAUSES = (
+    other_layout,
     slips,
     temperature_scales,
     bad_rows,

@@ -272,6 +272,9 @@ def weighed(
     if any(pure.ambiguous for pure in fit.pure):
         doubt = "But the pure isotherms disagree among themselves."
         advice = "Give only the pure isotherms of the sample on which the mixture was measured."
+    elif fit.amplitude >= criteria.UNRELIABLE_AMPLITUDE:
+        doubt = "But the rows are so far from IAST that the method may not follow them."
+        advice = bias_advice(fit.obs.data)
     elif fit.obs.data.is_record and fit.assumed and comparison.statistic < criteria.RECORD_LIMIT:
         doubt = "That is too near the limit to fail a record that reports no uncertainty."
         advice = "Take the uncertainty from the paper, and state it."

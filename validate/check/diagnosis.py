@@ -22,7 +22,7 @@ UNUSABLE_ROW = 100.0
 # That charged to the mend of a slip whose copy fails another test: any consistent copy beats it.
 STILL_FAILING = 1e6
 # These are so unlikely to fit by chance that the search ends with them.
-DECISIVE = ("bad-row", "swapped", "unit", "temperature-unit")
+DECISIVE = ("layout", "bad-row", "swapped", "unit", "temperature-unit")
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,6 +23,8 @@ from .evidence import Evidence
 
 # New rows near a pure end should have about this mole fraction of the gas in the adsorbed phase.
 TARGET_FRACTION = 0.6
+# A minor gas whose interval reaches this far from 1 is said to be unchecked.
+WIDE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +142,8 @@ def what_is_known(evidence: Evidence, gases: Sequence[GasVerdict], tolerance: fl
     """A sentence for each gas, the best known first."""
 
     def kind(one: GasVerdict) -> tuple[int, int]:
-        return 0 if one.verdict == "pass" else 1 if one.bias else 2, one.gas
+        telling = one.bias and (one.reach < WIDE or one.share > 1 / 2 or not one.low < 1 < one.high)
+        return 0 if one.verdict == "pass" else 1 if telling else 2, one.gas
 
     sentences = []
     for (state, _), members in groupby(sorted(gases, key=kind), key=kind):

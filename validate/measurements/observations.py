@@ -214,7 +214,7 @@ def _tolerances(data: Dataset, uncertainty: Array) -> Array:
     in_pores = volume * data.pressure / (GAS_CONSTANT * data.temperature)
     # At a pressure where the gas is not ideal, a loading follows about half of a change in f.
     sizes = np.array([total / 2, in_pores])
-    return np.nan_to_num(criteria.TOLERABLE_GAS_ERROR * tolerable / sizes, nan=np.inf)
+    return np.where(sizes > 0, criteria.TOLERABLE_GAS_ERROR * tolerable / sizes, np.inf)
 
 
 def _gas_errors(data: Dataset, gas: Gas, state: State, asked: bool) -> Array:

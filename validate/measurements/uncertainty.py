@@ -81,7 +81,7 @@ def _least_resolved(loading: Array) -> Array:
     """The smallest loading of each gas, or of any gas if it has none."""
     smallest = np.where(loading > 0, loading, np.inf).min(axis=0, initial=np.inf)
     smallest = np.where(np.isfinite(smallest), smallest, smallest.min())
-    return np.nan_to_num(smallest, posinf=0.0)
+    return np.where(np.isfinite(smallest), smallest, 0.0)
 
 
 def _pooled(loading: Array, sigma: Array) -> Array:

@@ -60,6 +60,8 @@ class Estimator:
             squares = its_cost - its_cost.min() + (other / its_sigma) ** 2
             statistic = np.fmin(statistic, np.sqrt(squares.min()))
         best = int(np.argmin(cost))
+        if sigma[best] > criteria.LOOSEST_BOUND:
+            statistic = min(statistic, criteria.SUSPICIOUS)
         reach = sigma * np.sqrt(criteria.COVERAGE**2 - (cost - cost[best]))
         low, high = np.fmin.reduce(value - reach), np.fmax.reduce(value + reach)
         return Discrepancy(

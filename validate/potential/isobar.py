@@ -52,7 +52,9 @@ class TracedIsobar:
         """The integral less ψ₁° − ψ₂°."""
         value = self.integral - float(self.ends[0] - self.ends[1])
         sigma = float(np.linalg.norm([self.integral_uncertainty, *self.ends_uncertainty]))
-        return Discrepancy(value, sigma, abs(value) / sigma)
+        # A consistent potential that passes through the rows shows that they can close.
+        lost = max(self.fit.strict.chi_square - self.fit.relaxed.chi_square, 0.0)
+        return Discrepancy(value, sigma, min(abs(value) / sigma, (1 + lost) ** 0.5))
 
     @property
     def anchored(self) -> bool:

@@ -17,7 +17,7 @@ from ..measurements.shapes import RowGroup
 from ..significance import threshold
 from .linear import LinearModel, Noise, Scatter
 from .outliers import Outlier, most_wrong, worst_row
-from .own_sites import LEVELS, own_share, own_sites
+from .own_sites import LEVELS, dilute_ends, own_share, own_sites
 from .pure import PureCurveFit
 from .regression import Regression, Targets
 from .surface import Surface, ideal_loadings, split
@@ -107,7 +107,7 @@ class MixtureFit:
         """Columns for the errors of the gas and the volume, which pure rows share (Eq. 2.4)."""
         block = np.ix_(self.group.rows, self.group.gases)
         of_rows = at.shifts(*(part[block] for part in self.obs.shared_errors))
-        return of_rows - at.design[:, self.surface.shared_columns].sum(axis=1)
+        return np.asarray(of_rows - at.design[:, self.surface.shared_columns].sum(axis=1))
 
     @cached_property
     def trend(self) -> tuple[float, float]:
@@ -237,7 +237,8 @@ def _most_suspect(
     # From IAST's loadings, since the fit's own have bent toward the wrong row.
     ideal = ideal_loadings(fit.potential.pure, fit.targets.ln_f)
     own = fit.effects(own_sites(fit, pure, ideal)) * own_share(np.inf)[1]
-    allowing = LinearModel(np.hstack([fit.model.design, own]), fit.values)
+    ends = fit.effects(dilute_ends(fit.targets.ln_f, fit.loadings))
+    allowing = LinearModel(np.hstack([fit.model.design, own, ends]), fit.values)
     costs = [0] * (len(models) + 1) + [cost for _, _, cost in criteria.TRENDS]
     rivals = [*models, allowing, *_with_trends(fit, fit.model)]
     ratios, _ = noise.row_ratios(rivals, len(group.gases), costs)

@@ -30,10 +30,24 @@ def own_sites(fit: Regression, pure: tuple[PureCurveFit, ...], held: Array) -> A
             change = displaced * (now / held[:, j] * x[:, j])[:, None] / (1 - x + 1e-12)
             change[:, j] = (free - now) / held[:, j] * gas.known
             changes.append(change)
-    return np.nan_to_num(np.stack(changes, axis=2))
+    return np.asarray(np.nan_to_num(np.stack(changes, axis=2)))
 
 
 def own_share(amplitude: float) -> tuple[float, float]:
     """The prior mean and standard deviation of each of those changes' coefficients."""
     mean = min(criteria.OWN_SITES * amplitude, criteria.MOST_OWN_SITES)
     return mean / LEVELS, (criteria.LEAST_OWN_SITES + 0.7 * mean) / LEVELS**0.5
+
+
+def dilute_ends(ln_f: Array, held: Array) -> Array:
+    """How ln nᵢ may bend in each gas's most dilute rows, (N, C, 2C), by Eq. 3.5 for a first row.
+
+    A loading that does not yet fall in proportion to its fugacity may be on sites that are full.
+    """
+    changes = np.zeros((*held.shape, 2, held.shape[1]))
+    for gas, (place, ln_n) in enumerate(zip(ln_f.T, np.log(held.T), strict=True)):
+        _, second, third, fourth = np.argsort(place)[:4]
+        slope = (ln_n[fourth] - ln_n[second]) / (place[fourth] - place[second])
+        change = criteria.EXTENSION_SHARE * np.clip(np.nan_to_num(1 - slope), 0, 1) / 2
+        changes[:, gas, :, gas] = change * np.maximum(place[[second, third]] - place[:, None], 0)
+    return changes.reshape(*held.shape, -1)

@@ -57,7 +57,7 @@ def with_fitted_volume(obs: Observations) -> Observations:
 def _rows(obs: Observations, rows: Index, gas: int) -> Index:
     least = criteria.LEAST_LOADING * obs.loading_uncertainty[rows, gas]
     fullest = obs.with_volume(criteria.LARGEST_PORE_VOLUME).loading[rows, gas]
-    return rows[(obs.is_pure(gas) & obs.open_basis)[rows] & (fullest > least)]
+    return np.compress((obs.is_pure(gas) & obs.open_basis)[rows] & (fullest > least), rows)
 
 
 def with_gas_errors(obs: Observations) -> Observations:

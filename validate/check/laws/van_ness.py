@@ -55,7 +55,10 @@ def _derive(fit: MixtureFit) -> _Derived | None:
     of_states = x[:, :1] * ((np.arange(x.shape[1]) == 0) - x)
     weights = (of_states[..., None] * totals.state_sensitivities).sum(axis=1) * totals.prior
     sigma = np.linalg.norm(totals.model.covariance_root(weights), axis=1)
-    return _Derived(fit, x[:, 0], sigma, fit.strict.chi_square - totals.chi_square)
+    # With a freer excess energy, so that a poor model is not blamed on the measured x.
+    freer = fit.surface.prior(fit.amplitude * criteria.AMPLITUDE_FREEDOM[-2])
+    with_x, without = (float(one.under(freer).chi_square()) for one in (fit.strict, totals))
+    return _Derived(fit, x[:, 0], sigma, with_x - without)
 
 
 def _comparison(evidence: Evidence, derived: _Derived, groups: int) -> Comparison:
