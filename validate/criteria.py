@@ -254,7 +254,7 @@ ENTHALPY_WEIGHT = 3.0
 AMPLITUDES = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
 # The standard deviation of the bias terms in the relaxed fit: wide enough for the usual faults.
 USUAL_BIAS = 0.15
-# Once a term exceeds this, all are set free.
+# Once a term exceeds this, all are set free if that lowers the deviance.
 GROSS_BIAS = 0.25
 # The standard deviation of a bias term that is free: a factor of twenty.
 FREE_BIAS = 3.0

@@ -89,9 +89,7 @@ class MixtureFit:
 
     @cached_property
     def own_sites(self) -> Array:
-        fit = self.relaxed
-        unbiased = fit.loadings / np.exp(fit.potential.ln_bias(split(fit.states)[1]))
-        return own_sites(fit, self.pure, unbiased)
+        return own_sites(self.relaxed, self.pure)
 
     def consistent(self, at: Regression, amplitude: float) -> LinearModel:
         """The model that obeys thermodynamics, linearised `at` a fit, with all that it allows."""
@@ -164,14 +162,17 @@ def fit_mixture(
     worst = None
     for _ in range(MAX_ROUNDS):
         before = amplitude, bias, len(outliers)
-        if np.abs(fit.potential.c[surface.is_bias]).max() > criteria.GROSS_BIAS:
-            bias = criteria.FREE_BIAS
         unscaled, noise = replace(fit, targets=targets), Noise.of(targets.count, assumed, seen)
-        models = [unscaled.under(surface.prior(size, bias)) for size in criteria.AMPLITUDES]
+        gross = np.abs(fit.potential.c[surface.is_bias]).max() > criteria.GROSS_BIAS
+        trials = {
+            width: [unscaled.under(surface.prior(size, width)) for size in criteria.AMPLITUDES]
+            for width in (criteria.USUAL_BIAS, criteria.FREE_BIAS)[: 1 + bool(gross)]
+        }
+        bias, models = min(trials.items(), key=lambda one: gross and noise.deviances(one[1]).min())
         chosen, scale = noise.choose(models)
         amplitude = criteria.AMPLITUDES[chosen]
         if fit.settled and len(group.rows) - len(outliers) >= criteria.MIXTURE_ROWS_TO_JUDGE_ONE:
-            suspect = _most_suspect(unscaled, models, noise, pure, obs, group)
+            suspect = _most_suspect(unscaled, models, noise, obs, group)
             worst = suspect.statistic
             if worst > limit and len(outliers) < most_wrong(len(group.rows)):
                 outliers.append(suspect)
@@ -229,18 +230,15 @@ def _most_suspect(
     fit: Regression,
     models: list[LinearModel],
     noise: Noise,
-    pure: tuple[PureCurveFit, ...],
     obs: Observations,
     group: RowGroup,
 ) -> Outlier:
-    """The row that the others explain least, with any trend or with sites of a gas's own."""
-    # From IAST's loadings, since the fit's own have bent toward the wrong row.
-    ideal = ideal_loadings(fit.potential.pure, fit.targets.ln_f)
-    own = fit.effects(own_sites(fit, pure, ideal)) * own_share(np.inf)[1]
+    """The row that the others explain least, with any trend, or with a bend at a dilute end."""
+    best = models[noise.choose(models)[0]]
     ends = fit.effects(dilute_ends(fit.targets.ln_f, fit.loadings))
-    allowing = LinearModel(np.hstack([fit.model.design, own, ends]), fit.values)
+    bent = LinearModel(np.hstack([best.design, ends]), best.values)
     costs = [0] * (len(models) + 1) + [cost for _, _, cost in criteria.TRENDS]
-    rivals = [*models, allowing, *_with_trends(fit, fit.model)]
+    rivals = [*models, bent, *_with_trends(fit, best)]
     ratios, _ = noise.row_ratios(rivals, len(group.gases), costs)
     degrees = fit.targets.observed.sum(axis=1)
     at, statistic, rival = worst_row(group.rows, ratios, degrees, obs.allowance(group.rows))

@@ -11,14 +11,16 @@ from ...numeric import Array
 from .. import criteria
 from .pure import PureCurveFit
 from .regression import Regression
+from .surface import split
 
 # Sites of this many capacities are tried, from a gas's smallest loading to above its largest.
 LEVELS = 3
 
 
-def own_sites(fit: Regression, pure: tuple[PureCurveFit, ...], held: Array) -> Array:
-    """The changes of ln nᵢ from `held` as each gas moves onto its own sites, (N, C, C·LEVELS)."""
-    ln_f, x = fit.targets.ln_f, held / held.sum(axis=1, keepdims=True)
+def own_sites(fit: Regression, pure: tuple[PureCurveFit, ...]) -> Array:
+    """The changes of ln nᵢ as each gas moves onto sites of its own, (N, C, C · LEVELS)."""
+    ln_f, x = fit.targets.ln_f, split(fit.states)[1]
+    held = fit.loadings / np.exp(fit.potential.ln_bias(x))
     curves = enumerate(fit.potential.pure)
     alone = np.exp([gas.curve.at(gas.ln_n, ln_f[:, i]) for i, gas in curves]).T
     displaced = np.clip(alone / held - 1, -1, 1)
@@ -40,14 +42,15 @@ def own_share(amplitude: float) -> tuple[float, float]:
 
 
 def dilute_ends(ln_f: Array, held: Array) -> Array:
-    """How ln nᵢ may bend in each gas's most dilute rows, (N, C, 2C), by Eq. 3.5 for a first row.
+    """How each ln nᵢ may bend in each gas's most dilute rows, (N, C, K): Eq. 3.5 for a first row.
 
     A loading that does not yet fall in proportion to its fugacity may be on sites that are full.
     """
-    changes = np.zeros((*held.shape, 2, held.shape[1]))
-    for gas, (place, ln_n) in enumerate(zip(ln_f.T, np.log(held.T), strict=True)):
+    bends = []
+    for place, ln_n in zip(ln_f.T, np.log(held.T), strict=True):
         _, second, third, fourth = np.argsort(place)[:4]
         slope = (ln_n[fourth] - ln_n[second]) / (place[fourth] - place[second])
         change = criteria.EXTENSION_SHARE * np.clip(np.nan_to_num(1 - slope), 0, 1) / 2
-        changes[:, gas, :, gas] = change * np.maximum(place[[second, third]] - place[:, None], 0)
-    return changes.reshape(*held.shape, -1)
+        bends.append(change * np.maximum(place[[second, third]] - place[:, None], 0))
+    each = np.hstack(bends)[:, None, :, None] * np.eye(held.shape[1])[:, None]
+    return np.asarray(each.reshape(*held.shape, -1))
