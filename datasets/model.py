@@ -105,8 +105,8 @@ class Model:
             notes.append("An abc pair has no C, so its excess does not depend on the loading.")
         if self.gas.name in ("srk", "pr") and len(self.gas.kij) < len(names) * (len(names) - 1) / 2:
             notes.append(f"The {self.gas.name} gas uses kij = 0 where the model gives none.")
-        if self.gas.kij and self.gas.name == "ideal":
-            notes.append("The ideal gas does not use kij: choose another `gas` in the model.")
+        if self.gas.kij and self.gas.name in ("ideal", "reference"):
+            notes.append(f"The {self.gas.name} gas does not use kij: choose another `gas`.")
         if self.gas.second_virial and self.gas.name != "virial":
             notes.append(f'The {self.gas.name} gas does not use second_virial: set gas = "virial".')
         notes += [

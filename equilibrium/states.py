@@ -133,7 +133,7 @@ class SolvedStates:
         searched = self.solved & ~solution.proven & (np.count_nonzero(self.y, axis=1) > 2)
         warnings = [
             (self.condenses, "the gas lies above its dew point: a real one would condense"),
-            (_beyond_virial(self), "the gas is too dense for the virial equation: use srk or pr"),
+            (_beyond_virial(self), "the gas is too dense for the virial equation: choose another"),
             (searched, "stability was searched for, not proven by convexity"),
             *_extrapolations(self),
         ]

@@ -1,6 +1,6 @@
 """Would the rows be more consistent if one gas's loadings, or its pure isotherm, were scaled?
 
-Three routes estimate such a factor, each from other rows (docs/theory.md, Eqs. 5.5 and 5.6). Rows
+Three routes estimate such a factor, each from other rows (docs/theory.md, Eqs. 5.5 to 5.7). Rows
 that cover an area or join states of known ψ fix it by a law. On any other curve it rests on a bound
 on non-ideality, which is tight for the gas that holds most of the adsorbed phase.
 """
@@ -128,7 +128,7 @@ class Bias:
 
     @property
     def below_pure(self) -> float:
-        """The σ by which the rows' ψ lies below the pure gas's, which a law forbids (Eq. 6.6)."""
+        """The σ by which the rows' ψ lies below the pure gas's, which a law forbids (Eq. 5.7)."""
         fit, found = self.fit.relaxed, self.discrepancy
         ln_psi, x = split(fit.states)
         gas = fit.potential.pure[self.gas]
