@@ -57,14 +57,18 @@ def with_uncertainty(value: float, uncertainty: float | None) -> str:
 
 
 def places(data: Dataset | None, rows: Iterable[int]) -> str:
-    """The rows' lines: "lines 7–9, 14", by file if there are several."""
+    """The rows' lines: "lines 7–9, 14", by file if there are several.
+
+    A range holds successive rows, which in JSON lie several lines apart.
+    """
     if data is None:
         return ""
     several = len(set(data.source)) > 1
     found = sorted({(data.file_of(row), int(data.line[row])) for row in rows})
     parts = []
     for source, group in groupby(found, key=lambda place: place[0]):
-        lines = _lines([line for _, line in group])
+        every = {int(data.line[row]) for row in range(len(data)) if data.file_of(row) == source}
+        lines = _lines([line for _, line in group], sorted(every))
         parts.append(f"{source}, {lines}" if several else lines)
     return "; ".join(parts)
 
@@ -81,10 +85,11 @@ def extent(data: Dataset | None, rows: Collection[int]) -> str:
     return "; ".join(filter(None, [*(f"every row of {file}" for file in whole), rest]))
 
 
-def _lines(lines: Sequence[int]) -> str:
+def _lines(lines: Sequence[int], every: Sequence[int]) -> str:
+    rank = {line: place for place, line in enumerate(every)}
     runs = [
         [line for _, line in run]
-        for _, run in groupby(enumerate(lines), key=lambda item: item[1] - item[0])
+        for _, run in groupby(enumerate(lines), key=lambda item: rank[item[1]] - item[0])
     ]
     shown = [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:MOST_RUNS]]
     left_out = sum(len(run) for run in runs[MOST_RUNS:])
