@@ -30,7 +30,7 @@ ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_
 class FailedCall:
     """Why a call has no result."""
 
-    kind: Literal["slow", "died", "raised", "unread"]
+    kind: Literal["slow", "died", "raised"]
     detail: str = ""
 
 

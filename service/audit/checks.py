@@ -16,7 +16,7 @@ from ...errors import InputError
 from ...report.contents import version
 from ...report.report import Report
 from ...validate.check.run import report_on
-from ...validate.check.verdict import Judgement, _decide, _is_doubt, _set_aside
+from ...validate.check.verdict import Judgement
 from .folder import IndexedFile
 from .results import Line, line_of
 from .siblings import CheckOptions, Part, judge_files, judge_system
@@ -100,21 +100,13 @@ def _report(part: Part, pure: Sequence[IndexedFile], options: CheckOptions) -> t
         notes=(*report.notes, *notes),
         results={**report.results, "apart_from": part.apart},
     )
-    return report, judged is not together or _doubt_remains(judged)
+    return report, judged is not together or judged.doubt
 
 
 def _judgement(part: Part) -> Judgement:
     if isinstance(part.judged, InputError):
         raise part.judged
     return part.judged
-
-
-def _doubt_remains(judged: Judgement) -> bool:
-    """Whether the verdict would be inconclusive even if every gas passed."""
-    evidence = judged.evidence
-    harmless = {one.check for one in judged.elsewhere if _set_aside(evidence, one)}
-    doubts = [one for one in judged.findings if _is_doubt(one) and one.check not in harmless]
-    return _decide(evidence, judged.findings, doubts, [], judged.tolerance)[0] == "inconclusive"
 
 
 def _files_used(part: Part, data: Dataset) -> Iterator[str]:

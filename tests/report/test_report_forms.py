@@ -33,7 +33,7 @@ def page():
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_opens_with_the_verdict_the_reason_the_rows_and_the_next_step(form):
     words = " ".join(getattr(failing_report(), form)().split("<body>")[-1].lower().split())
-    top = words[: words.index("point test")]
+    top = words[: words.index("gibbs–duhem, differential")]
     order = [top.index(part) for part in ("fail", "contradicts", "line 13", "check line 13")]
     assert order == sorted(order)
 
@@ -104,7 +104,7 @@ def test_a_state_is_given_in_the_users_units():
 
 def test_the_page_gives_a_failed_test_first_with_its_picture_and_its_reference(page):
     first, second = re.findall(r"<article.*?</article>", page, re.DOTALL)
-    assert "Point test" in first
+    assert "Gibbs–Duhem, differential" in first
     assert "Loading of CO2 [mmol/kg]" in read_page(first).text
     assert "Siperstein and Myers (2001)" in first
     assert "Arithmetic" in second
@@ -158,7 +158,16 @@ def test_only_rows_named_by_a_failed_test_are_marked():
     doubt = Finding("end-point", "inconclusive", "Too far from the end.", rows=(0,))
     (table,) = contents.data_tables(replace(report, findings=(*report.findings, doubt)))
     assert table.headers[:3] == ("Line", "T [°C]", "P [bar]")
-    assert table.rows[2] == ("13", "25", "2.5", "0.5", "0.5", "1500", "250", "Point test")
+    assert table.rows[2] == (
+        "13",
+        "25",
+        "2.5",
+        "0.5",
+        "0.5",
+        "1500",
+        "250",
+        "Gibbs–Duhem, differential",
+    )
     assert [row[-1] for row in table.rows].count("") == 4
     assert report.to_html().count('<tr class="flagged">') == 1
 
@@ -186,7 +195,7 @@ def test_a_long_table_is_cut_but_keeps_its_flagged_rows():
         replace(failing_report(), data=isobar(rows=2000), findings=(fault,))
     )
     assert len(table.rows) == contents.MOST_ROWS
-    assert (table.rows[-1][0], table.rows[-1][-1]) == ("2010", "Point test")
+    assert (table.rows[-1][0], table.rows[-1][-1]) == ("2010", "Gibbs–Duhem, differential")
     assert "500 of 2000" in table.caption
 
 

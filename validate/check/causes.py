@@ -39,8 +39,6 @@ PRESSURE_FACTORS = {
 SAME_FACTOR = 0.15
 # Trial pore volumes, in m³/kg. They are tried if the largest holds this share of some loading.
 PORE_VOLUMES, NOTICEABLE = (0.3e-3, 0.6e-3, 1.2e-3), 0.05
-# Below this pressure, in Pa, all equations of state agree.
-LEAST_REAL_PRESSURE = 5e5
 # Two columns of fractions that differ by less than this are one.
 NEARLY_EQUAL = 0.1
 # A temperature in °C or °F is seldom a larger number than this.
@@ -194,7 +192,9 @@ def scaled_gases(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Caus
     for bias in fired:
         rivals = [one for one in fired if one.fit is bias.fit and one.route == "potential"]
         least = min((one.discrepancy.deviance for one in rivals), default=np.inf)
-        if bias.discrepancy.deviance <= least + criteria.BLAME_MARGIN:
+        if bias.discrepancy.deviance <= least + criteria.BLAME_MARGIN and bias.estimator.suffices(
+            bias.discrepancy
+        ):
             best.setdefault((bias.component, bias.of_pure), bias)
     for (gas, of_pure), bias in best.items():
         name, size = obs.data.components[gas], bias.discrepancy.value
@@ -216,7 +216,7 @@ def other_sample(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Caus
     if bias := next(iter(evidence.fired_biases), None):
         columns = bias.fit.surface.bias_columns("scale")
         found = bias.estimator(lambda at: at.design[:, columns].sum(axis=1, keepdims=True))
-        if found.statistic > evidence.bias_limit:
+        if found.statistic > evidence.bias_limit and bias.estimator.suffices(found):
             story = (
                 "the pure isotherms are of another sample, or another sample mass: the mixture's "
                 f"loadings lie {apart(np.expm1(found.value))} what they imply"
@@ -230,7 +230,7 @@ def equation_of_state(evidence: Evidence, failed: Sequence[Finding]) -> Iterator
     obs = evidence.obs
     real = obs.usable & ~obs.data.is_fugacity
     substances = [identify(name) for name in obs.data.components]
-    if not (real.any() and all(substances)) or obs.pressure[real].max() < LEAST_REAL_PRESSURE:
+    if not (real.any() and all(substances)) or obs.pressure[real].max() < criteria.EXCESS_PRESSURE:
         return
     best = "reference" if has_reference(tuple(filter(None, substances))) else "pr"
     if obs.gas.name != best and obs.data.category != "simulated":
@@ -248,7 +248,7 @@ def excess_basis(evidence: Evidence, failed: Sequence[Finding]) -> Iterator[Caus
     noticeable = (in_pores > NOTICEABLE * np.abs(obs.loading))[obs.is_mixture].any()
     if data.pore_volume is not None or data.loading_unit != "mol/kg" or not noticeable:
         return
-    if not evidence.fired_biases:
+    if not evidence.fired_biases or obs.pressure[obs.usable].max() < criteria.EXCESS_PRESSURE:
         return
     bias = max(evidence.fired_biases, key=lambda bias: bias.discrepancy.statistic)
     too_low = (bias.discrepancy.value < 0) != bias.of_pure

@@ -16,7 +16,7 @@ from .. import criteria
 from ..measurements.observations import Observations, observe
 from .evidence import Evidence, gather
 from .gases import GasVerdict, gas_verdicts, what_is_known
-from .laws.registry import ROW_CHECKS, run_checks
+from .laws.registry import CHECKS, ROW_CHECKS
 
 # What each kind of failure contradicts; any other contradicts thermodynamics.
 CONTRADICTED = {"arithmetic": "arithmetic", "plausibility": "what is physically possible"}
@@ -30,7 +30,8 @@ class Judgement:
     """The fits, the finding of every test, and the verdicts that they add up to.
 
     `elsewhere` are failures that lie wholly in the data's companion files. They count against
-    those files, and stand among the `findings` as inconclusive.
+    those files, and stand among the `findings` as inconclusive. `doubt` says whether the verdict
+    would be inconclusive even if every gas passed.
     """
 
     evidence: Evidence
@@ -38,6 +39,7 @@ class Judgement:
     elsewhere: tuple[Finding, ...]
     gases: list[GasVerdict]
     tolerance: float
+    doubt: bool
     verdict: Verdict
     summary: str
 
@@ -52,9 +54,11 @@ def judge(
     """All that decides a verdict. `earlier` is the evidence of a copy, whose fits may be kept."""
     # Absurd rows give infinite ratios, which no test accepts.
     with np.errstate(all="ignore"):
-        evidence = gather(_without_impossible_companions(observe(data, pure, gas)), earlier)
+        obs = observe(data, pure, gas)
+        of_rows = [check(obs) for check in ROW_CHECKS]
+        evidence = gather(_without_impossible_companions(obs, of_rows), earlier)
         findings, elsewhere, doubts = [], [], []
-        for finding in run_checks(evidence):
+        for finding in [*of_rows, *(check(evidence) for check in CHECKS)]:
             if (
                 finding.verdict == "fail"
                 and finding.rows
@@ -70,7 +74,10 @@ def judge(
             doubts += [finding] * _is_doubt(finding)
         gases = gas_verdicts(evidence, findings, tolerance)
         verdict, summary = _decide(evidence, findings, doubts, gases, tolerance)
-    return Judgement(evidence, (*findings,), (*elsewhere,), gases, tolerance, verdict, summary)
+        doubt = _decide(evidence, findings, doubts, [], tolerance)[0] == "inconclusive"
+    return Judgement(
+        evidence, (*findings,), (*elsewhere,), gases, tolerance, doubt, verdict, summary
+    )
 
 
 def _found(data: Dataset) -> Mask:
@@ -78,10 +85,7 @@ def _found(data: Dataset) -> Mask:
     return np.isin(data.source, data.companions)
 
 
-def _without_impossible_companions(obs: Observations) -> Observations:
-    if not obs.data.companions:
-        return obs
-    findings = [check(obs) for check in ROW_CHECKS]
+def _without_impossible_companions(obs: Observations, findings: list[Finding]) -> Observations:
     wrong = [row for finding in findings if finding.verdict == "fail" for row in finding.rows]
     found = _found(obs.data) & np.isin(np.arange(len(obs.data)), wrong)
     return replace(obs, usable=obs.usable & ~found) if found.any() else obs

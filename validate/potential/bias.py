@@ -68,6 +68,15 @@ class Estimator:
             *map(float, (value[best], sigma[best], statistic, low, high, cost[best]))
         )
 
+    def suffices(self, found: Discrepancy) -> bool:
+        """Whether one term explains the rows as well as all bias terms together do."""
+        return found.deviance < self._all_free
+
+    @cached_property
+    def _all_free(self) -> float:
+        columns = _terms(np.flatnonzero(self.fit.surface.is_bias))
+        return float(self._profile(self.fit.relaxed, columns, np.array([self.fit.amplitude]))[2, 0])
+
     def _profile(self, at: Regression, columns: Columns, amplitudes: Array) -> Array:
         """The estimate, its uncertainty and the deviance, at each amplitude."""
         design, results = columns(at), []

@@ -8,10 +8,11 @@ A state is `a` = ln(ψ xᵢ), one number a gas. Fugacities and loadings are expl
 and 1.3), so no root is ever chosen, and demixing rows are as easy as any others.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, wraps
 from itertools import combinations
-from typing import Literal, Self, get_args
+from typing import Any, Literal, Self, TypeVar, cast, get_args
 
 import numpy as np
 
@@ -30,6 +31,8 @@ MAX_ONSETS = 10
 # The logarithm of a factor on one gas's mixture loadings: on all of them, or in proportion to
 # 1 − x; or of a factor by which the mixture rows want its pure isotherm raised.
 BiasTerm = Literal["scale", "interior", "pure"]
+Result = TypeVar("Result")
+
 DIFFERENCE_STEP = 1e-4
 # n/ψ of a half-filled Langmuir isotherm: Henry's law has n = ψ.
 BENT = 0.72
@@ -191,6 +194,21 @@ class Surface:
         return Potential(self, c, pure)
 
 
+def _kept(
+    method: Callable[["Potential", Array, Array], Result],
+) -> Callable[["Potential", Array, Array], Result]:
+    """A fit is often weighted anew at the same states, which needs no new derivatives."""
+
+    @wraps(method)
+    def keeping(self: "Potential", a: Array, drift: Array) -> Result:
+        key = method.__name__, a.tobytes(), drift.tobytes()
+        if key not in self.results:
+            self.results[key] = method(self, a, drift)
+        return cast(Result, self.results[key])
+
+    return keeping
+
+
 @dataclass(frozen=True, eq=False)
 class Potential:
     """One surface, with coefficients `c`. Outputs are ln fᵢ, then ln nᵢ: shape (N, 2C)."""
@@ -198,11 +216,13 @@ class Potential:
     surface: Surface
     c: Array
     pure: list[Realisation]
+    results: dict[tuple[str, bytes, bytes], Any] = field(default_factory=dict)
 
     def outputs(self, a: Array, drift: Array) -> Array:
         """NaN where the total loading would not be positive."""
         return self._evaluate(a, drift)[0]
 
+    @_kept
     def with_slopes(self, a: Array, drift: Array) -> tuple[Array, Array]:
         """The outputs, and their derivatives by the state, (N, 2C, C)."""
         rows, gases = a.shape
@@ -211,6 +231,7 @@ class Potential:
         values = self.outputs(shifted, np.tile(drift, gases + 1)).reshape(gases + 1, rows, -1)
         return values[0], np.moveaxis(values[1:] - values[0], 0, -1) / DIFFERENCE_STEP
 
+    @_kept
     def sensitivities(self, a: Array, drift: Array) -> Array:
         """The derivatives of the outputs by the coefficients, (N, 2C, K)."""
         surface, gases = self.surface, self.surface.gases

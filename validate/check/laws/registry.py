@@ -20,9 +20,8 @@ from .zero_loading import zero_loading
 
 # These judge each row on its own, and need no fit.
 ROW_CHECKS = (arithmetic, plausibility)
+# These follow, on the fits.
 CHECKS: tuple[Callable[[Evidence], Finding], ...] = (
-    lambda evidence: arithmetic(evidence.obs),
-    lambda evidence: plausibility(evidence.obs),
     pure_isotherm,
     end_point,
     zero_loading,
@@ -35,7 +34,3 @@ CHECKS: tuple[Callable[[Evidence], Finding], ...] = (
     lambda evidence: triangle(closures(evidence)),
     lambda evidence: heats(evidence.scattered),
 )
-
-
-def run_checks(evidence: Evidence) -> tuple[Finding, ...]:
-    return tuple(check(evidence) for check in CHECKS)
