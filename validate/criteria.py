@@ -29,7 +29,7 @@ USEFUL_X_UNCERTAINTY = 0.05
 # uncertainty. Below this many σ a bias in one of its records is a doubt.
 RECORD_LIMIT = 4.0
 # Rows that need this amplitude are further from IAST than the potential follows reliably, as those
-# of a sieved gas are. A bias in them is a doubt.
+# of a sieved gas are. A bias in them is a doubt, up to twice its threshold.
 UNRELIABLE_AMPLITUDE = 8.0
 # Repeats of a pure isotherm this many σ apart are no firm ground for accusing the mixture rows.
 REPEATS_DISAGREE = 2.5

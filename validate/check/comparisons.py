@@ -272,7 +272,7 @@ def weighed(
     if any(pure.ambiguous for pure in fit.pure):
         doubt = "But the pure isotherms disagree among themselves."
         advice = "Give only the pure isotherms of the sample on which the mixture was measured."
-    elif fit.amplitude >= criteria.UNRELIABLE_AMPLITUDE:
+    elif fit.amplitude >= criteria.UNRELIABLE_AMPLITUDE and comparison.weight < 2:
         doubt = "But the rows are so far from IAST that the method may not follow them."
         advice = bias_advice(fit.obs.data)
     elif fit.obs.data.is_record and fit.assumed and comparison.statistic < criteria.RECORD_LIMIT:

@@ -23,7 +23,7 @@ from .regression import Regression, Targets
 from .surface import Surface, ideal_loadings, split
 
 MAX_TREND_CENTRES = 30
-FIRST_AMPLITUDE = 2.0
+FIRST_AMPLITUDE = 0.5
 # A change of ln(noise scale) that moves the fit enough for another round.
 RESCALED = 0.3
 # The first steps are taken with these relative errors on every number, which smooths chi-square.
@@ -172,7 +172,8 @@ def fit_mixture(
         chosen, scale = noise.choose(models)
         amplitude = criteria.AMPLITUDES[chosen]
         if fit.settled and len(group.rows) - len(outliers) >= criteria.MIXTURE_ROWS_TO_JUDGE_ONE:
-            suspect = _most_suspect(unscaled, models, noise, obs, group)
+            every = [model for found in trials.values() for model in found]
+            suspect = _most_suspect(unscaled, every, noise, obs, group)
             worst = suspect.statistic
             if worst > limit and len(outliers) < most_wrong(len(group.rows)):
                 outliers.append(suspect)
@@ -234,7 +235,7 @@ def _most_suspect(
     group: RowGroup,
 ) -> Outlier:
     """The row that the others explain least, with any trend, or with a bend at a dilute end."""
-    best = models[noise.choose(models)[0]]
+    best = models[int(noise.deviances(models).min(axis=1).argmin())]
     ends = fit.effects(dilute_ends(fit.targets.ln_f, fit.loadings))
     bent = LinearModel(np.hstack([best.design, ends]), best.values)
     costs = [0] * (len(models) + 1) + [cost for _, _, cost in criteria.TRENDS]
