@@ -287,7 +287,7 @@ SCALE_PRIOR_ASSUMED = 0.7
 # The same for a few rows beside a model. They cannot show their own scatter, and are held to
 # their uncertainty.
 SCALE_PRIOR_FEW_ROWS = 0.01
-# From this many σ on, a bias must also survive the likelihood ratio. It is below every threshold.
+# From this many σ on, a bias is also tried at the strict fit. It is below every threshold.
 SUSPICIOUS = 2.5
 # In that ratio the consistent explanation may take these multiples of the chosen amplitude.
 AMPLITUDE_FREEDOM = (1.0, 1.6, 2.5, 4.0, 8.0)

@@ -226,8 +226,8 @@ def bias_comparison(evidence: Evidence, bias: Bias, subject: str, standard: str)
     found, limit, fit = bias.discrepancy, evidence.bias_limit, bias.fit
     share, fired = float(np.expm1(found.value)), found.statistic > limit
     statistic = found.statistic
-    if survives := fired and bias.extreme.statistic > limit:
-        statistic = min(statistic, bias.extreme.statistic)
+    if survives := fired and bias.surviving > limit:
+        statistic = bias.surviving
     size = f"{statistic:.1f} σ" if fired else f"uncertainty {percent(found.uncertainty)}"
     error = abs(share) / statistic if fired else found.uncertainty * (1 + share)
     label = f"Bias of {'pure ' * bias.of_pure}{fit.name(bias.gas)}"
@@ -239,25 +239,27 @@ def bias_comparison(evidence: Evidence, bias: Bias, subject: str, standard: str)
         rows=tuple(fit.group.rows[bias.members].tolist()) if bias.route != "potential" else (),
         estimate=Estimate(label, 100 * share, 100 * error, "%"),
     )
-    if bias.route != "potential":
-        return weighed(evidence, comparison, fit, [bias.gas])
-    name = fit.name(bias.gas)
-    if bias.by_law:
-        ground = "This rests on a law: the Gibbs isotherm." * fired
-    elif fired and bias.below_pure > limit:
+    name, ground = fit.name(bias.gas), ""
+    if not fired:
+        ground = f"On {fit.group.description} this rests on a bound on non-ideality." * (
+            not bias.by_law
+        )
+    elif not bias.by_law and bias.below_pure > limit:
         ground = f"This rests on a law: the mixture's ψ cannot lie below that of pure {name}."
         survives = True
-    elif fired:
+    elif not bias.by_law:
         ground = "This rests on a bound on non-ideality, and "
         ground += "survives" if survives else "does not survive"
         ground += " the most non-ideal systems that are known."
-    else:
-        ground = f"On {fit.group.description} this rests on a bound on non-ideality."
+    elif not survives:
+        ground = "But a strongly non-ideal potential can still follow the rows."
+    elif bias.route == "potential":
+        ground = "This rests on a law: the Gibbs isotherm."
     comparison = replace(comparison, message=f"{comparison.message} {ground}".strip())
     if fired and not survives:
-        advice = f"Add an isobar from pure gas to pure gas, on which a law tests {name}."
+        advice = f"Add rows up to almost pure {name}, where a law ties it to its pure isotherm."
         return replace(comparison, excused=True, advice=advice)
-    return weighed(evidence, comparison, fit)
+    return weighed(evidence, comparison, fit, [bias.gas] * (bias.route != "potential"))
 
 
 def weighed(
@@ -291,6 +293,7 @@ def scale_comparison(evidence: Evidence, fit: MixtureFit) -> Comparison | None:
     if fired := [one for one in own if one.discrepancy.statistic > evidence.bias_limit]:
         # On one curve a factor on the pure isotherm does the same, and the mixture is in question.
         margin = criteria.PURE_MARGIN
+        fired = [one for one in fired if one.surviving > evidence.bias_limit] or fired
         bias = min(fired, key=lambda one: one.discrepancy.deviance + margin * one.of_pure)
     elif own:
         bias = min(own, key=lambda one: (one.of_pure, one.discrepancy.uncertainty))

@@ -67,21 +67,21 @@ def diagnose(judged: Judgement, gas: str) -> list[Diagnosis]:
 def _try(judged: Judgement, cause: Cause, gas: str) -> Diagnosis | None:
     """None if the copy still fails or goes untested; for a slip, if its arithmetic still fails."""
     before, gas = judged.evidence, cause.gas or gas
+    scale = max((fit.strict.targets.scale for fit in before.fits), default=1.0)
+    scatter = math.inf if cause.slip else MOST_SCATTER * min(scale, 2)
     try:
         obs = observe(cause.data, before.obs.pure, gas)
         if any(check(obs).verdict == "fail" for check in ROW_CHECKS[: 1 if cause.slip else None]):
             return None
-        mended = judge(cause.data, before.obs.pure, gas, judged.tolerance, before)
+        mended = judge(cause.data, before.obs.pure, gas, judged.tolerance, before, scatter)
     except InputError:
         return None
     after = mended.evidence
-    lost = len(after.unfitted) > len(before.unfitted)
+    lost = len(after.unfitted) > len(before.unfitted) * bool(after.fits)
     lost |= not obs.usable.any() or (~obs.usable).sum() > (~before.obs.usable).sum()
-    scale = max((fit.strict.targets.scale for fit in before.fits), default=1.0)
-    scattered = any(fit.strict.targets.scale > MOST_SCATTER * min(scale, 2) for fit in after.fits)
     misfit = sum(fit.strict.chi_square * fit.strict.targets.scale**2 for fit in after.fits)
     misfit += UNUSABLE_ROW * int((~obs.usable & (obs.data.pressure != 0)).sum())
-    if lost or scattered or after.fired_biases or mended.verdict == "fail":
+    if lost or after.fired_biases or mended.verdict == "fail":
         if not cause.slip:
             return None
         misfit = STILL_FAILING + min(misfit, STILL_FAILING)

@@ -92,8 +92,13 @@ class Evidence:
 
 # Trial steps may leave the physical region. Each result is tested for being finite instead.
 @np.errstate(all="ignore")
-def gather(obs: Observations, earlier: Evidence | None = None) -> Evidence:
-    """Fit whatever the rows allow. Pure isotherms that an `earlier` copy shares are kept."""
+def gather(
+    obs: Observations, earlier: Evidence | None = None, hopeless: float = np.inf
+) -> Evidence:
+    """Fit whatever the rows allow. Pure isotherms that an `earlier` copy shares are kept.
+
+    A group whose rows scatter more than `hopeless` times their uncertainty is left unfitted.
+    """
     obs = with_gas_errors(with_fitted_volume(obs))
     evidence = Evidence(obs, isotherms(obs), [], [], [], [], [])
     for temperature, rows in evidence.isotherms:
@@ -106,7 +111,7 @@ def gather(obs: Observations, earlier: Evidence | None = None) -> Evidence:
     ]
     for temperature, rows in evidence.isotherms:
         for group in groups(obs, temperature, rows):
-            _fit_group(evidence, group)
+            _fit_group(evidence, group, hopeless)
     return evidence
 
 
@@ -123,11 +128,11 @@ def _unchanged(
     return next((one for one in same if len(one.rows) >= criteria.ROWS_FOR_ANY_CHOICE), None)
 
 
-def _fit_group(evidence: Evidence, group: RowGroup) -> None:
+def _fit_group(evidence: Evidence, group: RowGroup, hopeless: float) -> None:
     pure = {one.gas: one for one in evidence.pure if one.temperature == group.temperature}
     fit = None
     if len(group.gases) <= MAX_GASES:
-        fit = fit_mixture(evidence.obs, group, tuple(pure[gas] for gas in group.gases))
+        fit = fit_mixture(evidence.obs, group, tuple(pure[gas] for gas in group.gases), hopeless)
     if fit is None:
         evidence.unfitted.append(group)
         return

@@ -50,13 +50,14 @@ def judge(
     gas: str = "auto",
     tolerance: float = criteria.TOLERANCE,
     earlier: Evidence | None = None,
+    hopeless: float = math.inf,
 ) -> Judgement:
-    """All that decides a verdict. `earlier` is the evidence of a copy, whose fits may be kept."""
+    """All that decides a verdict. `earlier` and `hopeless` are those of `gather`."""
     # Absurd rows give infinite ratios, which no test accepts.
     with np.errstate(all="ignore"):
         obs = observe(data, pure, gas)
         of_rows = [check(obs) for check in ROW_CHECKS]
-        evidence = gather(_without_impossible_companions(obs, of_rows), earlier)
+        evidence = gather(_without_impossible_companions(obs, of_rows), earlier, hopeless)
         findings, elsewhere, doubts = [], [], []
         for finding in [*of_rows, *(check(evidence) for check in CHECKS)]:
             if (

@@ -28,6 +28,7 @@ class Discrepancy:
     """A quantity that thermodynamics makes zero, its 95 % interval, and its statistic in σ.
 
     `deviance` is that of the rows with the quantity free: the lower, the better it explains them.
+    `at_strict` is the statistic when linearised at the fit that obeys thermodynamics.
     """
 
     value: float
@@ -36,6 +37,7 @@ class Discrepancy:
     low: float = -np.inf
     high: float = np.inf
     deviance: float = np.inf
+    at_strict: float = np.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,23 +51,24 @@ class Estimator:
         """The first column's coefficient, with the others free too.
 
         The excess energy has at `least` that amplitude. The consistent explanation may take a
-        larger one than suits the biased, up to `most`. An alarm must hold at either linearisation.
+        larger one than suits the biased, up to `most`.
         """
         trials = max(least, self.fit.amplitude) * np.array(criteria.AMPLITUDE_FREEDOM)
         trials = trials[trials <= most]
         value, sigma, cost = self._profile(self.fit.relaxed, columns, trials)
         statistic = np.sqrt((cost - cost.min() + (value / sigma) ** 2).min())
+        at_strict = statistic
         if statistic > criteria.SUSPICIOUS:
             other, its_sigma, its_cost = self._profile(self.fit.strict, columns, trials)
             squares = its_cost - its_cost.min() + (other / its_sigma) ** 2
-            statistic = np.fmin(statistic, np.sqrt(squares.min()))
+            at_strict = np.fmin(statistic, np.sqrt(squares.min()))
         best = int(np.argmin(cost))
         if sigma[best] > criteria.LOOSEST_BOUND:
             statistic = min(statistic, criteria.SUSPICIOUS)
         reach = sigma * np.sqrt(criteria.COVERAGE**2 - (cost - cost[best]))
         low, high = np.fmin.reduce(value - reach), np.fmax.reduce(value + reach)
         return Discrepancy(
-            *map(float, (value[best], sigma[best], statistic, low, high, cost[best]))
+            *map(float, (value[best], sigma[best], statistic, low, high, cost[best], at_strict))
         )
 
     def suffices(self, found: Discrepancy) -> bool:
@@ -129,6 +132,11 @@ class Bias:
         if self.by_law:
             return self.discrepancy
         return self.estimator(self.columns, criteria.EXTREME_AMPLITUDE, self._amplitudes[1])
+
+    @property
+    def surviving(self) -> float:
+        """The least statistic: a failure must hold at either linearisation, and in the extreme."""
+        return min(self.discrepancy.statistic, self.discrepancy.at_strict, self.extreme.at_strict)
 
     def beside(self, others: list[int]) -> Discrepancy:
         """With the mixture loadings of other gases free to be biased too."""

@@ -146,9 +146,9 @@ class MixtureFit:
 
 
 def fit_mixture(
-    obs: Observations, group: RowGroup, pure: tuple[PureCurveFit, ...]
+    obs: Observations, group: RowGroup, pure: tuple[PureCurveFit, ...], hopeless: float = np.inf
 ) -> MixtureFit | None:
-    """None if no smooth potential could be fitted."""
+    """None if no smooth potential could be fitted, or if the noise scale exceeds `hopeless`."""
     limit = threshold(criteria.ROW_ALARMS, int(obs.is_mixture.sum()))
     assumed = bool(obs.assumed[group.rows].any())
     seen = min((one.scale for one in pure if len(one.rows)), default=1.0)
@@ -170,6 +170,8 @@ def fit_mixture(
         }
         bias, models = min(trials.items(), key=lambda one: gross and noise.deviances(one[1]).min())
         chosen, scale = noise.choose(models)
+        if scale > hopeless:
+            return None
         amplitude = criteria.AMPLITUDES[chosen]
         if fit.settled and len(group.rows) - len(outliers) >= criteria.MIXTURE_ROWS_TO_JUDGE_ONE:
             every = [model for found in trials.values() for model in found]
@@ -182,7 +184,7 @@ def fit_mixture(
         rescaled = abs(np.log(scale / fit.targets.scale)) > RESCALED
         prior = surface.prior(amplitude, bias)
         fit = replace(fit, targets=replace(targets, scale=scale), prior=prior).minimised()
-        if before == (amplitude, bias, len(outliers)) and not rescaled:
+        if before == (amplitude, bias, len(outliers)) and not rescaled and fit.settled:
             break
     if not fit.settled:
         return None
@@ -214,9 +216,7 @@ def _first_fit(obs: Observations, targets: Targets, pure: tuple[PureCurveFit, ..
     fit = Regression(targets, prior, surface.realise(c), states)
     for added_error in ADDED_ERRORS:
         fit = replace(fit, targets=replace(targets, added_error=added_error)).minimised(ROUGH_STEPS)
-    return replace(
-        fit, targets=replace(targets, added_error=criteria.LEAST_UNCERTAINTY)
-    ).minimised()
+    return replace(fit, targets=targets).minimised(ROUGH_STEPS)
 
 
 def _without_bias(fit: Regression) -> Regression:

@@ -80,7 +80,7 @@ class PureCurveFit:
     @property
     def ambiguous(self) -> bool:
         """Whether the curve is a blend of series that contradict each other."""
-        return any(
+        return (bool(self.moved) and self.scale > criteria.ROUGH_SCATTER) or any(
             abs(repeat.offset) > criteria.REPEATS_DISAGREE * repeat.uncertainty
             for repeat in self.repeats
         )
@@ -170,7 +170,7 @@ def move_pure(obs: Observations, fit: PureCurveFit, others: Iterable[PureCurveFi
     offset = np.full_like(shift, criteria.BETWEEN_RUNS / 2)
     curve = curve.widened(np.column_stack([offset, shift[:, None] * slow_waves(curve.ln_f, span)]))
     curve = with_uncertain_ends(continue_ends(curve))
-    return replace(fit, curve=curve, known=True, moved=tuple(rows.tolist()))
+    return replace(fit, curve=curve, known=True, scale=scale, moved=tuple(rows.tolist()))
 
 
 def pure_deviance(obs: Observations, gas: int, temperature: float, rows: Index) -> float:

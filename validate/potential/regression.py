@@ -22,7 +22,7 @@ KNEE = 3.0
 LEAST_KNEE = 1e-9
 # The state of a row that is left out follows its fugacities loosely, so that it holds no fit back.
 IDLE_ERROR = 0.05
-MAX_STEPS = 30
+MAX_STEPS = 8
 DAMPINGS = (0.0, 1.0, 5.0, 30.0, 300.0, 1e4, 1e6)
 # A step that would gain less than this fall in chi-square, or this share of it, changes no verdict.
 SETTLED, SETTLED_SHARE = 0.2, 0.005
