@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from ...numeric import Array, Index
+from ...numeric import Array
 from .. import criteria
 
 # Straight lines between nodes this far apart in ln f err by under 0.03 % of the loading.
@@ -58,8 +58,9 @@ class PureCurve:
 
     def at(self, values: Array, ln_f: Array) -> Array:
         """Rows of a table on the nodes, interpolated."""
-        cell = np.searchsorted(self.ln_f[1:-1], ln_f)
-        share = np.clip((ln_f - self.ln_f[cell]) / (self.ln_f[cell + 1] - self.ln_f[cell]), 0, 1)
+        cell = self.ln_f[1:-1].searchsorted(ln_f)
+        share = (ln_f - self.ln_f[cell]) / (self.ln_f[cell + 1] - self.ln_f[cell])
+        share = np.minimum(np.maximum(share, 0), 1)
         share = share.reshape(-1, *[1] * (values.ndim - 1))
         return np.asarray(values[cell] * (1 - share) + values[cell + 1] * share)
 
@@ -118,12 +119,6 @@ class Realisation:
             [values[:, :-1], left, 3 * rise - 2 * left - right, left + right - 2 * rise]
         )
 
-    def _locate(self, ln_psi: Array) -> tuple[Index, Array]:
-        """The cell of each ψ, and how far through it."""
-        cell = np.searchsorted(self.ln_psi[1:-1], ln_psi)
-        low, high = self.ln_psi[cell], self.ln_psi[cell + 1]
-        return cell, np.clip((ln_psi - low) / (high - low), 0, 1)
-
     def steepness(self, ln_f: Array) -> Array:
         """By how much the curve near `ln_f` rises or bends faster than one kind of site can."""
         window = np.linspace(-1, 1, 9) * criteria.STEP_REACH
@@ -133,14 +128,17 @@ class Realisation:
 
     def standard_state(self, ln_psi: Array, drift: Array | float = 0.0) -> tuple[Array, Array]:
         """ln f° and ln n° at ψ, and at `drift` = 1 − T₀/T (Eq. 2.3)."""
-        below = np.minimum(ln_psi - self.ln_psi[0], 0)
-        above = np.maximum(np.exp(ln_psi) - np.exp(self.ln_psi[-1]), 0)
-        cell, t = self._locate(ln_psi)
-        c0, c1, c2, c3 = self._cubics[..., cell]
+        nodes = self.ln_psi
+        inside = np.minimum(np.maximum(ln_psi, nodes[0]), nodes[-1])
+        cell = nodes[1:-1].searchsorted(inside)
+        t = (inside - nodes[cell]) / (nodes[cell + 1] - nodes[cell])
+        c0, c1, c2, c3 = self._cubics.take(cell, axis=-1)
         ln_f, ln_n = c0 + t * (c1 + t * (c2 + t * c3))
-        ln_f += below / self._first_slope + above * np.exp(-self.ln_n[-1])
-        ln_n += below
-        if np.any(drift):
+        if np.count_nonzero(inside != ln_psi):
+            below, above = np.minimum(ln_psi - inside, 0), np.maximum(ln_psi - inside, 0)
+            ln_f += below / self._first_slope + np.expm1(above) * np.exp(nodes[-1] - self.ln_n[-1])
+            ln_n += below
+        if np.count_nonzero(drift):
             integral, differential = self.curve.heats
             ln_f += drift * (np.interp(ln_psi, self.ln_psi, integral) + self.heat_shift)
             ln_n -= drift * np.interp(ln_psi, self.ln_psi, (differential - integral) * self.slope)

@@ -17,7 +17,7 @@ from ..measurements.shapes import RowGroup
 from ..significance import threshold
 from .linear import LinearModel, Noise, Scatter
 from .outliers import Outlier, most_wrong, worst_row
-from .own_sites import LEVELS, dilute_ends, own_share, own_sites
+from .own_sites import LEVELS, dilute_end, own_share, own_sites
 from .pure import PureCurveFit
 from .regression import Regression, Targets
 from .surface import Surface, ideal_loadings, split
@@ -236,10 +236,10 @@ def _most_suspect(
 ) -> Outlier:
     """The row that the others explain least, with any trend, or with a bend at a dilute end."""
     best = models[int(noise.deviances(models).min(axis=1).argmin())]
-    ends = fit.effects(dilute_ends(fit.targets.ln_f, fit.loadings))
-    bent = LinearModel(np.hstack([best.design, ends]), best.values)
-    costs = [0] * (len(models) + 1) + [cost for _, _, cost in criteria.TRENDS]
-    rivals = [*models, bent, *_with_trends(fit, best)]
+    ends = (dilute_end(fit.targets.ln_f, fit.loadings, gas) for gas in range(len(group.gases)))
+    bent = [LinearModel(np.hstack([best.design, fit.effects(end)]), best.values) for end in ends]
+    costs = [0] * (len(models) + len(bent)) + [cost for _, _, cost in criteria.TRENDS]
+    rivals = [*models, *bent, *_with_trends(fit, best)]
     ratios, _ = noise.row_ratios(rivals, len(group.gases), costs)
     degrees = fit.targets.observed.sum(axis=1)
     at, statistic, rival = worst_row(group.rows, ratios, degrees, obs.allowance(group.rows))

@@ -41,16 +41,15 @@ def own_share(amplitude: float) -> tuple[float, float]:
     return mean / LEVELS, (criteria.LEAST_OWN_SITES + 0.7 * mean) / LEVELS**0.5
 
 
-def dilute_ends(ln_f: Array, held: Array) -> Array:
-    """How each ln nᵢ may bend in each gas's most dilute rows, (N, C, K): Eq. 3.5 for a first row.
+def dilute_end(ln_f: Array, held: Array, gas: int) -> Array:
+    """How a gas's ln n may bend in its most dilute rows, (N, C, 2): Eq. 3.5 for a first row.
 
     A loading that does not yet fall in proportion to its fugacity may be on sites that are full.
     """
-    bends = []
-    for place, ln_n in zip(ln_f.T, np.log(held.T), strict=True):
-        _, second, third, fourth = np.argsort(place)[:4]
-        slope = (ln_n[fourth] - ln_n[second]) / (place[fourth] - place[second])
-        change = criteria.EXTENSION_SHARE * np.clip(np.nan_to_num(1 - slope), 0, 1) / 2
-        bends.append(change * np.maximum(place[[second, third]] - place[:, None], 0))
-    each = np.hstack(bends)[:, None, :, None] * np.eye(held.shape[1])[:, None]
-    return np.asarray(each.reshape(*held.shape, -1))
+    place, ln_n = ln_f[:, gas], np.log(held[:, gas])
+    _, second, third, fourth = np.argsort(place)[:4]
+    slope = (ln_n[fourth] - ln_n[second]) / (place[fourth] - place[second])
+    change = criteria.EXTENSION_SHARE * np.clip(np.nan_to_num(1 - slope), 0, 1) / 2
+    bends = np.zeros((*held.shape, 2))
+    bends[:, gas] = change * np.maximum(place[[second, third]] - place[:, None], 0)
+    return bends

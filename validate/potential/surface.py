@@ -82,7 +82,8 @@ class ExcessBasis:
 
     def of_psi(self, psi: Array, drift: Array) -> tuple[Array, Array]:
         """The functions of ψ, (N, M), and their slopes."""
-        ratio = psi[:, None] / self.onsets
+        psi, drift = psi[:, None], drift[:, None]
+        ratio = psi / self.onsets
         gradual, sudden = np.exp(-ratio), np.exp(-(ratio**2))
         thermal = np.exp(-psi / self.bend)
         values = [1 - gradual, 1 - sudden, psi / self.top, drift * (1 - thermal)]
@@ -92,7 +93,7 @@ class ExcessBasis:
             np.full_like(psi, 1 / self.top),
             drift * thermal / self.bend,
         ]
-        return np.column_stack(values), np.column_stack(slopes)
+        return np.concatenate(values, axis=1), np.concatenate(slopes, axis=1)
 
     def _terms(self, x: Analytic) -> Analytic:
         first, second = x[..., self._pairs[0]], x[..., self._pairs[1]]
