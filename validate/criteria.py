@@ -18,9 +18,9 @@ LOOSEST_BOUND = 0.3
 BLAME_MARGIN = 6.0
 # A factor on a pure isotherm is named, and not one on the mixture, if better by this deviance.
 PURE_MARGIN = 2.0
-# A gas gets no factor if one on a pure isotherm explains a failure better by this deviance: its
-# loadings are then not simply too high or too low.
-NO_EXPLANATION = 50.0
+# Once a bias term of the relaxed fit exceeds this, a single factor is quoted only if it explains
+# the rows as well as all the terms do. Otherwise its linear estimate may even have the wrong sign.
+LINEAR_BIAS = 0.7
 # A test that would not notice an error of this share has tested little, and is inconclusive.
 USEFUL_SENSITIVITY = 0.2
 # The same for the Van Ness test, as the standard uncertainty of the x that it derives.

@@ -234,12 +234,14 @@ def bias_comparison(evidence: Evidence, bias: Bias, subject: str, standard: str)
     comparison = Comparison(
         statistic,
         limit,
-        f"{subject}{evidence.at(fit.group.temperature)} {apart(share)} {standard} ({size}).",
+        f"{subject} {apart(share)} {standard} ({size}).",
         limit * found.uncertainty < criteria.USEFUL_SENSITIVITY,
         rows=tuple(fit.group.rows[bias.members].tolist()) if bias.route != "potential" else (),
         estimate=Estimate(label, 100 * share, 100 * error, "%"),
     )
     name, ground = fit.name(bias.gas), ""
+    if fired and bias.route == "potential" and not bias.estimator.is_quotable(found):
+        comparison = replace(comparison, message=_far_from_iast(evidence, fit, size), estimate=None)
     if not fired:
         ground = f"On {fit.group.description} this rests on a bound on non-ideality." * (
             not bias.by_law
@@ -260,6 +262,17 @@ def bias_comparison(evidence: Evidence, bias: Bias, subject: str, standard: str)
         advice = f"Add rows up to almost pure {name}, where a law ties it to its pure isotherm."
         return replace(comparison, excused=True, advice=advice)
     return weighed(evidence, comparison, fit, [bias.gas] * (bias.route != "potential"))
+
+
+def _far_from_iast(evidence: Evidence, fit: MixtureFit, size: str) -> str:
+    """The size of a contradiction that no single factor describes."""
+    ratio = fit.relaxed.loadings / fit.ideal_loadings(fit.relaxed.targets.ln_f)
+    gas = int(fit.x.mean(axis=0).argmax())
+    return (
+        f"The {fit.name(gas)} mixture loadings{evidence.at(fit.group.temperature)} lie "
+        f"{apart(np.median(ratio[:, gas]) - 1)} IAST's, in a way that neither non-ideality nor "
+        f"one factor explains ({size})."
+    )
 
 
 def weighed(
@@ -302,7 +315,10 @@ def scale_comparison(evidence: Evidence, fit: MixtureFit) -> Comparison | None:
     name = fit.name(bias.gas)
     subject = f"pure {name} loadings" if bias.of_pure else f"{name} mixture loadings"
     return bias_comparison(
-        evidence, bias, f"The {subject} lie", "what all other measurements imply"
+        evidence,
+        bias,
+        f"The {subject}{evidence.at(fit.group.temperature)} lie",
+        "what all other measurements imply",
     )
 
 

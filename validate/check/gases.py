@@ -18,7 +18,7 @@ from ..measurements.shapes import same_temperature
 from ..potential.bias import Bias, Discrepancy
 from ..potential.mixture import MixtureFit
 from ..potential.surface import ideal_states
-from .comparisons import percent
+from .comparisons import apart, percent
 from .evidence import Evidence
 
 # New rows near a pure end should have about this mole fraction of the gas in the adsorbed phase.
@@ -120,10 +120,7 @@ def _interval(evidence: Evidence, bias: Bias) -> Discrepancy:
         others.update(blamed)
     others.discard(bias.gas)
     found = bias.beside(sorted(others)) if others else bias.discrepancy
-    rivals = [one.discrepancy.deviance for one in fired if one.route == "potential"]
-    if not others and found.deviance > min(rivals, default=np.inf) + criteria.NO_EXPLANATION:
-        return replace(found, uncertainty=math.inf)
-    return found
+    return found if bias.estimator.is_quotable(found) else replace(found, uncertainty=math.inf)
 
 
 def _share(evidence: Evidence, rows: Index, gas: int) -> float:
@@ -138,7 +135,9 @@ def _share(evidence: Evidence, rows: Index, gas: int) -> float:
     return float(known.clip(0, 1).mean()) if len(known) else math.nan
 
 
-def what_is_known(evidence: Evidence, gases: Sequence[GasVerdict], tolerance: float) -> str:
+def what_is_known(
+    evidence: Evidence, gases: Sequence[GasVerdict], tolerance: float, what: str = "loadings"
+) -> str:
     """A sentence for each gas, the best known first."""
 
     def kind(one: GasVerdict) -> tuple[int, int]:
@@ -156,13 +155,13 @@ def what_is_known(evidence: Evidence, gases: Sequence[GasVerdict], tolerance: fl
         standard = "the pure isotherms" if known else "the other measurements"
         within = percent(math.ceil(100 * min(worst.reach, 1e3)) / 100)
         if state == 0:
-            sentences.append(f"The {name} loadings{where} agree with {standard} within {within}.")
+            sentences.append(f"The {name} {what}{where} agree with {standard} within {within}.")
         elif state == 1:
             beyond = (
                 "" if worst.verdict == "fail" else f", which is not within {percent(tolerance)}"
             )
             sentences.append(
-                f"The {name} loadings{evidence.at(worst.temperature)} are {worst.low:.2f} to "
+                f"The {name} {what}{evidence.at(worst.temperature)} are {worst.low:.2f} to "
                 f"{worst.high:.2f} times what {standard} imply{beyond}."
             )
         else:
@@ -185,6 +184,12 @@ def _why_unchecked(evidence: Evidence, one: GasVerdict, where: str) -> str:
                 f"{name} is {percent(round(one.share, 3 if one.share < 0.01 else 2))} of the "
                 f"adsorbed phase{where} and cannot be checked: measure at {richer(fit, gas)}."
             )
+        for other, value, _ in _from_iast(fit) if all(pure.known for pure in fit.pure) else ():
+            if other == gas and abs(np.log1p(value)) > criteria.LINEAR_BIAS:
+                return (
+                    f"The {name} loadings{where} lie {apart(value)} IAST's, too far for one "
+                    "factor to be bounded: check the units of pressure and loading."
+                )
     return f"These rows set no bound on the {name} loadings{where}."
 
 

@@ -115,7 +115,7 @@ def _decide(
     obs = evidence.obs
     if failed := [finding for finding in findings if finding.verdict == "fail"]:
         clear = [one for one in gases if one.verdict == "pass" or one.low > 1 or one.high < 1]
-        known = what_is_known(evidence, clear, tolerance)
+        known = what_is_known(evidence, clear, tolerance, "mixture loadings")
         return "fail", f"{_failure(evidence, failed)} {known}".strip()
     known = what_is_known(evidence, gases, tolerance) if obs.is_mixture.any() else ""
     if doubts:

@@ -64,7 +64,7 @@ class Estimator:
             at_strict = np.fmin(statistic, np.sqrt(squares.min()))
         best = int(np.argmin(cost))
         if sigma[best] > criteria.LOOSEST_BOUND:
-            statistic = min(statistic, criteria.SUSPICIOUS)
+            at_strict = 0.0  # So loose an estimate can raise a doubt, and no more.
         reach = sigma * np.sqrt(criteria.COVERAGE**2 - (cost - cost[best]))
         low, high = np.fmin.reduce(value - reach), np.fmax.reduce(value + reach)
         return Discrepancy(
@@ -74,6 +74,10 @@ class Estimator:
     def suffices(self, found: Discrepancy) -> bool:
         """Whether one term explains the rows as well as all bias terms together do."""
         return found.deviance < self._all_free
+
+    def is_quotable(self, found: Discrepancy) -> bool:
+        terms = self.fit.relaxed.potential.c[self.fit.surface.is_bias]
+        return bool(np.abs(terms).max() < criteria.LINEAR_BIAS or self.suffices(found))
 
     @cached_property
     def _all_free(self) -> float:
@@ -147,6 +151,8 @@ class Bias:
     def below_pure(self) -> float:
         """The σ by which the rows' ψ lies below the pure gas's, which a law forbids (Eq. 5.7)."""
         fit, found = self.fit.relaxed, self.discrepancy
+        if found.uncertainty > criteria.LOOSEST_BOUND:
+            return 0.0
         ln_psi, x = split(fit.states)
         gas = fit.potential.pure[self.gas]
         alone = gas.curve.at(gas.ln_psi, fit.targets.ln_f[:, self.gas])
@@ -197,7 +203,8 @@ def _through_potential(estimator: Estimator, by_law: bool) -> list[Bias]:
         if not (by_law or (counted and pure.known and fit.reported[gas])):
             continue
         bias = Bias(estimator, "potential", gas, everywhere, _terms(scale[gas]), False, by_law)
-        if by_law or bias.discrepancy.uncertainty < criteria.LOOSEST_BOUND:
+        suspicious = bias.is_test and bias.discrepancy.statistic > criteria.SUSPICIOUS
+        if by_law or suspicious or bias.discrepancy.uncertainty < criteria.LOOSEST_BOUND:
             found.append(bias)
             if pure.known and bias.is_test:
                 found.append(replace(bias, columns=_terms(of_pure[gas], -1), of_pure=True))

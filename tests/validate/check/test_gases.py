@@ -135,10 +135,11 @@ def test_a_bad_pure_row_fails_its_file_and_leaves_the_gases_their_intervals():
     report = duhem.check(data)
     assert report.verdict == "fail"
     assert data.line[list(finding(report, "pure-isotherm").rows)].tolist() == [37]
-    assert [entry["verdict"] for entry in report.to_dict()["bias"]] == ["pass", "pass"]
+    assert all(0.85 < e["low"] < 1 < e["high"] < 1.15 for e in report.to_dict()["bias"])
+    assert all(entry["verdict"] != "fail" for entry in report.to_dict()["bias"])
 
     files = np.select([data.y[:, 0] == 1, data.y[:, 1] == 1], ["co2", "ch4"], "mix").astype(object)
-    found = duhem.check(replace(data, source=files, companions=("co2", "ch4")))
+    found = duhem.check(replace(data, source=files, companions=("co2", "ch4")), tolerance=0.15)
     assert (found.verdict, found.to_dict()["blamed_files"]) == ("pass", ["co2"])
 
 
@@ -146,3 +147,13 @@ def test_the_intervals_are_drawn_against_the_tolerance():
     figure = duhem.check(isobar(), tolerance=0.2).figures[0]
     assert figure.series[0].x.tolist() == [0.8, 1.2]
     assert set(figure.y.ticks) == {"A", "B"}
+
+
+@pytest.mark.parametrize("slip", [5, 10, 30, 100])
+def test_no_factor_is_quoted_where_none_describes_the_fault(slip):
+    """Pressures that are too low leave the loadings too high, but by no one factor."""
+    data = case("sweep-sound.csv")
+    pressure = np.where(mixture_of(data), data.pressure / slip, data.pressure)
+    report = duhem.check(replace(data, pressure=pressure))
+    assert ("130 % above" if slip == 5 else "times higher than") + " IAST's" in report.summary
+    assert biases(report)["CO2"]["factor"] is None

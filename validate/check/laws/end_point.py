@@ -16,7 +16,8 @@ def end_point(evidence: Evidence) -> Finding:
         bias_comparison(
             evidence,
             bias,
-            f"Toward pure {bias.fit.name(bias.gas)}, its mixture loading ends",
+            f"Toward pure {bias.fit.name(bias.gas)}{evidence.at(bias.fit.group.temperature)}, "
+            "its mixture loading ends",
             "the pure isotherm",
         )
         for bias in found

@@ -16,7 +16,8 @@ def zero_loading(evidence: Evidence) -> Finding:
         bias_comparison(
             evidence,
             bias,
-            f"Toward zero loading, {bias.fit.name(bias.gas)} in the mixture ends",
+            f"Toward zero loading{evidence.at(bias.fit.group.temperature)}, "
+            f"{bias.fit.name(bias.gas)} in the mixture ends",
             "Henry's law of the pure gas",
         )
         for bias in found
