@@ -17,7 +17,7 @@ from .readers.columns import SLOPE, interpret
 from .readers.fields import read_fields
 from .readers.layouts import arrange
 from .readers.numbers import is_number
-from .readers.preamble import PLUS_MINUS, quantity_of
+from .readers.preamble import PLUS_MINUS, dilutions, quantity_of
 from .readers.quantities import Reading
 from .readers.table import IGNORE, OTHER_PREFIX, RawTable
 from .reported import with_uncertainty
@@ -146,6 +146,8 @@ def _doubts(data: Dataset, reading: Reading) -> Iterator[str]:
     if not (data.y == 1).any(axis=1).all():
         return
     names = list(filter(_OF_A_MIXTURE.search, [*data.other_columns, *data.metadata]))
+    if not (names or reading.has("y") or data.is_record):
+        names += dilutions(reading.table, data.components[0])
     for name in names + [name for name in data.other_columns if len(name) > 2 and identify(name)]:
         yield (
             f"{name!r} is not used, and the rows are read as a pure gas. If they are a mixture, "
@@ -154,8 +156,12 @@ def _doubts(data: Dataset, reading: Reading) -> Iterator[str]:
     for header, cells in data.other_columns.items():
         starts = np.flatnonzero(cells[1:] != cells[:-1]) + 1
         restarts = data.pressure[starts] < data.pressure[starts - 1]
-        is_label = not any(map(is_number, cells[starts])) and 2 * len(starts) < len(data)
-        if len(starts) and restarts.all() and is_label and not reading.has("adsorbate"):
+        repeats = data.pressure[starts] == data.pressure[starts - 1]  # sorted by pressure
+        is_apart = (restarts.all() and 2 * len(starts) < len(data)) or 2 * repeats.sum() > len(
+            starts
+        )
+        is_label = not any(map(is_number, cells[starts])) and 2 * len(set(cells)) <= len(data)
+        if len(starts) and is_apart and is_label and not reading.has("adsorbate"):
             yield (
                 f"{header!r} is not used, but a new isotherm starts wherever it changes. They are "
                 f"read as one adsorbent's. If they are not, say --column '{header}=adsorbent'."

@@ -341,7 +341,8 @@ def _flags(data: Dataset, spell_out: bool) -> tuple[list[RawColumn], dict[str, s
             columns.append(
                 RawColumn(name, [true if flag else false for flag in flags], Meaning(name))
             )
-    looks_like_a_loop = on_the_way_down(data.series, data.temperature, data.y, data.pressure).any()
+    run = data.series, data.temperature, data.y, data.pressure, data.loading
+    looks_like_a_loop = on_the_way_down(*run).any()
     if looks_like_a_loop and not data.desorption.any():
         constants["branch"] = "adsorption"
     return columns, constants

@@ -76,6 +76,10 @@ def _states(reading: Reading) -> StateTable:
             f"a state needs 'P [kPa]' with y_{first} or x_{first}, or loadings such as "
             f"'n_{first} [mol/kg]'. {reading.table.header_list}"
         )
+    used = {id(column) for key, (column, _) in reading.columns.items() if key in reading.used}
+    notes = [*reading.table.notes, *reading.notes, *reading.cautions]
+    if idle := [column.header for column in reading.table.columns if id(column) not in used]:
+        notes.append(f"Columns that are not used: {', '.join(idle)}.")
     return StateTable(
         np.array(reading.table.lines, dtype=np.intp),
         temperature,
@@ -86,7 +90,7 @@ def _states(reading: Reading) -> StateTable:
         gas.is_fugacity,
         adsorbed.basis,
         reading.display_units(adsorbed.unit),
-        tuple(dict.fromkeys(reading.notes)),
+        tuple(dict.fromkeys(notes)),
     )
 
 

@@ -37,6 +37,8 @@ RUN_DRIFT = 2.0
 # A branch of a hysteresis loop has at least this many steps. One row at a lower pressure may be a
 # repeat or a misprint, and stays in the tests.
 SHORTEST_BRANCH = 2
+# The adsorption before it has at least this many. Rows in no order often rise twice by chance.
+SHORTEST_RISE = 3
 # Desorption starts above this fraction of a run's highest pressure. Far below it, a falling
 # pressure is the gauge's noise, or a flexible solid that opens and takes up gas.
 TURN_NEAR_TOP = 0.5

@@ -133,7 +133,7 @@ _SPELLINGS: dict[Kind, dict[Unit, str]] = {
     "fraction": {
         Unit(""): "- 1 mol/mol molefraction molfraction molfrac fraction frac v/v p/p0 p/po p/p°",
         Unit("%", 1e-2): "% mol% mole% %mol mol-% vol% %vol vol-% vol.% %rh %v/v percent pct"
-        " molpercent molepercent volpercent",
+        " vol.-% molpercent molepercent volpercent",
         Unit("ppm", 1e-6): "ppm ppmv umol/mol",
         Unit("ppb", 1e-9): "ppb ppbv",
     },
@@ -325,6 +325,15 @@ def tabulated_loading_unit(text: str) -> LoadingUnit | None:
     if top in MASSES:
         return LoadingUnit(label, MASSES[top] / size, f"mol/{per}", by_mass=True)
     return _gas_volume(label, top, per, size)
+
+
+def liquid_volume_unit(text: str) -> LoadingUnit | None:
+    """Of a unit such as "cm3(liquid)/g": a value times the factor is in m³ per measure of solid."""
+    bare, count = re.subn(r"(?i)[ _(]*liq(uid|\.)?\)?", "", plain(text))
+    as_gas = tabulated_loading_unit(bare) if count else None
+    if as_gas is None or unit_key(bare).partition("/")[0] not in VOLUMES:
+        return None
+    return LoadingUnit(text, as_gas.factor * STANDARD_VOLUME, as_gas.basis)
 
 
 def _solid(text: str) -> tuple[str, float] | None:

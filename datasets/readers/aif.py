@@ -26,7 +26,7 @@ BRANCHES = {"adsorp": "adsorption", "desorp": "desorption"}
 ROW_TAG = "duhem_row"
 
 _AIF_TAG = re.compile(
-    r"^[ \t]*loop_\s+_(adsorp|desorp)|^[ \t]*_exptl_", re.MULTILINE | re.IGNORECASE
+    r"^[ \t]*loop_\s+_(adsorp|desorp)|^[ \t]*_exptl_[\w.]*\s", re.MULTILINE | re.IGNORECASE
 )
 _COLUMN = re.compile(
     r"(?P<what>pressure|p0|fugacity|temperature|composition|molefraction|amount|loading|enthalpy"
@@ -104,6 +104,8 @@ def _table(name: str, block: CifBlock) -> RawTable | None:
     columns = [
         RawColumn(own[tag], column)
         if tag in own
+        else RawColumn(tag, column, Meaning())
+        if tag.endswith("_uncertainty") and tag.replace("_uncertainty", "_su") in cells
         else RawColumn(tag, column, _meaning(name, tag, values, gases))
         for tag, column in cells.items()
     ]

@@ -17,7 +17,7 @@ from ..units import PER_MASS, UNKNOWN, Unit, plain
 from .headers import basis_named
 from .hysteresis import branches, on_the_way_down
 from .numbers import MISSING
-from .preamble import quantity_of
+from .preamble import basis_in_title, quantity_of
 from .quantities import Quantity, Reading, propagate_partials, propagate_to_implied
 from .table import BASES, FLAG_COLUMNS
 from .vapours import derive_from_relative, from_relative, stated_saturation
@@ -63,7 +63,8 @@ def read_fields(reading: Reading) -> dict[str, Any]:
     series = np.array([numbers[label] for label in labels], dtype=np.intp)
     gas = read_gas_phase(reading, series)
     adsorbed = read_adsorbed_phase(reading, gas)
-    if len(reading.gases) == 1 and (gas.y.value < 1).any() and not reading.preamble.is_record:
+    is_mixed = (gas.y.value < 1).any() or (adsorbed.x.value < 1).any()
+    if len(reading.gases) == 1 and is_mixed and not reading.preamble.is_record:
         (name,) = reading.gases  # it has a carrier gas, or the table leaves a gas unnamed
         remedy = f"Name both with a line '# components: {name}, …' or with --adsorbate {name},…"
         if reading.has("x") or not reading.has("n"):
@@ -93,7 +94,7 @@ def read_fields(reading: Reading) -> dict[str, Any]:
     flags |= _basis(reading)
     if not reading.has("branch"):
         state = quantities["temperature"].value, gas.y.value, gas.pressure.value
-        flags["desorption"] = on_the_way_down(series, *state)
+        flags["desorption"] = on_the_way_down(series, *state, adsorbed.loading.value)
         if (rows := np.flatnonzero(flags["desorption"])).size:
             reading.cautions.append(
                 f"The pressure rises and then falls, so {len(rows)} rows from line "
@@ -128,11 +129,14 @@ def _flag(reading: Reading, name: str) -> Mask:
 
 
 def _basis(reading: Reading) -> dict[str, Mask]:
-    """From the headers of the loadings, or else from a column or a line "basis"."""
+    """From the headers of the loadings, or else from a column or a line "basis", or the title."""
     headed = sorted({meaning.basis for _, meaning in reading.columns.values()} - {""})
     if len(headed) > 1:
         raise reading.table.error(f"the loadings are partly {headed[0]} and partly {headed[1]}.")
     cells = reading.words("basis") or [""] * len(reading)
+    if not headed and not any(cells) and (titled := basis_in_title(reading.table)):
+        reading.notes.append(f"The basis of the loadings, {titled}, is taken from the title.")
+        headed = [titled]
     words = {cell: basis_named(cell) for cell in set(cells)}
     for row, cell in enumerate(cells):
         if not words[cell] and cell.lower() not in MISSING:
@@ -177,6 +181,11 @@ def read_gas_phase(reading: Reading, series: Index) -> GasPhase:
         for quantity in ("f", "p"):
             if reading.has(quantity):
                 return _from_partials(reading, series, quantity)
+    if ("y", "", "") in reading.columns:
+        raise reading.table.error(
+            "a mixture has a row for each gas. Put each state in one row, with columns such as "
+            f"y_{reading.gases[0]} and n_{reading.gases[0]}."
+        )
     if reading.has("y"):
         y, implied = read_fractions(reading, "y", series)
     else:
@@ -225,7 +234,7 @@ def _scale(reading: Reading, quantity: str) -> float:
     if len(keys) > 1 and abs(np.median(sums) / 100 - 1) < FRACTION_SUM_TOLERANCE:
         reading.notes.append(f"{quantity} sums to 100, so it is read in per cent.")
         return 0.01
-    if len(keys) < len(reading.gases) and np.median(sums) > LARGEST_FRACTION * len(keys):
+    if len(keys) < max(2, len(reading.gases)) and np.median(sums) > LARGEST_FRACTION * len(keys):
         column, meaning = reading.columns[keys[0]]
         raise reading.table.error(
             f"{column.header!r} is mostly above 1, so it is not a mole fraction. "
@@ -270,7 +279,8 @@ def _from_partials(reading: Reading, series: Index, quantity: str) -> GasPhase:
     partial = _partials(reading, series, quantity)
     if quantity == "p" and reading.has("P"):
         pressure = reading.column("P", series)
-        y, implied = _completed(partial.times(_inverse(pressure.value)[:, None]))
+        total = np.where(pressure.value == 0, np.nan, pressure.value)[:, None]
+        y, implied = _completed(replace(partial.times(1 / total), value=partial.value / total))
         return GasPhase(pressure, y, implied, False, _groups(series, y.value))
     for gas in reading.gases:
         if (quantity, gas, "") not in (*reading.columns, *reading.derived):
@@ -280,7 +290,7 @@ def _from_partials(reading: Reading, series: Index, quantity: str) -> GasPhase:
     total = partial.value.sum(axis=1)
     # At zero pressure any composition will do; an even one keeps the row valid.
     shares = np.where((total == 0)[:, None], 1 / len(reading.gases), 0.0)
-    shares = shares + partial.value * _inverse(total, 0.0)[:, None]
+    shares = shares + partial.value / np.where(total == 0, np.inf, total)[:, None]
     steps, errors = (propagate_partials(partial.value, each) for each in (partial.step, partial.u))
     if quantity == "p" and len(reading.gases) > 1 and not reading.table.cautions:
         reading.notes.append("Each row is a mixture, with the sum of its partial pressures as P.")
@@ -303,10 +313,6 @@ def _partials(reading: Reading, series: Index, quantity: str) -> Quantity:
     absent = np.isnan(partial.value) & ~(np.abs(loading) > 0) & has_column
     absent &= np.isfinite(partial.value).any(axis=1, keepdims=True)
     return partial.unless(absent, Quantity.exact(np.zeros(absent.shape)))
-
-
-def _inverse(values: Array, of_zero: float = np.nan) -> Array:
-    return np.where(values == 0, of_zero, 1 / np.where(values == 0, 1.0, values))
 
 
 def _groups(series: Index, y: Array) -> Index:
@@ -356,8 +362,9 @@ def _loadings(reading: Reading, gas: GasPhase, molar_mass: Array) -> Quantity:
     for name, is_mass, size in zip(reading.gases, by_mass, molar_mass, strict=True):
         if is_mass and np.isnan(size):
             raise reading.table.error(
-                f"the loading of {name} is a mass, and its molar mass is not known. Use the "
-                f"substance's full name, or add a line such as '# molar mass {name}: 44 g/mol'."
+                f"the loading of {name} is a mass, and its molar mass is not known. Give the "
+                "substance's full name, in the file or with --adsorbate, or add a line such as "
+                f"'# molar mass {name}: 44 g/mol'."
             )
         if is_mass:
             reading.notes.append(f"Masses of {name} are converted with {size * 1e3:.5g} g/mol.")

@@ -1,14 +1,14 @@
 """Finding the table in the rows of a text file or a sheet: titles, header, data and footnotes."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
 from ...errors import InputError
 from ..source import require_shape
 from ..units import TEMPERATURE_IN_TEXT, plain
-from .headers import OF_NEIGHBOUR, is_qualifier, is_unit, understand
+from .headers import OF_NEIGHBOUR, is_qualifier, is_unit, qualifiers, understand
 from .hysteresis import branch_named
 from .numbers import MISSING, is_number
 from .preamble import is_key
@@ -48,10 +48,11 @@ def find_table(name: str, rows: Sequence[Row]) -> RawTable:
     start, headers, end = _header(name, rows)
     metadata, titles, notes = _preamble(name, rows[:start])
     header_rows = [row.filled for row in rows[start:end]]
-    below, branch = _sections([row for row in rows[end:] if row.filled not in header_rows], headers)
+    below = [row for row in rows[end:] if row.filled not in header_rows]
+    below, sections = _sections(rows[:start], below, headers)
     body = _body(name, below, notes)
     for row in body:
-        if not row.numbers() and known_headers(row.cells) > 2:
+        if not row.numbers() and known_headers(row.cells) >= min(3, max(2, len(headers))):
             raise InputError(
                 f"{name}, line {row.line}: a second table starts here, under other headers. "
                 "Put it in a file or a sheet of its own."
@@ -71,10 +72,7 @@ def find_table(name: str, rows: Sequence[Row]) -> RawTable:
         if header or any(cells):
             columns.append(RawColumn(header or f"column {len(columns) + 1}", cells))
     lines = [row.line for row in body]
-    if "desorption" in branch.values():
-        columns.append(
-            RawColumn("branch", [branch[line] for line in lines], Meaning("branch"), True)
-        )
+    columns += _section_columns(name, lines, sections)
     return RawTable(name, tuple(columns), lines, metadata, tuple(titles), tuple(notes))
 
 
@@ -88,21 +86,60 @@ def known_headers(cells: Sequence[str]) -> int:
     )
 
 
-def _sections(rows: Sequence[Row], headers: Sequence[str]) -> tuple[list[Row], dict[int, str]]:
-    """The rows without titles such as "Desorption data", and the branch of each by its line.
+def _sections(
+    above: Sequence[Row], rows: Sequence[Row], headers: Sequence[str]
+) -> tuple[list[Row], dict[int, dict[str, str]]]:
+    """The rows without titles such as "Desorption data" or "CO2 at 273 K", and what those say of
+    each line. A title gives only what no header does.
 
     BELSORP ends each branch with a point number 0 that is all zeros.
     """
     is_numbered = bool(headers) and headers[0].lower() in ("no", "no.")
-    kept, branches, branch = [], {}, "adsorption"
-    for row in rows:
-        is_short = len(row.filled) < 3 and not row.numbers()
-        if title := is_short and (branch_named(" ".join(row.filled)) or branch_named(row.cells[0])):
-            branch = title
+    meanings = [understand(header) for header in headers]
+    given = {each.quantity for each in meanings} - {"branch"}
+    given |= {"T" for each in meanings if each.temperature}
+    titles = [_title(row) for row in rows]
+    changing = {quantity for title in titles for quantity in title} - given
+    said = {key: text for row in above for key, text in _title(row).items() if key in changing}
+    said["branch"] = "adsorption"
+    kept, sections = [], {}
+    for row, title in zip(rows, titles, strict=True):
+        if title:
+            own = {key: text for key, text in title.items() if key in changing}
+            said = said | {"branch": "adsorption"} | own
         elif not (is_numbered and set(row.filled) == {"0"}):
             kept.append(row)
-            branches[row.line] = branch
-    return kept, branches
+            sections[row.line] = said
+    return kept, sections
+
+
+def _title(row: Row) -> dict[str, str]:
+    """What a short row that names only a branch, a gas or a temperature says, by quantity."""
+    if is_number(row.cells[0]) or len(row.filled) > 2 or row.numbers():
+        return {}
+    text = " ".join(row.filled).lstrip("# ")
+    if branch := branch_named(text) or branch_named(row.cells[0]):
+        return {"branch": branch}
+    is_alone = len(row.filled) == 1 and row.cells[0] and text.lower() not in MISSING
+    return qualifiers(text) if is_alone else {}
+
+
+def _section_columns(
+    name: str, lines: Sequence[int], sections: Mapping[int, Mapping[str, str]]
+) -> Iterator[RawColumn]:
+    """A column for each thing that the titles between the rows say."""
+    for quantity, usual in (("branch", "adsorption"), ("T", ""), ("adsorbate", "")):
+        cells = [sections[line].get(quantity, "") for line in lines]
+        if set(cells) == {usual}:
+            continue
+        if "" in cells:
+            raise InputError(
+                f"{name}, line {lines[0]}: later rows have a title with "
+                f"{next(filter(None, cells))!r}, and these have none. Give them one too."
+            )
+        yield RawColumn(
+            quantity, cells, None if quantity == "adsorbate" else Meaning(quantity), True
+        )
 
 
 def _header(name: str, rows: Sequence[Row]) -> tuple[int, list[str], int]:
@@ -164,18 +201,29 @@ def _grouped(rows: Sequence[Row], index: int) -> tuple[int, list[str], int] | No
 def _under_labels(
     rows: Sequence[Row], start: int, headers: list[str], end: int
 ) -> tuple[int, list[str], int]:
-    """A row above the header, in which "CO2" or "273 K" spans each isotherm's columns."""
-    above = rows[start - 1]
-    if not start or len(above.filled) < 2 or not all(map(is_qualifier, above.filled)):
+    """A row in which "CO2" or "273 K" spans each isotherm's columns.
+
+    It stands above the header, or below the units, as Origin's comments do.
+    """
+    above, below = (
+        [cell for cell in row.filled if cell != "Comments"]
+        for row in (rows[start - 1], rows[min(end, len(rows) - 1)])
+    )
+    is_title = end < len(rows) and len(rows[end].filled) == 1 and rows[end].cells[0]
+    if start and len(above) > 1 and all(map(is_qualifier, above)):
+        start, labels = start - 1, rows[start - 1].cells
+    elif end < len(rows) and below and not is_title and all(map(is_qualifier, below)):
+        end, labels = end + 1, rows[end].cells
+    else:
         return start, headers, end
     label = ""
-    for index, cell in enumerate([*above.cells, *[""] * len(headers)][: len(headers)]):
-        label = cell or label
+    for index, cell in enumerate([*labels, *[""] * len(headers)][: len(headers)]):
+        label = cell if is_qualifier(cell) else label
         if label and understand(headers[index]).quantity == "n":
             name = re.split(r"(?=[ \[(/])", headers[index], maxsplit=1)
             forms = (f"{label} {headers[index]}", " ".join([name[0], label, *name[1:]]))
             headers[index] = next((f for f in forms if understand(f).quantity == "n"), forms[0])
-    return start - 1, headers, end
+    return start, headers, end
 
 
 def _is_second_row(row: Row) -> bool:
@@ -249,7 +297,7 @@ def _body(name: str, rows: Sequence[Row], notes: list[str]) -> list[Row]:
         raise InputError(f"{name} has a header but no rows of numbers.")
     for row in rows:
         if row.is_comment:
-            _check_comment(name, row, notes)
+            _check_comment(name, row, notes, is_between=body[0].line < row.line < body[-1].line)
     return body
 
 
@@ -260,7 +308,7 @@ def _is_footnote(row: Row) -> bool:
     return not row.numbers() and not any(re.match(r"[-+<>~]?\.?\d", cell) for cell in row.filled)
 
 
-def _check_comment(name: str, row: Row, notes: list[str]) -> None:
+def _check_comment(name: str, row: Row, notes: list[str], *, is_between: bool) -> None:
     key, value = _key_and_value(row)
     if key and understand(key).quantity != IGNORE:
         raise InputError(
@@ -273,4 +321,9 @@ def _check_comment(name: str, row: Row, notes: list[str]) -> None:
         notes.append(
             f"Line {row.line} is a comment: its {found[0]} is not used. If the temperature changes "
             "there, give it in a column."
+        )
+    elif is_between and re.search(r"\w", row.cells[0]):
+        notes.append(
+            f"Line {row.line} is a comment, and is not used. If another adsorbent or gas starts "
+            "there, name it in a column."
         )

@@ -17,11 +17,37 @@ COVERAGE_95 = 1.96
 
 _WORDS = {name.lower(): Meaning(name) for name in (*FLAG_COLUMNS, *LABELS)}
 _WORDS |= {"digitized": Meaning("digitised")}
-_WORDS |= dict.fromkeys(["gas", "adsorptive", "sorbate"], Meaning("adsorbate"))
-_WORDS |= dict.fromkeys(["sorbent", "material", "solid", "mof", "zeolite"], Meaning("adsorbent"))
-_WORDS |= dict.fromkeys(
-    ["sample", "specimen", "framework", "structure"], Meaning("adsorbent", assumed=True)
-)
+_WORDS |= {
+    word: meaning
+    for words, meaning in [
+        ("gas adsorptive sorbate", Meaning("adsorbate")),
+        ("molecule guest species component", Meaning("adsorbate", assumed=True)),
+        ("sorbent material solid mof cof zeolite framework", Meaning("adsorbent")),
+        ("sample specimen structure cif refcode", Meaning("adsorbent", assumed=True)),
+    ]
+    for word in words.split()
+}
+_OF_A_LABEL = re.compile(r"(?<=.)[ _]?(name|id|type|code|label|material|no\.?|number)$")
+# The usual words of other languages, and of programs. Of two that start alike the longer is first.
+_TRANSLATIONS = [
+    (re.compile(words, re.IGNORECASE), f" {english} ")
+    for english, words in {
+        "relative pressure": "relativdruck|pression relative|相对压力|相対圧力?",
+        "pressure": "绝对压力|压力|压强|圧力|давление",
+        "temperature": "(?:吸着|吸附)?温度|температура",
+        "enthalpy": "adsorptions(?:enthalpie|wärme)|吸附[热焓]|吸着熱",
+        "adsorbent": "adsorbens|adsorbant|吸附剂|吸着剤|材料|адсорбент",
+        "sample": "样品|образец|échantillon",
+        "desorption": "脱附量?|脱着量|десорбция",
+        "uptake": r"adsorbierte[s ]+(?:volumen|menge)|(?:quantité|volume) adsorbée?|aufnahme"
+        r"|吸[附着]量|адсорбция|[⟨<]n[⟩>](?= ?[\[(])",
+        "error": r"\bfehler\b|standardabweichung|(?:mess)?unsicherheit|incertitude"
+        "|误差|标准偏?差|誤差",
+        "content": r"-?\b(?:anteil|gehalt|konzentration)\b|浓度|濃度",
+    }.items()
+]
+# pandas numbers a header that occurs again.
+_REPEAT = re.compile(r"(?<=[\])])\.\d+$|(?<=[a-z]{3})\.\d+$")
 _BASES = {basis: basis for basis in BASES} | {"abs": "absolute", "exc": "excess", "ex": "excess"}
 _FRACTION = r"(mol(e|ar)?[ _]?|vol(ume)?[ _])?frac(tion)?|composition"
 _TEMPERATURE = r"temp[eé]ratur[ea]?|temp\b\.?"
@@ -36,16 +62,17 @@ _PHRASES = [
         ("p", r"partial[ _]?pressure"),
         ("P", r"pressure|press\b\.?|druck|pression|presi[oó]n|^p_?e$"),
         ("f", r"fugacity"),
-        ("T", rf"{_TEMPERATURE}|^吸着温度$"),
+        ("T", _TEMPERATURE),
         ("T?", rf"analysis|bath|sample|isotherm|experiment|measurement|{_TEMPERATURE}"),
         ("selectivity", r"selectivity|separation[ _]factor"),
         ("heat", r"(isosteric[ _]|differential[ _])?(heat|enthalpy)([ _]of[ _](ad|de)sorption)?"),
-        ("heat", r"^-?(q_?(st|iso)|(δ|d|delta[ _]?)h(_?(ads|st))?)"),
+        ("heat", r"^-?(q_?(st|iso)|(δ|d|delta[ _]?)h(_?(ads|st))?|h_?ads)"),
         ("mass", r"adsorbed[ _]mass|(mass|weight)[ _](adsorbed|uptake|gain)|^(total[ _])?mass$"),
         ("mass?", r"(mass|weight)[ _]change|change in (mass|weight)|^[dδ]m$"),
         ("x", rf"adsorbed([ _-]phase)?[ _]({_FRACTION})|({_FRACTION}) in (the )?adsorbed phase"),
         ("y", rf"(gas|vapou?r)([ _-]phase)?[ _]({_FRACTION})|({_FRACTION}) in (the )?gas( phase)?"),
-        ("y?", rf"{_FRACTION}|feed|inlet|conc(entration|\b)|^y(?=[ _(].*(feed|inlet))"),
+        ("y?", rf"{_FRACTION}|feed|inlet|conc(entration|\b)"),
+        ("y?", r"^[xy](?=.*(feed|inlet|[,_]in$))|feed|inlet|(?<=[,_])in$"),
         ("n", r"loading|uptake|amount|quantity|adsorbed|(ad)?sorption|capacity|beladung"),
     ]
 ]
@@ -59,11 +86,11 @@ _FILLER = re.compile(
 )
 # Names that say nothing by themselves. The unit tells whether they are a loading or a fraction.
 _VAGUE = re.compile(
-    r"(?<![a-z0-9])(conc(entration)?|content|feed|inlet|average|mean|sorbed|gcmc|simulated"
+    r"(?<![a-z0-9])(conc(entration)?|content|level|feed|inlet|average|mean|sorbed|gcmc|simulated"
     r"|^c|^va?|^v_?ads|^na|^q_?e|^<n>)(?![a-z0-9])\.?",
     re.IGNORECASE,
 )
-_AVERAGE = re.compile(r"^(average|avg\.?|mean)[ _](?=.)", re.IGNORECASE)
+_AVERAGE = re.compile(r"^(average|avg\.?|mean)[ _](?=.)|(?<=.)[ _](average|avg|mean)$", re.I)
 _NOT_A_GAS = re.compile(
     r"(?<![a-z])(calc\w*|fit\w*|model|pred\w*|[ir]ast|sim\w*|err\w*|s[dt]d?|stdev|sigma|unc\w*|dev"
     r"|min|max|mean|avg|sat|feed|in|out|des|raw|old|net|total)(?![a-z])",
@@ -77,9 +104,11 @@ _AT = re.compile(
 )
 _DESORPTION = re.compile(r"(?<![a-z])des(orption|orbed|orp)?(?![a-z])\.?", re.IGNORECASE)
 _UNCERTAINTY = re.compile(
-    r"(?:(?<![a-z])(?:(?P<relative>rel(?:ative)?)|standard|std|expanded)\.?[ _])?"
+    r"(?:(?<![a-z])(?:(?P<relative>rel(?:ative)?)|standard|std|expanded|combined|statistical"
+    r"|measurement|^abs(?:olute)?(?=\.? (?:err|unc)\w*(?: ?[\[(]|$))|^experimental)\.?[ _])*"
     r"(?:(?<![a-z0-9])(?:(?P<twice>2 ?)|1 ?)?(?:uncertaint(?:y|ies)|unc(?:ert)?|err(?:or)?s?"
-    r"(?:[ _]bars?)?|deviation|std?[ ._]{0,2}(?:dev|err)|std|s\.?d|sem?|sigma|σ)(?![a-z])\.?"
+    r"(?:[ _]bars?)?|deviation|std?[ ._]{0,2}(?:dev|err)|std|s\.?d|sem?|sigma|σ|(?<=_)dev"
+    r"|(?P<variation>rsd|^cv(?= ?[\[(]%))|^y ?err?(?:or)?±?$|^u(?= ?[\[(](?:%|\w+/)))(?![a-z])\.?"
     r"|(?P<interval>95 ?%? ?(?:ci|confidence(?: interval)?)|ci ?95 ?%?)|±|\+/?-)"
     r"(?P<expanded> ?\(?k ?= ?2\)?)?|(?-i:(?<=[a-z0-9])(?:Err(?:or)?|Uncertainty|Std))(?![a-z])",
     re.IGNORECASE,
@@ -89,7 +118,7 @@ _DELTA = re.compile(r"(?:[dΔδ]|[dD]elta)[ _]?(?=(?:[qn]|[uU]ptake|[lL]oading)(
 _OTHER_SYMBOL = re.compile(r"[Nts]|[NtsSFX] ?[\[(/].*")
 _NATIVE = re.compile(r"(y|x|n|p|f|heat)_(.+)")
 _CAPITALS = ("Y_", "X_", "N_")
-_ROLE = re.compile(r"(u|step) ?\((.+)\)|(u)_(.+)", re.IGNORECASE)
+_ROLE = re.compile(r"(u|step)(?:_?c)? ?\((.+)\)|(u)_(.+)", re.IGNORECASE)
 _SEPARATOR = re.compile(r" ?[\[({/,_] ?| in | ")
 _BRACKETED = re.compile(r"(.+?) ?(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))+)\)|/ (.+))")
 _LETTER_AND_BRACKET = re.compile(r"[A-Za-z] ?([\[(].+)")
@@ -100,16 +129,38 @@ def understand(header: str, gases: Sequence[str] = ()) -> Meaning:
     text = plain(header)
     if len(text) > LONGEST_HEADER or text.startswith(OTHER_PREFIX):
         return Meaning()
-    if label := _WORDS.get(re.sub(r"[ _](name|id)$", "", text.lower())):
-        return label
-    return _qualified(text, gases) or Meaning()
+    if meaning := _label(text) or _qualified(text, gases):
+        return meaning
+    english = _REPEAT.sub("", text)
+    for words, translation in _TRANSLATIONS:
+        english = plain(words.sub(translation, english))
+    return (english != text and (_label(english) or _qualified(english, gases))) or Meaning()
+
+
+def _label(text: str) -> Meaning | None:
+    return _WORDS.get(_OF_A_LABEL.sub("", text.lower()))
 
 
 def is_qualifier(text: str) -> bool:
     """Whether a cell names only a gas, a temperature, a branch, or several of these."""
-    rest = _without(_DESORPTION, _without(_AT, plain(text)))
-    rest = _without(re.compile("(?i)adsorption|ads|pure"), rest).strip("()[] ")
-    return bool(text) and len(text) < LONGEST_HEADER and (not rest or identify(rest) is not None)
+    return bool(qualifiers(text))
+
+
+def qualifiers(text: str) -> dict[str, str]:
+    """The branch, temperature and gas that a cell names, by quantity; none if it says more."""
+    text = plain(text)
+    rest = _without(_DESORPTION, _without(_AT, text))
+    rest = _without(re.compile("(?i)adsorption|ads|pure|isotherm"), rest).strip("()[] ")
+    if not 0 < len(text) < LONGEST_HEADER or (rest and not identify(rest)):
+        return {}
+    found = {"branch": "desorption" if _DESORPTION.search(text) else "adsorption"}
+    if at := _AT.search(text):
+        found["T"] = _temperature(at)
+    return found | ({"adsorbate": rest} if rest else {})
+
+
+def _temperature(at: re.Match[str]) -> str:
+    return f"{at[1].replace(',', '.')} {at[2].upper()}"
 
 
 def basis_named(text: str) -> str:
@@ -152,7 +203,7 @@ def _qualified(text: str, gases: Sequence[str]) -> Meaning | None:
         return meaning and replace(
             meaning,
             role="u",
-            unit=meaning.unit or ("relative" if word["relative"] else ""),
+            unit=meaning.unit or ("relative" if word["relative"] or word["variation"] else ""),
             coverage=COVERAGE_95 if word["interval"] else 2.0 if twice else 1.0,
         )
     if (delta := _DELTA.match(text)) and (meaning := _qualified(text[delta.end() :], gases)):
@@ -161,7 +212,7 @@ def _qualified(text: str, gases: Sequence[str]) -> Meaning | None:
         rest = _without(_AT, text)
         meaning = _qualified(rest, gases) or _vague_loading(rest)
         if meaning:
-            return replace(meaning, temperature=f"{at[1].replace(',', '.')} {at[2].upper()}")
+            return replace(meaning, temperature=_temperature(at))
     if found(_DESORPTION):
         meaning = _unqualified(_DESORPTION.sub("adsorption", text), gases)
         if meaning and meaning.quantity != "heat":
@@ -256,7 +307,7 @@ def _named(name: str, gases: Sequence[str], *, native: bool) -> Meaning | None:
     if role := _ROLE.fullmatch(name):
         meaning = _named(role[2] or role[4], gases, native=native)
         return meaning and replace(meaning, role=(role[1] or role[3]).lower())
-    if _AVERAGE.match(name):
+    if _AVERAGE.search(name):
         meaning = _named(_AVERAGE.sub("", name), gases, native=False)
         return meaning and replace(meaning, assumed=True)
     form = _NATIVE.fullmatch(name[0].lower() + name[1:] if name[:2] in _CAPITALS else name)

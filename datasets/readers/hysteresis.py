@@ -7,17 +7,20 @@ from itertools import pairwise
 import numpy as np
 
 from ...numeric import Array, Index, Mask
-from ..thresholds import RUN_DRIFT, SHORTEST_BRANCH, TURN_NEAR_TOP, TURNS_IN_A_RUN
+from ..thresholds import RUN_DRIFT, SHORTEST_BRANCH, SHORTEST_RISE, TURN_NEAR_TOP, TURNS_IN_A_RUN
 from ..units import plain
 from .numbers import MISSING
 
 _AFTER = r"(?:[ _-]?(?:data|branch|isotherm|points|curve|run|cycle|step)?[ _-]?\d*)[.:]?"
 _WORDS = {
-    "adsorption": re.compile(rf"(?:ads(?:orp|orption|orb|orbing)?|sorption){_AFTER}|吸着データ"),
-    "desorption": re.compile(rf"des(?:orp|orption|orb|orbing)?{_AFTER}|脱着データ"),
+    "adsorption": re.compile(
+        rf"(?:ads(?:orp|orption|orb|orbing)?|sorption){_AFTER}|吸[着附](?:データ)?"
+    ),
+    "desorption": re.compile(rf"des(?:orp|orption|orb|orbing)?{_AFTER}|脱[着附](?:データ)?"),
 }
 # These mean a branch only as a pair.
 _PAIRS = [("a", "d"), ("up", "down"), ("increasing", "decreasing"), ("ascending", "descending")]
+_PAIRS += [("forward", "reverse"), ("forward", "backward"), ("loading", "unloading")]
 # A column with more different words than this holds remarks.
 MOST_WORDS = 40
 
@@ -48,23 +51,28 @@ def branches(cells: Sequence[str]) -> list[str] | None:
     return [name or "adsorption" for name in found]
 
 
-def on_the_way_down(series: Index, temperature: Array, y: Array, pressure: Array) -> Mask:
+def on_the_way_down(
+    series: Index, temperature: Array, y: Array, pressure: Array, loading: Array
+) -> Mask:
     """The rows in which the pressure of a run falls again after it has risen.
 
-    A run is consecutive rows of one series, temperature and composition.
+    A run is consecutive rows of one series, one temperature and one pure gas.
     """
     changes = (np.diff(series) != 0) | (np.abs(np.diff(temperature)) > RUN_DRIFT)
     changes |= (np.diff(y, axis=0) != 0).any(axis=1)
     falling = np.zeros(len(pressure), dtype=bool)
     for rows in np.split(np.arange(len(pressure)), np.flatnonzero(changes) + 1):
-        if len(rows) > 2 * SHORTEST_BRANCH:
+        if len(rows) > SHORTEST_RISE + SHORTEST_BRANCH and (y[rows[0]] == 1).any():
             rows = rows[np.isfinite(pressure[rows])]
-            falling[rows] = _falling(pressure[rows])
+            falling[rows] = _falling(pressure[rows], np.nansum(loading[rows], axis=1))
     return falling
 
 
-def _falling(pressure: Array) -> Mask:
-    """A single step against the trend changes nothing: it is a repeat, a slip or a new run."""
+def _falling(pressure: Array, loading: Array) -> Mask:
+    """A single step against the trend changes nothing: it is a repeat, a slip or a new run.
+
+    Nor do steps in which the loading goes on rising, as in the scatter at the top of a steep run.
+    """
     falling = np.zeros(len(pressure), dtype=bool)
     steps = np.flatnonzero(np.diff(pressure))
     down = pressure[steps + 1] < pressure[steps]
@@ -72,10 +80,14 @@ def _falling(pressure: Array) -> Mask:
     if len(stretches) - 1 > max(1, TURNS_IN_A_RUN * len(steps)):
         return falling
     has_risen, top, highest = False, 0, pressure.max()
-    for start in (stretch[0] for stretch in stretches if len(stretch) >= SHORTEST_BRANCH):
+    for stretch in (each for each in stretches if len(each) >= SHORTEST_BRANCH):
+        start = stretch[0]
         if pressure[start + 1] > pressure[start]:
             is_dip = start - top <= SHORTEST_BRANCH  # a new run whose first rows are out of order
-            has_risen, falling[(top if is_dip else start) + 1 :] = True, False
+            falling[(top if is_dip else start) + 1 :] = False
+            has_risen |= len(stretch) >= SHORTEST_RISE
         elif has_risen and not falling[start] and pressure[start] >= TURN_NEAR_TOP * highest:
-            top, falling[start + 1 :] = start, True
+            releases = (loading[stretch + 1] <= loading[stretch]).sum()
+            if releases >= SHORTEST_BRANCH:
+                top, falling[start + 1 :] = start, True
     return falling

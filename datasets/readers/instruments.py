@@ -14,7 +14,7 @@ from itertools import groupby
 from ...errors import InputError
 from ..source import Source
 from .grid import HEADER_SEARCH, Row, known_headers
-from .headers import is_unit, understand
+from .headers import is_unit, qualifiers, understand
 from .numbers import cell_text, is_number
 from .table import Meaning, RawColumn, RawTable
 
@@ -31,6 +31,8 @@ _CELL = re.compile(r"\S+(?: \S+)*")
 _VALUE = re.compile(r"[-+]?[\d.,:]+(?:e[-+]?\d+)?", re.IGNORECASE)
 # A printed header takes at most this many lines, with its units.
 HEADER_LINES = 4
+# A setting in a BELSORP workbook takes this many cells: its name, a gap, its value and its unit.
+BELSORP_BLOCK = 4
 
 
 def printed_report(text: str) -> list[Row] | None:
@@ -121,11 +123,19 @@ def tabular_report(rows: Sequence[Row]) -> list[Row] | None:
 def isotherm_sheet(sheets: Mapping[str, Sequence[Row]]) -> list[Row] | None:
     """The rows of a BELSORP, Micromeritics or 3P workbook, without its derived results."""
     if "AdsDes" in sheets:
-        return list(sheets["AdsDes"])
+        return _belsorp(sheets["AdsDes"])
     settings = sheets.get("Info") or sheets.get("Summary")
     if settings and any(row.cells[0] == "ID" for row in sheets.get("Isotherm", ())):
         return _three_p(settings, sheets["Isotherm"])
     return next(filter(None, map(tabular_report, sheets.values())), None)
+
+
+def _belsorp(rows: Sequence[Row]) -> list[Row]:
+    """The settings stand in two blocks, side by side."""
+    start = next((at for at, row in enumerate(rows) if row.cells[0] == "No"), 0)
+    blocks = (slice(BELSORP_BLOCK), slice(BELSORP_BLOCK, None))
+    settings = (Row(row.line, row.cells[block]) for row in rows[:start] for block in blocks)
+    return [*(row for row in settings if row.filled), *rows[start:]]
 
 
 def _three_p(settings: Sequence[Row], isotherm: Sequence[Row]) -> list[Row]:
@@ -170,6 +180,8 @@ def read_sms(source: Source) -> RawTable:
     metadata = {
         key: cell_text(about[tag]) for key, tag in keys.items() if about.get(tag) is not None
     }
+    if vapour := qualifiers(metadata.get("adsorptive", "")).get("adsorbate"):  # "Water 30C"
+        metadata["adsorptive"] = vapour
     note = "Only the first cycle of the isotherm report is read, and its points count as lines."
     lines = range(1, len(columns[0].cells) + 1)
     return RawTable(source.name, tuple(columns), lines, metadata, notes=(note,))

@@ -202,12 +202,19 @@ class Neighbours:
         if is_guess and not _are_sizes(column):
             return True
         if meaning.quantity == "adsorbent":
-            is_numbering = 2 * len(set(column.cells)) > len(column.cells) > 1
+            stems = {re.sub(r"\d+$", "", cell) for cell in column.cells if cell}
+            is_numbering = len(stems) == 1 and 2 * len(set(column.cells)) > len(column.cells) > 1
             return (meaning.assumed and is_numbering) or "schema" in self.table.metadata
         if meaning.quantity == "mass":
             return self._is_sample_mass(meaning)
         if meaning.quantity == "adsorbate":  # only a label, where the headers name the gases
-            return bool(self._gases_with("n") or self._gases_with("y"))
+            is_other = meaning.assumed and not all(map(identify, set(column.cells) - {""}))
+            return is_other or bool(self._gases_with("n") or self._gases_with("y"))
+        if (
+            meaning.quantity == "n_total"
+        ):  # beside one gas's excess, it includes the gas in the pores
+            parts = [each for each in self.meanings if each.quantity in ADSORBED and not each.role]
+            return not meaning.basis and [each.basis for each in parts] == ["excess"]
         if meaning.quantity not in PER_GAS:
             return False
         if not meaning.gas:

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from itertools import pairwise
 
-from ...eos.substances import identify
+from ...eos.substances import identify, same_substance
 from ...errors import InputError
 from ..hints import Hints, option
 from ..units import TEMPERATURE_IN_TEXT, Kind, parse_quantity, plain, split_quantity
 from .headers import understand
-from .table import FLAG_COLUMNS, KINDS, SCHEMA, VOLUMES, Meaning, RawColumn, RawTable
+from .table import BASES, FLAG_COLUMNS, KINDS, SCHEMA, VOLUMES, Meaning, RawColumn, RawTable
 
 # The spellings of each key, best first. The Japanese ones are BELSORP's.
 _SPELLINGS = {
@@ -47,6 +47,7 @@ _HINT_KINDS |= {"skeletal_density": "density"}
 PLUS_MINUS = re.compile(r"((?:±|\+/?-) ?[\d.,]+) ?(.*)")
 _KEY_AND_UNIT = re.compile(r"([^\[(/]+?) ?(?:[\[(](.+)[\])]|/ ?(.+))")
 _SHARE = re.compile(r"(\d[\d.,]* ?(?:(?:vol|mol)[ .-]?)?(?:%|ppmv?)) ?([\w-]+)", re.IGNORECASE)
+_LOADING = "(adsorption|sorption|uptake|loading|isotherm|amount)"
 _TREATMENT = re.compile(r"activat(ed at|ion)|gass|calcin|regenerat|dried|treat|heated", re.I)
 
 
@@ -226,6 +227,24 @@ def temperature_in_title(table: RawTable) -> str:
     title = plain(" ".join(table.titles))
     found = set(TEMPERATURE_IN_TEXT.findall(title))
     return found.pop() if len(found) == 1 and not _TREATMENT.search(title) else ""
+
+
+def basis_in_title(table: RawTable) -> str:
+    """The one basis that a title such as "Excess adsorption of methane" names."""
+    title = plain(" ".join(table.titles)).lower()
+    named = [basis for basis in BASES if re.search(rf"\b{basis}\b(?! press)", title)]
+    is_of_loading = len(named) == 1 and re.search(rf"{named[0]}( \w+)? {_LOADING}", title)
+    return named[0] if is_of_loading else ""
+
+
+def dilutions(table: RawTable, gas: str) -> Iterator[str]:
+    """The titles and lines that speak of a gas as part of a mixture, as "15 % CO2 in N2" does."""
+    lines = (f"{key}: {text}" for key, text in table.metadata.items() if key != "citation")
+    for text in (*table.titles, *(line for line in lines if not line.startswith("_"))):
+        shares = [share for share, name in _SHARE.findall(plain(text)) if same_substance(name, gas)]
+        is_diluted = any(not re.match(r"(99|100)([.,]\d*)? ?[^\dp ]", share) for share in shares)
+        if is_diluted or re.search(r"(?i)\d ?[:/] ?\d.* mixture\b", text):
+            yield text
 
 
 def gas_in_title(table: RawTable) -> str:

@@ -18,7 +18,6 @@ _SHEET_KEYS |= {"experiment_temperature_(k)": "temperature"}
 # pyGAPS has no key of its own for the basis: these are its users', and that of an AIF it has read.
 _BASIS_KEYS = ("basis", "isotherm_type", "iso_type", "adsorption_type", "_exptl_isotherm_type")
 _OF_THE_SOLID = ("pore_volume", "skeletal_density")
-_VOLUMES = {"volume_liquid": "of the liquid", "volume_gas": "of the gas at its saturation pressure"}
 _MODEL = "holds a model that pyGAPS has fitted, and no measurements. Export the points."
 
 
@@ -133,13 +132,13 @@ def loading_unit(name: str, about: Mapping[str, str]) -> str:
     if basis in ("percent", "fraction") and material in ("mass", "molar"):
         unit = "g" if material == "mass" else "mol"
         return f"{unit}/100 {unit}" if basis == "percent" else f"{unit}/{unit}"
-    if basis not in ("molar", "mass"):
+    if basis not in ("molar", "mass", "volume_liquid"):
         raise InputError(
-            f"{name}: the loading is a volume {_VOLUMES.get(basis, 'of the adsorbate')} (pyGAPS's "
-            f"basis {basis!r}, per {material} of material), which depends on the density that "
-            "pyGAPS took. Save it again after "
+            f"{name}: the loading is a volume (pyGAPS's basis {basis!r}, per {material} of "
+            "material), which depends on the density that pyGAPS took. Save it again after "
             "isotherm.convert_loading(basis_to='molar', unit_to='mmol')."
         )
     top = about.get("loading_unit")
     bottom = about.get("material_unit", about.get("adsorbent_unit"))
-    return f"{top}/{bottom}" if top and bottom else ""
+    state = "(liquid)" if basis == "volume_liquid" else ""
+    return f"{top}{state}/{bottom}" if top and bottom else ""

@@ -7,13 +7,16 @@ from typing import Self
 
 import numpy as np
 
+from ...eos.substances import identify
 from ...errors import InputError
-from ...numeric import Array, Index, Mask
+from ...numeric import GAS_CONSTANT, Array, Index, Mask
+from ..thresholds import RUN_DRIFT
 from ..units import (
     DisplayUnits,
     Kind,
     LoadingUnit,
     Unit,
+    liquid_volume_unit,
     parse_loading_unit,
     parse_unit,
     tabulated_loading_unit,
@@ -164,6 +167,8 @@ class Reading:
         try:
             if kind == "loading":
                 return self._loading_unit(key, text)
+            if kind == "energy" and text == "K":  # simulations print an energy divided by R
+                return Unit(text, GAS_CONSTANT)
             unit = parse_unit(text, kind)
         except InputError as error:
             raise self.table.error(f"under {column.header!r}, {error}") from None
@@ -173,6 +178,9 @@ class Reading:
 
     def _loading_unit(self, key: Key, text: str) -> Unit:
         """An amount in the whole sample is divided by the sample's mass."""
+        if liquid := liquid_volume_unit(text):
+            self.loading_units[key] = LoadingUnit(liquid.basis, basis=liquid.basis)
+            return Unit(liquid.basis, liquid.factor / self._liquid_volume(key[1]))
         grams, per_gram = 1.0, re.sub(r"( STP)?$", r"/g\1", text, count=1)
         if not tabulated_loading_unit(text) and tabulated_loading_unit(per_gram):
             if not (mass := self.preamble.known.get("sample mass")):
@@ -184,6 +192,32 @@ class Reading:
             self.notes.append(f"The amounts are divided by the sample's mass, {grams:g} g.")
         loading = self.loading_units[key] = parse_loading_unit(text)
         return Unit(loading.label, loading.factor / grams)
+
+    def _liquid_volume(self, gas: str) -> float:
+        """The molar volume of the saturated liquid, at the one temperature of the table."""
+        from thermo import VolumeLiquid
+
+        from ...eos.saturation import saturation_pressure
+
+        temperature = self.column("T", np.zeros(len(self), dtype=np.intp)).value
+        substance, kelvin, volume = identify(gas), float(np.median(temperature)), None
+        if substance and np.ptp(temperature) < RUN_DRIFT and saturation_pressure(substance, kelvin):
+            volume = VolumeLiquid(
+                CASRN=substance.key,
+                Tc=substance.critical_temperature,
+                Pc=substance.critical_pressure,
+                omega=substance.acentric_factor,
+            ).T_dependent_property(kelvin)
+        if not volume:
+            raise InputError(
+                "the loading is a volume of liquid. That needs one known substance, at one "
+                "temperature between its triple point and its critical point. Give it in mmol/g."
+            )
+        self.notes.append(
+            f"Volumes of liquid {gas} are converted with {volume * 1e6:.4g} cm3/mol, that of the "
+            f"saturated liquid at {kelvin:g} K."
+        )
+        return float(volume)
 
 
 def _no_unit(column: RawColumn, meaning: Meaning, kind: Kind) -> str:

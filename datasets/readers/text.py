@@ -32,7 +32,7 @@ _PAGES = {"cp1252": "Western", "cp1251": "Cyrillic", "cp1250": "Central European
 _PAGES |= {"cp932": "Japanese", "gb18030": "Chinese", "cp949": "Korean", "cp950": "Big5 Chinese"}
 _PAGES |= {"cp1253": "Greek", "cp850": "DOS", "cp866": "DOS Cyrillic", "mac_roman": "Macintosh"}
 # Units, and words of instruments, that come out only in the right code page.
-_LEGIBLE = re.compile(r"°[CFС]|℃|[µμ](?:mol|g)|m[²³]|кПа|МПа|бар|моль|吸着")
+_LEGIBLE = re.compile(r"°[CFС]|℃|[µμ](?:mol|g)|m[²³]|кПа|МПа|бар|моль|吸[着附]|[压圧]力|温度")
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 # Bytes that are not UTF-8 and that no Western word has.
 _NON_LATIN_WORD = re.compile("[\udc80-\udcff]{3}|[\udc81\udc8d\udc8f\udc90\udc9d]")

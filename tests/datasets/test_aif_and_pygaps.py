@@ -137,7 +137,8 @@ def test_pygaps_json_and_csv_agree():
     ("change", "message"),
     [
         ({"isotherm_model": {}}, "model"),
-        ({"loading_basis": "volume_liquid", "loading_unit": "cm3"}, "volume_liquid"),
+        ({"loading_basis": "volume_liquid", "loading_unit": "cm3"}, "volume of liquid"),
+        ({"loading_basis": "volume_gas", "loading_unit": "cm3"}, "volume_gas"),
         ({"pressure_mode": "relative"}, "saturation pressure"),
     ],
 )

@@ -99,9 +99,8 @@ def test_an_export_has_its_two_branches_and_no_row_of_zeros():
     assert_allclose([data.pressure[0], data.loading[0, 0]], [2000, 8.61 / 22.414], 1e-5)
 
 
-def test_a_volume_of_liquid_is_refused_by_name():
-    with pytest.raises(InputError, match="volume_liquid"):
-        case("liquid-volume.aif")
+def test_a_volume_of_liquid_is_converted_with_the_liquids_density():
+    assert case("liquid-volume.aif").loading[:3, 0] == pytest.approx([0.01, 1, 2], 1e-3)
 
 
 def test_absolute_loadings_are_taken_before_excess_ones():

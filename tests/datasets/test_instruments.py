@@ -91,9 +91,11 @@ def test_belsorp_in_japanese():
 
 
 def test_a_belsorp_workbook_is_read_without_its_derived_sheets():
-    rows = [["Adsorptive", None, "N2"], ["Adsorption temperature", None, 77, "[K]"]]
+    rows = [["Adsorptive", None, "N2", None, None, "Wall adsorption correction value 2"]]
+    rows += [["Adsorption temperature", None, 77, "[K]", None, "Number of desorption data", 0]]
     rows += [["No", "pe/kPa", "p/p0", "Va/cm3(STP) g-1"], ["ADS"], [1, 10, 0.1, STP], ["DES"]]
     data = read(workbook(AdsDes=rows, BET=[["p/p0", "Va/cm3(STP) g-1"], [0.1, STP]]))
+    assert (data.components, data.temperature[0]) == (("N2",), 77)
     assert_allclose([data.pressure, data.loading[:, 0]], [[1e4], [1]], 1e-5)
 
 
@@ -124,7 +126,7 @@ def test_3p_has_its_settings_on_another_sheet(tmp_path):
 
 
 def test_sms_gives_per_cent_of_mass_against_relative_pressure(capsys):
-    raw = [["Sample Name:", "silica"], ["Vapour:", "Water"], ["Vapour Pressure [Torr]:", 23.76]]
+    raw = [["Sample Name:", "silica"], ["Vapour:", "Water 25C"], ["Vapour Pressure [Torr]:", 23.76]]
     report = [["Temp:", "25.0 °C"], [None, "Target", "Change In Mass (%)"]]
     report += [[None, "% P/Po", "Sorption", "Desorption"], ["Cycle 1", 10, 1.8015, 2.0]]
     report += [[None, 50, 9.0075, 9.0075]]

@@ -284,6 +284,7 @@ def test_a_branch_is_known_from_words_wherever_they_stand(table):
         ("1 2 3 4 0.5", "00000"),  # a misprint
         ("1 2 3 4 1 2 3 4 5", "000000000"),  # two runs
         ("6 5 4 3 2 1", "000000"),  # listed from the top
+        ("1 3 6 5 4 2", "000000"),  # too short a rise to tell from chance
         ("2 3 6 5 1 4 0.5 7", "00000000"),  # in no order
         ("1 2 3 4 3.9 3.8 5 6 7 8 9 10", "000000000000"),  # a solid that opens
     ],
@@ -295,7 +296,7 @@ def test_desorption_is_a_pressure_that_falls_after_it_has_risen(pressures, desor
 
 @pytest.mark.parametrize("form", WRITERS)
 def test_a_stated_branch_is_believed_and_saved(form):
-    table = "# branch: adsorption\nP [bar],n_CO2 [mol/kg]\n1,1\n2,2\n3,3\n2,2\n1,1\n"
+    table = "# branch: adsorption\nP [bar],n_CO2 [mol/kg]\n1,1\n2,2\n3,3\n4,4\n2,2\n1,1\n"
     assert not read(WRITERS[form](at_300(table))).desorption.any()
 
 
