@@ -98,6 +98,7 @@ _PREFIXES |= {"u": 1e-6, "micro": 1e-6, "n": 1e-9, "nano": 1e-9}
 AMOUNTS = {f"{p}mol{end}": size for p, size in _PREFIXES.items() for end in ("", "s", "e", "es")}
 MASSES = {"kg": 1.0, "kilogm": 1.0, "mg": 1e-6, "milligm": 1e-6, "ug": 1e-9, "ng": 1e-12}
 MASSES |= dict.fromkeys(["g", "gm", "gr", "gram", "grams"], 1e-3) | {"lb": POUND, "tonne": 1e3}
+MASSES |= {"dg": 1e-4, "cg": 1e-5}
 VOLUMES = dict.fromkeys(["cm3", "cc", "ml", "ccm", "millil", "centim3"], 1e-6)
 VOLUMES |= dict.fromkeys(["l", "dm3", "liter", "litre"], 1e-3)
 VOLUMES |= {"m3": 1.0, "mm3": 1e-9, "ul": 1e-9, "nm3": 1e-27, "å3": 1e-30}

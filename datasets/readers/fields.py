@@ -20,7 +20,7 @@ from .numbers import MISSING
 from .preamble import basis_in_title, quantity_of
 from .quantities import Quantity, Reading, propagate_partials, propagate_to_implied
 from .table import BASES, FLAG_COLUMNS
-from .vapours import derive_from_relative, from_relative, stated_saturation
+from .vapours import UNDILUTED, derive_from_relative, from_relative, stated_saturation
 
 # What is left of 1 − Σy when the printed fractions add up exactly.
 ROUND_OFF = 1e-12
@@ -177,14 +177,17 @@ def read_gas_phase(reading: Reading, series: Index) -> GasPhase:
     """From P and y, from partial pressures, or from fugacities."""
     derive_from_relative(reading, series)
     several = len(reading.gases) > 1 and not reading.has("adsorbate")
-    if (not reading.has("y") and several) or not (reading.has("P") or reading.has("P/P0")):
+    is_mixed = not reading.has("y") and (several or _is_diluted(reading, series))
+    if is_mixed and not several:
+        return _from_partials(reading, series, "p")
+    if is_mixed or not (reading.has("P") or reading.has("P/P0")):
         for quantity in ("f", "p"):
             if reading.has(quantity):
                 return _from_partials(reading, series, quantity)
-    if ("y", "", "") in reading.columns:
+    if unnamed := reading.columns.get(("y", "", "")):
         raise reading.table.error(
-            "a mixture has a row for each gas. Put each state in one row, with columns such as "
-            f"y_{reading.gases[0]} and n_{reading.gases[0]}."
+            f"{unnamed[0].header!r} does not name its gas. Give each state of a mixture one row, "
+            f"and its composition as y_{reading.gases[0]}, in a column or a header line."
         )
     if reading.has("y"):
         y, implied = read_fractions(reading, "y", series)
@@ -193,6 +196,15 @@ def read_gas_phase(reading: Reading, series: Index) -> GasPhase:
         implied = np.zeros(y.value.shape, dtype=bool)
     groups = _groups(series, y.value)
     return GasPhase(_pressure(reading, groups, y.value), y, implied, False, groups)
+
+
+def _is_diluted(reading: Reading, series: Index) -> bool:
+    """Whether the only gas has a partial pressure below the total, so that it has a carrier."""
+    if len(reading.gases) > 1 or not (reading.has("p") and reading.has("P")):
+        return False
+    aside = replace(reading, used=set(), units={})  # a look that leaves the columns unused
+    partial, total = aside.per_gas("p", series).value[:, 0], aside.column("P", series).value
+    return bool((partial < (1 - UNDILUTED) * total).any())
 
 
 def read_fractions(reading: Reading, quantity: str, groups: Index) -> tuple[Quantity, Mask]:

@@ -34,6 +34,10 @@ class Row:
         return [cell for cell in self.cells if cell]
 
     @property
+    def words(self) -> list[str]:
+        return [plain(cell).casefold() for cell in self.filled]
+
+    @property
     def is_comment(self) -> bool:
         first = self.cells[0]
         return first.startswith("#") and not re.match(r"#(N/A|[A-Z/0]+[!?])|#$", first)
@@ -47,8 +51,8 @@ def find_table(name: str, rows: Sequence[Row]) -> RawTable:
     rows = [row for row in rows if not _RULE.fullmatch("".join(row.cells))]
     start, headers, end = _header(name, rows)
     metadata, titles, notes = _preamble(name, rows[:start])
-    header_rows = [row.filled for row in rows[start:end]]
-    below = [row for row in rows[end:] if row.filled not in header_rows]
+    header_rows = [row.words for row in rows[start:end]]
+    below = [row for row in rows[end:] if is_number(row.cells[0]) or row.words not in header_rows]
     below, sections = _sections(rows[:start], below, headers)
     body = _body(name, below, notes)
     for row in body:
@@ -95,9 +99,7 @@ def _sections(
     BELSORP ends each branch with a point number 0 that is all zeros.
     """
     is_numbered = bool(headers) and headers[0].lower() in ("no", "no.")
-    meanings = [understand(header) for header in headers]
-    given = {each.quantity for each in meanings} - {"branch"}
-    given |= {"T" for each in meanings if each.temperature}
+    given = {understand(header).quantity for header in headers} - {"branch"}
     titles = [_title(row) for row in rows]
     changing = {quantity for title in titles for quantity in title} - given
     said = {key: text for row in above for key, text in _title(row).items() if key in changing}
@@ -120,8 +122,7 @@ def _title(row: Row) -> dict[str, str]:
     text = " ".join(row.filled).lstrip("# ")
     if branch := branch_named(text) or branch_named(row.cells[0]):
         return {"branch": branch}
-    is_alone = len(row.filled) == 1 and row.cells[0] and text.lower() not in MISSING
-    return qualifiers(text) if is_alone else {}
+    return qualifiers(text) if len(row.filled) == 1 and text.lower() not in MISSING else {}
 
 
 def _section_columns(

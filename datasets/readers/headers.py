@@ -80,7 +80,7 @@ _SYMBOLS = {"p": "P", "t": "T", "y": "y", "x": "x", "n": "n", "q": "n", "f": "f"
 _SYMBOLS |= {"s": "selectivity"}
 _FILLER = re.compile(
     r"(?<![a-z0-9])(of|the|in|at|total|tot|abs|absolute|excess|exc|ex|exp|expt|experimental|meas"
-    r"|measured|eq|equilibrium|ads|adsorbed|adsorption|amount|volume|specific|molar|gas|pure"
+    r"|measured|actual|eq|equilibrium|ads|adsorbed|adsorption|amount|volume|specific|molar|gas|pure"
     r"|uptake|loading|capacity|net|gibbs|surface|vol|stp|gravimetric|volumetric)(?![a-z0-9])\.?",
     re.IGNORECASE,
 )
@@ -126,12 +126,12 @@ _LETTER_AND_BRACKET = re.compile(r"[A-Za-z] ?([\[(].+)")
 
 def understand(header: str, gases: Sequence[str] = ()) -> Meaning:
     """What a header means; "ignore" if nothing. `gases` are names that need not be substances."""
-    text = plain(header)
+    text = _REPEAT.sub("", plain(header))
     if len(text) > LONGEST_HEADER or text.startswith(OTHER_PREFIX):
         return Meaning()
     if meaning := _label(text) or _qualified(text, gases):
         return meaning
-    english = _REPEAT.sub("", text)
+    english = text
     for words, translation in _TRANSLATIONS:
         english = plain(words.sub(translation, english))
     return (english != text and (_label(english) or _qualified(english, gases))) or Meaning()

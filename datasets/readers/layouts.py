@@ -14,6 +14,7 @@ from ...errors import InputError
 from ..hints import Hints
 from ..units import plain
 from .columns import declared_gases
+from .headers import unit_of
 from .meanings import gases_of, meanings_of
 from .numbers import MISSING
 from .preamble import constant_column, join_names, read_preamble
@@ -21,7 +22,10 @@ from .table import IGNORE, Meaning, RawColumn, RawTable
 
 LOADINGS = ("n", "n_total", "x", "mass")
 NAMES_SHOWN = 12
-_MIXED = re.compile(r"mix|binary|ternary|feed|composition|equimolar|\d ?[:/] ?\d+(?![\d/:])", re.I)
+_MIXED = re.compile(
+    r"mix|binary|ternary|feed|flue|iast|fraction|composition|equimolar|\d ?[:/] ?\d+(?![\d/:])",
+    re.I,
+)
 
 
 @dataclass(frozen=True)
@@ -129,6 +133,15 @@ def _parts(table: RawTable, meanings: Sequence[Meaning], *, by_gas: bool) -> lis
         groups.setdefault((each.gas * by_gas, each.temperature, each.branch, block), index)
     if len(groups) < 2 and not any(temperature or branch for _, temperature, branch, _ in groups):
         return [table]
+    for column, meaning in list(zip(table.columns, meanings, strict=True))[loadings[0] :]:
+        if meaning.quantity == IGNORE and unit_of(
+            re.sub(r".*[\[(/]|[\])]", "", column.header), "P"
+        ):
+            caution = (
+                f"{column.header!r} is not used. If it is the pressure of the loadings beside it, "
+                f"say --column '{column.header}=P [UNIT]'."
+            )
+            (table,) = _cautioned([table], caution)
     parts, used = [], set[int]()
     for (gas, temperature, branch, _), at in groups.items():
         own = _own_columns(meanings, gas, at, loadings[0], len(groups) > 1)

@@ -36,7 +36,7 @@ def test_headers_in_other_languages(header, page):
     [
         "P,Uptake,P,Uptake\nbar,mmol/g,bar,mmol/g\n,CO2 273 K,,N2 300 K\n1,2,3,4\n",  # Origin
         "P (bar),CO2 273 K (mmol/g),P (bar).1,N2 300 K (mmol/g)\n1,2,3,4\n",  # pandas
-        "CO2 at 273 K\nP (bar),q (mmol/g)\n1,2\n\nN2 at 300 K\nP (bar),q (mmol/g)\n3,4\n",
+        "CO2 at 273 K\nP (bar),q (mmol/g)\n1,2\n\nN2 at 300 K\nP (BAR),Q (mmol/g)\n3,4\n",
         "P (bar),q (mmol/g)\n# CO2, 273 K\n1,2\n# N2, 300 K\n3,4\n",
         "Species,T (K),P (bar),q (mmol/g)\nCO2,273,1,2\nN2,300,3,4\n",
     ],
@@ -50,7 +50,7 @@ def test_each_isotherm_has_its_own_gas_temperature_and_pressures(table):
     [
         (f"{HEADER}\n1,2\n273 K\n1,3\n", "these have none"),
         (f"{HEADER}\n1,2\nP (bar),q N2 (mmol/g)\n1,3\n", "second table"),
-        ("P (bar),gas,y,q (mmol/g)\n1,CO2,0.15,2\n1,N2,0.85,0.1\n", "a row for each gas"),
+        ("P (bar),gas,y,q (mmol/g)\n1,CO2,0.15,2\n1,N2,0.85,0.1\n", "does not name its gas"),
         (f"{HEADER},yCO2 (feed)\n1,2,15\n", "per cent"),
         (f"{HEADER},x_CO2\n1,2,0.15\n", "mixed with a gas that is not named"),
         (f"{HEADER},Adsorbent type\n1,2,A\n1,3,B\n", "several adsorbents"),
@@ -117,6 +117,24 @@ def test_a_title_gives_the_basis():
 def test_a_total_uptake_beside_the_excess_is_no_sum_of_loadings():
     data = at_300("P (bar),CH4 excess uptake (mmol/g),Total uptake (mmol/g)\n50,2,2.4\n")
     assert list(data.other_columns) == ["Total uptake (mmol/g)"]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Total pressure (bar),CO2 partial pressure (kPa),q (mmol/g)\n1,15,2\n",
+        "# pressure: 1 bar\np_CO2 (kPa),q (mmol/g)\n15,2\n",
+    ],
+)
+def test_a_partial_pressure_below_the_total_makes_a_mixture(table):
+    data = at_300(table)
+    assert (data.pressure[0], data.y[0, 0]) == (1e5, 0.15)
+
+
+def test_an_unused_pressure_between_isotherms_gets_a_caution():
+    table = "P (bar),CO2 (mmol/g),P sim (bar),N2 (mmol/g)\n1,2,3,4\n2,3,4,5\n"
+    assert "'P sim (bar)' is not used" in at_300(table).cautions[0]
+    assert rows(at_300(table, column="P sim (bar)=P [bar]"))[-1] == ("N2", 300, 4, 5)
 
 
 def test_a_lone_vapour_is_exactly_pure():
