@@ -254,7 +254,7 @@ def _preamble(name: str, rows: Sequence[Row]) -> tuple[dict[str, str], list[str]
         elif key == "note":
             notes.append(value)
         elif metadata.setdefault(key, value) != value:
-            if understand(key).quantity != IGNORE:
+            if understand(key) not in (Meaning(), Meaning("adsorbate", assumed=True)):
                 raise InputError(f"{name}, line {row.line}: {key!r} is given twice. Keep one.")
             metadata[key] += f" {value}"
     return metadata, titles, notes

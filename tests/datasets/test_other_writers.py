@@ -137,6 +137,10 @@ def test_an_unused_pressure_between_isotherms_gets_a_caution():
     assert rows(at_300(table, column="P sim (bar)=P [bar]"))[-1] == ("N2", 300, 4, 5)
 
 
+def test_a_simulation_may_list_its_components_line_by_line():
+    assert len(at_300(f"# component: 0\n# component: 1\n{HEADER}\n1,2\n")) == 1
+
+
 def test_a_lone_vapour_is_exactly_pure():
     data = at_300("p_H2O (Pa),n_H2O (mmol/g)\n49,1\n")  # 49 · (1/49) is less than 1
     assert (data.y[0, 0], data.cautions) == (1, ())
