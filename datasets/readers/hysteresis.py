@@ -56,13 +56,13 @@ def on_the_way_down(
 ) -> Mask:
     """The rows in which the pressure of a run falls again after it has risen.
 
-    A run is consecutive rows of one series, one temperature and one pure gas.
+    A run is consecutive rows of one series, temperature and composition.
     """
     changes = (np.diff(series) != 0) | (np.abs(np.diff(temperature)) > RUN_DRIFT)
     changes |= (np.diff(y, axis=0) != 0).any(axis=1)
     falling = np.zeros(len(pressure), dtype=bool)
     for rows in np.split(np.arange(len(pressure)), np.flatnonzero(changes) + 1):
-        if len(rows) > SHORTEST_RISE + SHORTEST_BRANCH and (y[rows[0]] == 1).any():
+        if len(rows) > SHORTEST_RISE + SHORTEST_BRANCH:
             rows = rows[np.isfinite(pressure[rows])]
             falling[rows] = _falling(pressure[rows], np.nansum(loading[rows], axis=1))
     return falling

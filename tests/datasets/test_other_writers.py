@@ -146,10 +146,13 @@ def test_a_lone_vapour_is_exactly_pure():
     assert (data.y[0, 0], data.cautions) == (1, ())
 
 
-def test_mixture_rows_are_no_hysteresis_loop():
+def test_a_mixture_is_a_loop_only_at_one_composition():
     table = "P (bar),y_CO2,n_CO2 (mmol/g),n_N2 (mmol/g)\n"
-    table += "".join(f"{p},0.5,{p},0.1\n" for p in (1, 2, 3, 4, 3, 2, 1))
-    assert not at_300(table).desorption.any()
+    pressures = (1, 2, 3, 4, 3, 2, 1)
+    sweep = "".join(f"{p},0.5,{p},0.1\n" for p in pressures)
+    assert at_300(table + sweep).desorption.tolist() == [False] * 4 + [True] * 3
+    path = "".join(f"{p},0.{k + 1},{p},0.1\n" for k, p in enumerate(pressures))
+    assert not at_300(table + path).desorption.any()
 
 
 def test_scatter_at_the_top_of_a_steep_run_is_no_desorption():
