@@ -33,7 +33,8 @@ def page():
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_opens_with_the_verdict_the_reason_the_rows_and_the_next_step(form):
     words = " ".join(getattr(failing_report(), form)().split("<body>")[-1].lower().split())
-    top = words[: words.index("gibbs–duhem, differential")]
+    top = re.split("gibbs.{1,16}duhem,", words, maxsplit=1)[0]
+    assert top != words
     order = [top.index(part) for part in ("fail", "contradicts", "line 13", "check line 13")]
     assert order == sorted(order)
 

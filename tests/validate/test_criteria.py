@@ -4,6 +4,7 @@ import re
 import runpy
 from pathlib import Path
 
+from duhem.datasets import thresholds
 from duhem.validate import criteria
 
 ROOT = Path(__file__).parents[2]
@@ -22,7 +23,7 @@ def test_the_manual_lists_the_criteria_as_they_are():
 
 
 def test_the_theory_names_only_criteria_that_exist():
-    assert set(re.findall(r"`([A-Z][A-Z_]+)`", THEORY)) <= NAMES
+    assert set(re.findall(r"`([A-Z][A-Z_]+)`", THEORY)) <= NAMES | set(vars(thresholds))
 
 
 def test_the_code_cites_only_equations_that_exist():

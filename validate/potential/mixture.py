@@ -236,7 +236,9 @@ def _most_suspect(
 ) -> Outlier:
     """The row that the others explain least, with any trend, or with a bend at a dilute end."""
     best = models[int(noise.deviances(models).min(axis=1).argmin())]
-    ends = (dilute_end(fit.targets.ln_f, fit.loadings, gas) for gas in range(len(group.gases)))
+    # On an area a dilute row has neighbours at other pressures, which would bend with it.
+    gases = range(len(group.gases) * (group.shape != "area"))
+    ends = (dilute_end(fit.targets.ln_f, fit.loadings, gas) for gas in gases)
     bent = [LinearModel(np.hstack([best.design, fit.effects(end)]), best.values) for end in ends]
     costs = [0] * (len(models) + len(bent)) + [cost for _, _, cost in criteria.TRENDS]
     rivals = [*models, *bent, *_with_trends(fit, best)]

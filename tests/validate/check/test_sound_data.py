@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from calibration import smooth_cases
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from measurements import biases, case, failed, finding, grid, isobar, scaled
@@ -82,3 +83,10 @@ def test_rows_that_cannot_be_tested_are_named():
 def test_exact_rows_of_a_sharp_system_never_fail(seed, family, shape):
     data, _ = any_design(family, np.random.default_rng(seed), shape, noise=0)
     assert judge(with_loading(data, data.loading)).verdict != "fail"
+
+
+def test_a_small_bend_far_from_iast_is_a_doubt_and_a_large_one_a_failure():
+    data = smooth_cases(16, seed=1)[1]["sound, with sites that prefer one gas a hundredfold"][0]
+    report = duhem.check(data)
+    assert (report.verdict, finding(report, "point").rows) == ("inconclusive", (0,))
+    assert duhem.check(scaled(data, 5, [1.3, 1])).verdict == "fail"

@@ -59,10 +59,14 @@ def point(evidence: Evidence) -> Finding:
 
 def _rows(evidence: Evidence, fit: MixtureFit) -> Iterator[Comparison]:
     rough = fit.group.shape != "area" and fit.relaxed.targets.scale > criteria.ROUGH_SCATTER
+    bends = fit.amplitude >= criteria.BENDING_AMPLITUDE
     for outlier in fit.outliers:
         comparison = outlier_comparison(evidence, outlier, fit.row_limit, "the other rows imply")
         if rough:
             doubt = f"{comparison.message} Those are not smooth either, so it may lie on a step."
+            comparison = replace(comparison, message=doubt, excused=True)
+        elif bends and abs(outlier.deviation) < criteria.LARGEST_BEND:
+            doubt = f"{comparison.message} But so far from IAST, sound rows may bend that much."
             comparison = replace(comparison, message=doubt, excused=True)
         yield comparison
     where, worst = evidence.at(fit.group.temperature), fit.worst or 0.0
