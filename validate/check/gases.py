@@ -184,7 +184,7 @@ def _why_unchecked(evidence: Evidence, one: GasVerdict, where: str) -> str:
                 f"{name} is {percent(round(one.share, 3 if one.share < 0.01 else 2))} of the "
                 f"adsorbed phase{where} and cannot be checked: measure at {richer(fit, gas)}."
             )
-        for other, value, _ in _from_iast(fit) if all(pure.known for pure in fit.pure) else ():
+        for other, value, _ in _from_iast(fit):
             if other == gas and abs(np.log1p(value)) > criteria.LINEAR_BIAS:
                 return (
                     f"The {name} loadings{where} lie {apart(value)} IAST's, too far for one "
@@ -208,17 +208,16 @@ def iast_deviations(evidence: Evidence) -> list[IastDeviation]:
     """Wherever all pure isotherms are known, from the largest group of each temperature."""
     found: dict[tuple[float, int], IastDeviation] = {}
     for fit in sorted(evidence.fits, key=lambda fit: len(fit.group.rows)):
-        if all(pure.known for pure in fit.pure):
-            for gas, value, sigma in _from_iast(fit):
-                temperature, component = fit.group.temperature, int(fit.group.gases[gas])
-                found[temperature, component] = IastDeviation(
-                    fit.name(gas), temperature, value, sigma
-                )
+        for gas, value, sigma in _from_iast(fit):
+            temperature, component = fit.group.temperature, int(fit.group.gases[gas])
+            found[temperature, component] = IastDeviation(fit.name(gas), temperature, value, sigma)
     return [found[key] for key in sorted(found)]
 
 
 def _from_iast(fit: MixtureFit) -> Iterator[tuple[int, float, float]]:
     """The uncertainty is that of the rows and, through IAST, of the pure isotherms."""
+    if not fit.has_pure_isotherms:
+        return
     targets, gases = fit.relaxed.targets, len(fit.pure)
     surface = replace(fit.surface, curves=tuple(pure.curve.scalable for pure in fit.pure), shared=0)
     potential = surface.realise(np.zeros(surface.size))

@@ -49,7 +49,7 @@ def activities(evidence: Evidence) -> list[Activities]:
     anchored = {id(bias.fit) for bias in evidence.biases if bias.by_law}
     anchored -= {id(bias.fit) for bias in evidence.fired_biases}
     fits = [fit for fit in evidence.fits if id(fit) in anchored and fit.complete]
-    found = [_of(evidence, fit) for fit in fits if all(pure.known for pure in fit.pure)]
+    found = [_of(evidence, fit) for fit in fits if fit.has_pure_isotherms]
     return [part for part in found if len(part.rows)]
 
 
@@ -107,7 +107,7 @@ class _Ideal:
 
 
 def _ideal(evidence: Evidence, fit: MixtureFit) -> _Ideal | None:
-    if not all(pure.known for pure in fit.pure):
+    if not fit.has_pure_isotherms:
         return None
     for isobar in evidence.isobars:
         if isobar.fit is fit and fit.group.shape == "isobar":

@@ -58,13 +58,9 @@ def judge(
         obs = observe(data, pure, gas)
         of_rows = [check(obs) for check in ROW_CHECKS]
         evidence = gather(_without_impossible_companions(obs, of_rows), earlier, hopeless)
-        findings, elsewhere, doubts = [], [], []
+        findings, elsewhere, doubts, found = [], [], [], _found(data)
         for finding in [*of_rows, *(check(evidence) for check in CHECKS)]:
-            if (
-                finding.verdict == "fail"
-                and finding.rows
-                and _found(data)[list(finding.rows)].all()
-            ):
+            if finding.verdict == "fail" and finding.rows and found[list(finding.rows)].all():
                 elsewhere.append(finding)
                 message = f"{finding.message} That counts against the pure gas's file."
                 finding = replace(finding, verdict="inconclusive", message=message)

@@ -186,7 +186,7 @@ def _terms(columns: Index, sign: float = 1.0) -> Columns:
 
 def _joins_pure_ends(fit: MixtureFit) -> bool:
     """Whether a binary path runs from one state of known ψ to another, at any pressures."""
-    known = len(fit.pure) == 2 and all(pure.known for pure in fit.pure)
+    known = len(fit.pure) == 2 and fit.has_pure_isotherms
     y = fit.obs.y[np.ix_(fit.group.rows, fit.group.gases)]
     spans = (np.minimum(fit.x, y).max(axis=0) > criteria.NEAR_END).all()
     return bool(known and spans and fit.group.shape == "path" and len(fit.group.rows) > 2)
@@ -229,7 +229,7 @@ def _at_ends(estimator: Estimator) -> list[Bias]:
 def _at_zero_loading(estimator: Estimator) -> list[Bias]:
     """With the other rows free to be biased as well, so that only Henry's region speaks."""
     fit = estimator.fit
-    if not all(pure.known for pure in fit.pure):
+    if not fit.has_pure_isotherms:
         return []
     # A stepped isotherm passes through n = ψ again, far from Henry's law.
     ln_psi, low = split(fit.relaxed.states)[0], np.ones(len(fit.group.rows), dtype=bool)

@@ -59,7 +59,7 @@ class TracedIsobar:
     @property
     def anchored(self) -> bool:
         """Whether both ends have a known ψ."""
-        return all(pure.known for pure in self.fit.pure)
+        return self.fit.has_pure_isotherms
 
 
 def trace_isobar(fit: MixtureFit, members: Index) -> TracedIsobar | None:
@@ -119,7 +119,7 @@ def _beyond_rows(
     """
     targets = fit.smoothed.targets
     members = members[targets.observed[members].all(axis=1)]
-    if not len(members) or not all(pure.known for pure in fit.pure):
+    if not len(members) or not fit.has_pure_isotherms:
         return 0.0
     rows, held = targets.ln_f[members], np.maximum(targets.amounts, targets.knee)[members]
     ratio = held / fit.ideal_loadings(rows)

@@ -66,6 +66,11 @@ class MixtureFit:
         return bool(self.reported.all())
 
     @property
+    def has_pure_isotherms(self) -> bool:
+        """Whether that of every gas is known."""
+        return all(pure.known for pure in self.pure)
+
+    @property
     def x(self) -> Array:
         """The adsorbed mole fractions, as measured but smoothed."""
         return np.asarray(self.relaxed.loadings / self.relaxed.loadings.sum(axis=1, keepdims=True))

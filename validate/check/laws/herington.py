@@ -37,7 +37,7 @@ def herington(evidence: Evidence) -> Finding:
     for fit in evidence.fits:
         on_area = fit.group.shape == "area" and fit.complete and len(fit.pure) == 2
         traced = any(isobar.fit is fit for isobar, _ in areas)
-        known = on_area and not traced and all(pure.known for pure in fit.pure)
+        known = on_area and not traced and fit.has_pure_isotherms
         if known and (repeated := scale_comparison(evidence, fit)):
             message, figure = _at_constant_psi(evidence, fit)
             comparisons.append(replace(repeated, message=message, estimate=None))

@@ -42,7 +42,7 @@ def _applies(fit: MixtureFit) -> bool:
         fit.group.shape == "area"
         and np.ptp(np.log(fit.obs.pressure[rows])) > criteria.PRESSURE_SPAN
         and np.isfinite(fit.obs.loading[np.ix_(rows, gases)]).all()
-        and all(pure.known for pure in fit.pure)
+        and fit.has_pure_isotherms
         and fit.strict.settled
     )
 
